@@ -1,0 +1,19 @@
+"""Contraction of tensor networks: the only layer that knows plans, memory and back ends."""
+
+from .planning import LONGEST, plan_tree
+from .program import Program, compile_program
+from .run import contract
+from .stages import Plan, fit_budget
+from .tree import Structure, Tree
+
+__all__ = [
+    "LONGEST",
+    "Plan",
+    "Program",
+    "Structure",
+    "Tree",
+    "compile_program",
+    "contract",
+    "fit_budget",
+    "plan_tree",
+]

@@ -1,0 +1,74 @@
+"""The forward and the reverse pass over a list of matrix products."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..arrays import Tensor
+from .backends import Backend
+from .program import Operand, Steps
+
+Tape = list[tuple[Tensor, Tensor]]
+
+
+class Pass(NamedTuple):
+    """The result, and for each seed the gradient by each leaf."""
+
+    value: Tensor
+    gradients: list[list[Tensor]]
+
+
+def run_steps(
+    steps: Steps, leaves: Sequence[Tensor], seeds: Sequence[Tensor], backend: Backend
+) -> Pass:
+    """Contract once. The arrays come back in the right order, but in any shape."""
+    tensors = [backend.load(leaf) for leaf in leaves]
+    tape: Tape = []
+    for step in steps.products:
+        left = _take(tensors, step.left, backend)
+        right = _take(tensors, step.right, backend)
+        tensors.append(backend.product(left, right, step.stack_last))
+        if seeds:
+            tape.append((left, right))
+        del left, right
+    value = backend.unload(_take(tensors, steps.final, backend))
+    gradients = []
+    for number, seed in enumerate(seeds, 1):
+        # The last reverse pass uses up the tape, which frees each operand on the way.
+        own = tape if number == len(seeds) else list(tape)
+        found = _reverse(steps, own, backend.load(seed), backend)
+        gradients.append([backend.unload(gradient) for gradient in found])
+    return Pass(value, gradients)
+
+
+def _reverse(steps: Steps, tape: Tape, seed: Tensor, backend: Backend) -> list[Tensor]:
+    """For `z = x @ y`, the gradients are `dz @ y'` and `x' @ dz`."""
+    gradients: list[Tensor] = [None] * (steps.final.tensor + 1)
+    gradients[-1] = _put_back(seed, steps.final, backend)
+    for step in reversed(steps.products):
+        above = gradients.pop().reshape(step.result)
+        left, right = tape.pop()
+        last = step.stack_last
+        axes = (0, 1) if last else (1, 2)
+        for operand, x, y in (
+            (step.left, above, right.swapaxes(*axes)),
+            (step.right, left.swapaxes(*axes), above),
+        ):
+            pair = (y.swapaxes(*axes), x.swapaxes(*axes)) if operand.flipped else (x, y)
+            gradients[operand.tensor] = _put_back(backend.product(*pair, last), operand, backend)
+    return gradients
+
+
+def _take(tensors: list[Tensor], operand: Operand, backend: Backend) -> Tensor:
+    x, tensors[operand.tensor] = tensors[operand.tensor], None
+    if operand.axes is not None:
+        x = backend.permute(x.reshape(operand.stored), operand.axes)
+    x = x.reshape(operand.stack)
+    return x.swapaxes(1, 2) if operand.flipped else x
+
+
+def _put_back(x: Tensor, operand: Operand, backend: Backend) -> Tensor:
+    axes = operand.axes
+    if axes is None:
+        return x
+    x = x.reshape(tuple([operand.stored[axis] for axis in axes]))
+    return backend.permute(x, tuple(sorted(range(len(axes)), key=axes.__getitem__)))

@@ -1,0 +1,139 @@
+"""Run a program: its stages forwards, then backwards for the gradient by every leaf."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Tensor
+from ..control import Control, run_tasks
+from ..wide import zeros
+from .backends import get_backend
+from .passes import Pass, run_steps
+from .program import Program, Steps
+from .tree import Indices, Structure, Tree
+
+_MOST_TASKS = 16  # per stage; each returns whole gradients, so more would cost traffic
+
+
+def contract(
+    program: Program,
+    leaves: Sequence[Tensor],
+    control: Control,
+    seeds: Sequence[Floats] = (),
+    *,
+    wide: bool = False,
+) -> Pass:
+    """Contract `leaves` into (output, batch), and differentiate `seed . result` for each seed.
+
+    A gradient has the shape of its leaf.
+    """
+    structure, given = program.plan.tree.structure, len(leaves)
+    tensors = [*leaves, *(np.ones(structure.shape(leaf)) for leaf in structure.leaves[given:])]
+    backend = ("wide", "cpu") if wide else (control.backend, control.device)
+    seeds = [seed.repeat(program.batch) for seed in seeds]
+    if len(program.steps) == 1 and not program.plan.stages[0].tree.sliced:
+        inputs = program.plan.stages[0].inputs
+        value, found = run_steps(
+            program.steps[0], [tensors[j] for j in inputs], seeds, get_backend(*backend)
+        )
+        gradients = [dict(zip(inputs, own, strict=True)) for own in found]
+    else:
+        value, gradients = _run_stages(program, dict(enumerate(tensors)), seeds, backend, control)
+    return Pass(
+        value.reshape((-1, program.batch)),
+        [[own[j].reshape(leaf.shape) for j, leaf in enumerate(leaves)] for own in gradients],
+    )
+
+
+def _run_stages(
+    program: Program,
+    tensors: dict[int, Tensor],
+    seeds: Sequence[Floats],
+    backend: tuple[str, str],
+    control: Control,
+) -> tuple[Tensor, list[dict[int, Tensor]]]:
+    stages = list(zip(program.plan.stages, program.steps, strict=True))
+    last = stages[-1][0].result
+    gradients: list[dict[int, Tensor]] = [{last: seed} for seed in seeds]
+    forward = [(*stage, False) for stage in (stages[:-1] if seeds else stages)]
+    visits = forward + [(*stage, True) for stage in reversed(stages) if seeds]
+    costs = [stage.tree.seconds * (3 if reverse else 1) for stage, _, reverse in visits]
+    ends = np.cumsum([0, *costs]) / sum(costs)
+    for visit, (stage, steps, reverse) in enumerate(visits):
+        keep = bool(seeds) and not reverse
+        inputs = [tensors[j] if keep else tensors.pop(j) for j in stage.inputs]
+        above = [own.pop(stage.result) for own in gradients] if reverse else []
+        job = _Slices(stage.tree, steps, inputs, above, backend)
+        value, found = job.total(control.during(ends[visit], ends[visit + 1]))
+        if not reverse or stage.result == last:
+            tensors[stage.result] = value
+        for own, more in zip(gradients, found, strict=False):
+            own.update(zip(stage.inputs, more, strict=True))
+    return tensors[last], gradients
+
+
+@dataclass(frozen=True)
+class _Slices:
+    """A job: task `j` adds up every `tasks`-th slice of one stage."""
+
+    tree: Tree
+    steps: Steps
+    inputs: list[Tensor]
+    seeds: list[Tensor]
+    backend: tuple[str, str]
+
+    @property
+    def tasks(self) -> int:
+        return min(self.tree.slices, _MOST_TASKS)
+
+    def total(self, control: Control) -> Pass:
+        structure = self.tree.structure
+        shaped = replace(
+            self,
+            inputs=[
+                x.reshape(structure.shape(i))
+                for x, i in zip(self.inputs, structure.leaves, strict=True)
+            ],
+            seeds=[seed.reshape(structure.shape(structure.output)) for seed in self.seeds],
+        )
+        parts = run_tasks(shaped, range(self.tasks), control)
+        total: Pass = next(parts)
+        for part in parts:
+            _add(total, part, (...,), [(...,)] * len(self.inputs))
+        return total
+
+    def __call__(self, task: int) -> Pass:
+        structure, backend = self.tree.structure, get_backend(*self.backend)
+        wide = self.backend[0] == "wide"
+        total = Pass(
+            zeros(structure.shape(structure.output), wide),
+            [[zeros(x.shape, wide) for x in self.inputs] for _ in self.seeds],
+        )
+        for number in range(task, self.tree.slices, self.tasks):
+            where, *keys = _keys(structure, self.tree.sliced, number)
+            parts = [x[key] for x, key in zip(self.inputs, keys, strict=True)]
+            found = run_steps(self.steps, parts, [seed[where] for seed in self.seeds], backend)
+            _add(total, found, where, keys)
+        return total
+
+
+def _keys(structure: Structure, sliced: Indices, number: int) -> list[tuple[Any, ...]]:
+    """Say where a slice lies in the output, and in each leaf."""
+    fixed = {}
+    for index in sliced:
+        number, at = divmod(number, structure.sizes[index])
+        fixed[index] = slice(at, at + 1)
+    return [
+        (*(fixed.get(i, slice(None)) for i in indices), ...)
+        for indices in (structure.output, *structure.leaves)
+    ]
+
+
+def _add(total: Pass, part: Pass, where: tuple[Any, ...], keys: Sequence[tuple[Any, ...]]) -> None:
+    targets = [(total.value, where, part.value)]
+    for into, gradients in zip(total.gradients, part.gradients, strict=True):
+        targets += zip(into, keys, gradients, strict=True)
+    for array, key, term in targets:
+        array[key] += term.reshape(array[key].shape)

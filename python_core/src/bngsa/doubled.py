@@ -1,0 +1,115 @@
+"""The doubled network, whose contraction generates all of Sobol's partial variances.
+
+With a weight `t[r]` per row, each table becomes
+
+    M[(r, y), (r', y')] = m[y|r] m[y'|r'] + [r = r'] t[r] C[r][y, y']
+
+and the contraction is `G(t) = E[f]^2 + sum over u of V_u prod(t[i] for i in u)`.
+"""
+
+import math
+
+import numpy as np
+
+from .arrays import Floats, Tensor
+from .contraction import Structure, Tree, compile_program, contract, fit_budget, plan_tree
+from .doubled_tables import Dense, DoubledTable, LowRank, Separate, Switched, copies, double
+from .inference import TINY
+from .problem import Problem
+from .wide import Wide, ratio
+
+_DENSE_UP_TO = (256, 4096, 32)  # entries; the later limits are tried where the work is large
+
+
+class Doubled:
+    """`G` and its gradient for a multilinear problem.
+
+    One that fits the budget only in stages, and then takes over `seconds`, is refused.
+    """
+
+    def __init__(self, problem: Problem, seconds: float) -> None:
+        self._control = problem.control
+        self._log_evidence = problem.centre.log_evidence if problem.model.conditional else 0.0
+        self._wide = 4 * self._log_evidence < math.log(TINY)
+        self._tables, tree = _plan(problem, seconds)
+        reserved = 8 * 32 * problem.model.rows.size
+        self.plan = fit_budget(
+            tree, self._control.budget, seconds, reserved, 4 if self._wide else 1
+        )
+        self._program = compile_program(self.plan)
+        arrays = [constant.array for constant in problem.factors.constants]
+        self._constants = [x for x in (*arrays, problem.weights.squeeze()) for _ in range(2)]
+
+    def __call__(self, t: Floats, gradient: bool = True) -> tuple[float, Floats]:
+        """Give `G(t)`, and its gradient by each row's weight (zeros if not asked for)."""
+        leaves, firsts = list[Floats](), list[int]()
+        for table in self._tables:
+            firsts.append(len(leaves))
+            leaves += table.leaves(t[table.rows])
+        seeds = [np.ones(1)] if gradient else []
+        value, by_leaf = contract(
+            self._program, leaves + self._constants, self._control, seeds, wide=self._wide
+        )
+        found = np.zeros(len(t))
+        for table, first in zip(self._tables, firsts, strict=True) if gradient else ():
+            found[table.rows] = table.gradient(self._normalised(by_leaf[0][first]))
+        return float(self._normalised(value)[0, 0]), found
+
+    def _normalised(self, x: Tensor) -> Floats:
+        """Divide by P(evidence) squared, which is certain here."""
+        if self._wide:
+            return ratio(x, Wide.exp(np.array([2 * self._log_evidence])))
+        return np.asarray(x * math.exp(-2 * self._log_evidence) if self._log_evidence else x)
+
+
+def _plan(problem: Problem, seconds: float) -> tuple[list[DoubledTable], Tree]:
+    """Choose the form of each table, trying more choices as the work grows.
+
+    The first plans ignore which rows are uncertain, so one plan serves a query under any
+    uncertainty. Only heavy work is planned anew, with the certain tables kept apart.
+    """
+    best = _candidate(problem, _DENSE_UP_TO[0], False, seconds)
+    for limit in _DENSE_UP_TO[1:]:
+        if (
+            3 < best[1].work < 5 * seconds
+            or problem.control.budget < 2 * best[1].leaf_memory < 1e12
+        ):
+            best = _better(problem, best, _candidate(problem, limit, False, seconds))
+    heavy = best[1].work > 2 or best[1].memory > problem.control.budget
+    if heavy and not problem.varying_tables.all():
+        best = _better(problem, best, _candidate(problem, _DENSE_UP_TO[0], True, seconds))
+    return best
+
+
+def _better(
+    problem: Problem, *candidates: tuple[list[DoubledTable], Tree]
+) -> tuple[list[DoubledTable], Tree]:
+    budget = problem.control.budget
+    return min(candidates, key=lambda c: (2 * c[1].leaf_memory > budget, c[1].work))
+
+
+def _candidate(
+    problem: Problem, dense_up_to: int, apart: bool, seconds: float
+) -> tuple[list[DoubledTable], Tree]:
+    model, factors = problem.model, problem.factors
+    sizes = {i: size for v, size in factors.sizes.items() for i in (double(v, 0), double(v, 1))}
+    tables: list[DoubledTable] = []
+    for i, (node, factor) in enumerate(zip(model.nodes, factors.tables, strict=True)):
+        if not factor.node and node not in model.evidence:
+            continue  # only one level can occur, so every entry left is 1
+        shape = factors.shape(factor.variables)
+        size, levels = math.prod(shape), shape[-1] if factor.node else 1
+        form: type[DoubledTable]
+        if apart and not problem.varying_tables[i]:
+            form = Separate
+        elif size <= dense_up_to or not factor.parents:
+            form = Dense
+        else:
+            form = Switched if levels <= 4 or size * levels <= 2**20 else LowRank
+        tables.append(form(node, factor, shape, problem.inputs))
+        sizes[double(node, 2)] = form.terms
+    output = (model.output,) if len(problem.weights) > 1 else ()
+    fixed = [constant.variables for constant in factors.constants] + [output]
+    leaves = [indices for table in tables for indices in table.indices()]
+    leaves += [indices for variables in fixed for indices in copies(variables)]
+    return tables, plan_tree(Structure.of(leaves, sizes), 1, seconds)

@@ -1,0 +1,63 @@
+"""Runs of consecutive items: the entries of each row, or the rows of each table.
+
+All tables live in one flat vector, so each formula is a few array operations however
+many tables there are. The first axis is the segmented one; a second holds samples.
+"""
+
+import numpy as np
+
+from .arrays import Floats, Ints, Tensor
+from .wide import Wide, ratio
+
+
+class Segments:
+    """A partition of `range(size)` into runs of the given, positive lengths."""
+
+    def __init__(self, lengths: Ints) -> None:
+        self.lengths = lengths
+        self.count = len(lengths)
+        self.starts: Ints = lengths.cumsum() - lengths
+        self.owner: Ints = np.arange(self.count).repeat(lengths)
+        self.size = len(self.owner)
+
+    def spread(self, x: Tensor) -> Tensor:
+        """Repeat each segment's value for each of its items."""
+        return x.repeat(self.lengths, 0)
+
+    def sum(self, x: Tensor) -> Tensor:
+        """Add up each segment."""
+        if isinstance(x, Wide):
+            top = self.max(x.exponent)
+            return Wide.of(self.sum(x.scaled_to(self.spread(top))), top)
+        return np.add.reduceat(x, self.starts, axis=0, dtype=float)
+
+    def max(self, x: Floats) -> Floats:
+        """Find each segment's largest value."""
+        return np.maximum.reduceat(x, self.starts, axis=0)
+
+    def first(self, chosen: Tensor) -> Ints:
+        """Find each segment's first item at which `chosen` holds."""
+        items = np.where(chosen, np.arange(self.size), self.size)
+        return np.minimum.reduceat(items, self.starts)
+
+    def leading(self, weight: Tensor) -> Floats:
+        """Mark with 1 the items that carry most of their segment's weight."""
+        return (ratio(weight, self.spread(self.sum(weight))) > 0.75).astype(float)
+
+    def others(self, x: Tensor, leading: Floats) -> Tensor:
+        """Add up, for each item, the other items of its segment.
+
+        Subtracting an item from the sum would cancel where that item is nearly all of
+        it, so the `leading` items are kept out of the sum until the end.
+        """
+        large = x * leading
+        small = x - large
+        rest = self.spread(self.sum(small)) - small
+        return rest + (self.spread(self.sum(large)) - large)
+
+    def items(self, chosen: Ints) -> Ints:
+        """List the items of the chosen segments, in the order given."""
+        lengths = self.lengths[chosen]
+        shift = self.starts[chosen] - (lengths.cumsum() - lengths)
+        items: Ints = np.arange(lengths.sum()) + shift.repeat(lengths)
+        return items

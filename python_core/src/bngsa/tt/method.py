@@ -1,0 +1,157 @@
+"""The paper's four steps: a tensor network, new indices, tensor trains, the squared network."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+
+from ..arrays import EPSILON, Floats
+from ..errors import InputError, TooLargeError, too_large
+from ..factors import Factor
+from ..indices import Indices
+from ..laws import EntryLaw
+from ..problem import Problem, no_variance
+from .squared import Squared
+from .trains import Entry, Train, encode, quimb_tensor, sum_cost
+
+_LONGEST = 60.0  # nominal seconds of encoding
+
+
+def tensor_train(problem: Problem, shapley: bool) -> Indices:
+    """Compute first-order and total indices from the encoded network and its square."""
+    log_evidence = problem.centre.log_evidence if problem.model.conditional else 0.0
+    if shapley:
+        raise InputError("'tt' gives no Shapley effects: use 'exact'.", "tt_shapley")
+    if problem.inputs.whole_row.any():
+        raise InputError("'tt' takes single entries, not whole rows: use 'exact'.", "tt_rows")
+    if log_evidence < -100:
+        raise InputError("The evidence is too unlikely for 'tt': use 'exact'.", "tt_evidence")
+    entries = _entries(problem)
+    if not any(entries):
+        raise no_variance(problem)
+    _check_cost(problem, entries)
+    qtn = quimb_tensor()
+    start = time.perf_counter()
+    network, trains, bonds = _encode(qtn, problem, entries)
+    weights = (problem.weights - problem.centre.shifted) * math.exp(-log_evidence)
+    network.add_tensor(qtn.Tensor(weights, [f"v{problem.model.output}"]).squeeze())
+    encoded = time.perf_counter()
+    squared = Squared(network, trains, bonds, problem.control)
+    variance, shares = _variances(problem, squared, trains, [own for own in entries if own])
+    ladders = [x for train in trains for x in (*train.bases, *train.cores[: len(train.bases)])]
+    details = {
+        "elements_before": problem.model.rows.size,
+        "elements_after": sum(x.size for x in (*network, *ladders)),
+        "largest_rank": max(train.rank for train in trains),
+        "contraction_width": math.log2(max(squared.program.plan.tree.elements)),
+        "seconds_encoding": encoded - start,
+        "seconds_contracting": time.perf_counter() - encoded,
+        "seconds": squared.program.plan.seconds,
+    }
+    # Rounding a train errs by a share of its largest element, however rare the target is.
+    error = EPSILON * np.ptp(weights) * (1 / math.sqrt(variance) + _size(problem) / variance)
+    if error > 1e-6:
+        details["rounding_error"] = min(error, 1.0)
+    tables = {name: np.bincount(problem.input_tables, x) for name, x in shares.items()}
+    return Indices(problem.centre.value, variance, shares, tables, details)
+
+
+def _size(problem: Problem) -> float:
+    """The mean distance of the output from the offset: its square cancels in the variance."""
+    centre = problem.centre
+    return float(np.abs(centre.weights) @ centre.distribution) ** 2 / float(np.ptp(centre.weights))
+
+
+def _entries(problem: Problem) -> list[dict[int, Entry]]:
+    """Give each table's uncertain entries that can occur, under their rows in the model."""
+    model = problem.model
+    found: dict[int, Entry] = {}
+    for law in problem.inputs.laws:
+        assert isinstance(law, EntryLaw)
+        parts = zip(model.entries[law.chosen], law.directions(), *law.quadrature(), strict=True)
+        for row, (value, direction, nodes, weights) in zip(law.rows.tolist(), parts, strict=True):
+            found[row] = Entry(row, value, direction, nodes, weights)
+    rows, numbers = np.arange(model.rows.count), np.arange(model.rows.size)
+    tables = []
+    for factor in problem.factors.tables:
+        live = rows[factor.rows].tolist()
+        levels = numbers[factor.entries].reshape(len(live), -1)[0] - model.rows.starts[live[0]]
+        tables.append(
+            {
+                row: found[row]._replace(row=place, direction=found[row].direction[levels])
+                for place, row in enumerate(live)
+                if row in found
+            }
+        )
+    return tables
+
+
+def _check_cost(problem: Problem, entries: list[dict[int, Entry]]) -> None:
+    costs = [
+        sum_cost(problem.factors.shape(factor.variables), len(own))
+        for factor, own in zip(problem.factors.tables, entries, strict=True)
+        if own
+    ]
+    memory, seconds = (sum(column) for column in zip(*costs, strict=True))
+    if memory > problem.control.budget:
+        raise too_large(memory, problem.control.budget)
+    if seconds > _LONGEST:
+        raise TooLargeError("Building the trains would take too long: use 'exact'.", "tt_time")
+
+
+def _encode(
+    qtn: Any, problem: Problem, entries: list[dict[int, Entry]]
+) -> tuple[Any, list[Train], list[str]]:
+    """Build the quimb network. The entries' cores stay in their trains, beyond the `bonds`."""
+    factors = problem.factors
+    tensors = [qtn.Tensor(c.array, [f"v{v}" for v in c.variables]) for c in factors.constants]
+    trains, bonds = [], []
+    for number, (factor, own) in enumerate(zip(factors.tables, entries, strict=True)):
+        table = problem.model.entries[factor.entries].reshape(factors.shape(factor.variables))
+        if own:
+            node_first = np.moveaxis(table, -1, 0) if factor.node else table[None]
+            trains.append(encode(node_first, list(own.values())))
+            bonds.append(f"b{number}.0")
+            tensors += _train_tensors(qtn, trains[-1], factor, number)
+        else:
+            tensors.append(qtn.Tensor(table, [f"v{v}" for v in factor.variables]))
+    return qtn.TensorNetwork(tensors, virtual=True, check_collisions=False), trains, bonds
+
+
+def _train_tensors(qtn: Any, train: Train, factor: Factor, number: int) -> list[Any]:
+    variables = (factor.node[0] if factor.node else None, *factor.parents)
+    tensors = []
+    for site, (core, v) in enumerate(zip(train.cores[len(train.bases) :], variables, strict=True)):
+        left = f"b{number}.{site}"
+        tensor = qtn.Tensor(core, [left, f"b{number}.{site + 1}", f"v{v}"])
+        tensors.append(tensor.squeeze(exclude=[left] if site == 0 else None))
+    return tensors
+
+
+def _variances(
+    problem: Problem, squared: Squared, trains: list[Train], entries: list[dict[int, Entry]]
+) -> tuple[float, dict[str, Floats]]:
+    """Apply the definitions. A rung makes the copies share an entry, or averages each alone.
+
+    First order: Var E[f | x] shares that entry and averages the others. Total: E Var[f | rest]
+    shares all, less the same with that entry averaged. The square is linear in each rung.
+    """
+    shared, averaged = [], []
+    for train, own in zip(trains, entries, strict=True):
+        pairs = [(basis, e.weights) for basis, e in zip(train.bases, own.values(), strict=True)]
+        shared.append([basis.T @ (w[:, None] * basis) for basis, w in pairs])
+        averaged.append([np.outer(w @ basis, w @ basis) for basis, w in pairs])
+    mean_square, around_shared = squared(shared)
+    squared_mean, around_averaged = squared(averaged)
+    variance = mean_square - squared_mean
+    noise = 0.0 if problem.linear_variances.any() else 1e-13 * np.ptp(problem.weights) ** 2
+    if not variance > noise:
+        raise no_variance(problem)
+    change = np.concatenate(shared) - np.concatenate(averaged)
+    rows, shares = [row for own in entries for row in own], {}
+    for name, around in (("first_order", around_averaged), ("total", around_shared)):
+        by_row = np.zeros(problem.model.rows.count)
+        by_row[rows] = np.einsum("pab,pab->p", np.array(around), change)
+        shares[name] = by_row[problem.inputs.rows] / variance
+    return variance, shares

@@ -1,0 +1,125 @@
+"""Random problems, stated both for the engine and for the reference."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from hypothesis import assume
+
+import reference as ref
+from bngsa import Control, ExpectedValue, Network, Query, sobol
+from bngsa.problem import pose
+from bngsa.uncertainty import Elicited
+
+
+def elicited(lines):
+    """From dictionaries with `node`, `row` and the columns that each line uses."""
+    keys = [np.array([line.get(key, -1) for line in lines]) for key in ("node", "row", "level")]
+    names = ("sd", "lower", "upper", "shape1", "shape2", "ess")
+    return Elicited(
+        *keys, *(np.array([line.get(n, np.nan) for line in lines], float) for n in names)
+    )
+
+
+def keys_of(columns):
+    return list(zip(columns["node"].tolist(), columns["row"].tolist(), strict=True))
+
+
+def query_of(target, evidence=None):
+    (node, first), *_ = target.items()
+    valued = isinstance(first, np.ndarray)
+    return Query(ExpectedValue(node, first) if valued else target, evidence or {})
+
+
+def random_query(rng, tables, findings):
+    """A level, an event over two nodes or an expected value, and findings of either kind."""
+    last, sizes = len(tables) - 1, [table.shape[-1] for table in tables]
+    node = rng.integers(last + 1) if findings else last
+    target = [
+        {node: [rng.integers(sizes[node])]},
+        {(node + 2) % len(sizes): [0], node: list(range(1, sizes[node])) or [0]},
+        {node: rng.normal(size=sizes[node])},
+    ][rng.integers(3)]
+    observed = rng.choice(last + 1, findings, replace=False)
+    return target, {v: rng.choice(sizes[v], rng.integers(1, 3)).tolist() for v in observed}
+
+
+@dataclass
+class Case:
+    network: Network
+    query: Query
+    uncertainty: Elicited
+    truth: ref.Anova
+
+    def sobol(self, **options):
+        return sobol(self.network, self.query, self.uncertainty, **options)
+
+    def problem(self, **control):
+        return pose(self.network, self.query, self.uncertainty, Control(**control))
+
+    def expected(self, columns):
+        keys = keys_of(columns)
+        return {
+            "first_order": [self.truth.closed([key]) for key in keys],
+            "total": [self.truth.total([key]) for key in keys],
+            "shapley": [self.truth.shapley(key) for key in keys],
+        }
+
+
+def random_case(seed, findings=0, inputs=5, points=2, kinds=4, zeros=0.15, levels=(2, 3)):
+    """A few rows of a random network, each with one of the first `kinds` of uncertainty."""
+    rng = np.random.default_rng(seed)
+    parents, tables = ref.random_network(seed, 5, levels, zeros)
+    target, evidence = random_query(rng, tables, findings)
+    rows = [(v, r) for v, t in enumerate(tables) for r in range(t.size // t.shape[-1])]
+    rows = [key for key in rows if ref.row_of(tables, *key).max() < 1]
+    chance = np.array([1 / tables[v].size for v, _ in rows])
+    lines, rules = [], {}
+    for at in rng.choice(len(rows), min(inputs, len(rows)), replace=False, p=chance / chance.sum()):
+        row = ref.row_of(tables, *rows[at])
+        line, rules[rows[at]] = _random_line(rng, row, rng.integers(kinds), points)
+        lines.append({"node": rows[at][0], "row": rows[at][1], **line})
+    truth = ref.Anova(parents, tables, rules, target, evidence)
+    network = Network.from_tables(parents, tables)
+    return Case(network, query_of(target, evidence), elicited(lines), truth)
+
+
+def varying_case(seed, **options):
+    case = random_case(seed, **options)
+    assume(case.truth.variance > 1e-9)
+    return case
+
+
+def _random_line(rng, row, kind, points):
+    level = int(rng.choice(np.flatnonzero(row)))
+    if kind == 0:
+        variance = row[level] * (1 - row[level]) * rng.uniform(0.02, 0.3)
+        return {"level": level, "sd": variance**0.5}, ref.entry_rule(row, level, variance, points)
+    if kind == 1:
+        a, b = rng.uniform(1, 6, 2)
+        x, w = ref.beta_rule(a, b, points)
+        return {"level": level, "shape1": a, "shape2": b}, (ref.covaried(row, level, x), w)
+    if kind == 2:
+        lower, upper = np.sort(rng.uniform(0.05, 0.95, 2))
+        x, w = ref.beta_rule(1, 1, points)
+        rows = ref.covaried(row, level, lower + (upper - lower) * x)
+        return {"level": level, "lower": lower, "upper": upper}, (rows, w)
+    ess = rng.uniform(4, 20)
+    return {"ess": ess}, ref.dirichlet_rule(ess * row, points)
+
+
+def and_gate(causes, probability):
+    gate = np.zeros((2,) * (causes + 1))
+    gate[..., 0] = 1
+    gate[(1,) * causes] = [0, 1]
+    tables = [[1 - probability, probability]] * causes + [gate]
+    return Network.from_tables([[]] * causes + [list(range(causes))], tables)
+
+
+def naive_bayes(tables, prior=(0.3, 0.7)):
+    return Network.from_tables([[]] + [[0]] * len(tables), [prior, *tables])
+
+
+def grid(side, seed=0):
+    rng = np.random.default_rng(seed)
+    parents = [[v - side] * (v >= side) + [v - 1] * (v % side > 0) for v in range(side**2)]
+    return Network.from_tables(parents, [rng.dirichlet([1, 1], [2] * len(own)) for own in parents])

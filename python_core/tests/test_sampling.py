@@ -1,0 +1,173 @@
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+import reference as ref
+from bngsa import (
+    BetaEntries,
+    Control,
+    DirichletRows,
+    Network,
+    NoVarianceError,
+    Query,
+    analysis,
+    sobol,
+)
+from bngsa.problem import pose
+from bngsa.remote import ClusterPool, work
+from bngsa.sampling import draw_query
+from cases import and_gate, elicited, keys_of, naive_bayes, random_case
+
+NAMES = ("first_order", "total", "shapley")
+
+
+@pytest.fixture(scope="module")
+def ratios():
+    """Queries with evidence that does not cancel, solved by quadrature."""
+    options = {"findings": 2, "inputs": 4, "kinds": 3, "zeros": 0, "levels": (2, 2, 3)}
+    rough = ((seed, random_case(seed, **options)) for seed in range(40))
+    chosen = [
+        seed
+        for seed, case in rough
+        if not case.problem().multilinear and case.truth.variance > 1e-6
+        if len(case.problem().inputs.rows) > 2
+    ]
+    return [random_case(seed, points=12, **options) for seed in chosen[:10]]
+
+
+def scores(columns, expected):
+    """Errors in standard errors, where the index is not known beforehand."""
+    errors = np.concatenate([columns[name] - expected[name] for name in expected])
+    se = np.concatenate([columns[f"{name}_se"] for name in expected])
+    assert_allclose(errors[se < 1e-9], 0, atol=1e-8)
+    return np.abs(errors[se >= 1e-9]) / se[se >= 1e-9]
+
+
+def assert_calibrated(found):
+    found = np.concatenate(found)
+    assert len(found) > 150
+    assert 0.91 < np.mean(found < 2) < 0.99
+
+
+def test_indices_with_evidence_match_quadrature(ratios):
+    found = []
+    for case in ratios:
+        for seed in range(4):
+            result = case.sobol(shapley=True, control=Control(seed=seed))
+            assert result.details["why"] == "ratio"
+            assert result.details["largest_se"] <= 0.01
+            assert abs(result.details["mean"] - case.truth.mean) < 4.5 * result.details["mean_se"]
+            found.append(scores(result.columns, case.expected(result.columns)))
+    assert_calibrated(found)
+    assert np.concatenate(found).max() < 5
+
+
+def test_groups_and_pairs_with_evidence_match_quadrature(ratios):
+    found = []
+    for seed, case in enumerate(ratios * 3):
+        columns, problem, truth = case.sobol().columns, case.problem(seed=seed), case.truth
+        keys, rows = keys_of(columns), problem.rows_of(columns["node"], columns["row"])
+        nodes = analysis.node_indices(problem).columns
+        groups = analysis.group_indices(problem, [rows[:2], rows[1:]], True).columns
+        by_node = [[key for key in keys if key[0] == node] for node in nodes["node"]]
+        for table, members in ((nodes, by_node), (groups, [keys[:2], keys[1:]])):
+            closed, total = (list(map(index, members)) for index in (truth.closed, truth.total))
+            found.append(scores(table, {"first_order": closed, "total": total}))
+        table = analysis.pair_indices(problem, rows, True).columns
+        pairs = [(keys[a], keys[b]) for a, b in zip(table["a"], table["b"], strict=True)]
+        names = ("second_order", "total_interaction")
+        found.append(scores(table, {n: list(map(getattr(truth, n), pairs)) for n in names}))
+    assert_calibrated(found)
+
+
+def aligned(result):
+    order = np.lexsort((result.columns["row"], result.columns["node"]))
+    return {name: column[order] for name, column in result.columns.items()}
+
+
+@pytest.mark.parametrize("uncertainty", [BetaEntries(), BetaEntries(0.05, 4), DirichletRows(3)])
+def test_sampling_without_evidence_matches_exact(uncertainty):
+    found = []
+    for seed in range(20):
+        parents, tables = ref.random_network(seed, 5, most_parents=2)
+        skewed = [table**3 / (table**3).sum(-1, keepdims=True) for table in tables]
+        arguments = Network.from_tables(parents, skewed), Query({4: 0}), uncertainty
+        exact = aligned(sobol(*arguments, shapley=True))
+        sampled = sobol(*arguments, method="sampling", shapley=True, control=Control(seed=seed))
+        found.append(scores(aligned(sampled), {name: exact[name] for name in NAMES}))
+    assert_calibrated(found)
+
+
+def test_draws_that_underflow_keep_their_order():
+    # The alarm is either a fault or a false alarm, and most draws of both are under 1e-300.
+    # Their logarithms are then exponential, so the fault wins with probability 2 / 3.
+    network = naive_bayes([[[1, 0], [1e-5, 1 - 1e-5]]], (2e-5, 1 - 2e-5))
+    problem = pose(network, Query({0: 0}, {1: 0}), DirichletRows(20), Control())
+    draws = draw_query(problem, 20_000)
+    assert draws.mean() == pytest.approx(2 / 3, abs=0.015)
+    assert np.mean((draws > 0.01) & (draws < 0.99)) < 0.01
+    result = sobol(network, Query({0: 0}, {1: 0}), DirichletRows(20))
+    assert result.details["variance"] == pytest.approx(2 / 9, rel=0.04)
+    # With X and Y exponential at rates 2 and 1, Var P(X < Y | X) is 1 / 18, and given Y, 4 / 45.
+    assert_allclose(aligned(result)["first_order"], [1 / 4, 2 / 5], atol=0.04)
+
+
+def test_many_findings_match_plain_monte_carlo():
+    rng = np.random.default_rng(1)
+    chances = rng.uniform(0.35, 0.4, (900, 1)) + rng.normal(0, 0.005, (900, 2))
+    network = naive_bayes(np.stack([chances, 1 - chances], axis=-1))
+    query = Query({0: 0}, dict.fromkeys(range(1, 901), 0))
+    result = sobol(network, query, DirichletRows(2000), control=Control(max_samples=2000))
+    logs = np.log(rng.beta(2000 * chances, 2000 * (1 - chances), (4000, 900, 2))).sum(1)
+    plain = 1 / (1 + 0.7 / 0.3 * np.exp(logs[:, 1] - logs[:, 0]))
+    assert result.details["mean"] == pytest.approx(plain.mean(), abs=0.015)
+    assert result.details["variance"] == pytest.approx(plain.var(), rel=0.12)
+
+
+@pytest.mark.parametrize(
+    ("line", "law"),
+    [
+        ({"level": 1, "lower": 0.2, "upper": 0.5}, stats.uniform(0.2, 0.3)),
+        ({"level": 1, "shape1": 0.3, "shape2": 2}, stats.beta(0.3, 2)),
+        ({"level": 1, "sd": 0.1}, stats.beta(6, 14)),
+        ({"ess": 4}, stats.beta(1.2, 2.8)),
+    ],
+)
+def test_draws_follow_the_stated_law(line, law):
+    network = Network.from_tables([[]], [[0.5, 0.3, 0.0, 0.2]])
+    problem = pose(network, Query({0: 1}), elicited([{"node": 0, "row": 0, **line}]), Control())
+    assert stats.kstest(draw_query(problem, 5000), law.cdf).pvalue > 0.001
+
+
+def test_tails_that_were_not_drawn_are_not_called_converged():
+    control = Control(max_samples=20_000)
+    result = sobol(
+        and_gate(3, 1e-8), Query({3: 1}), DirichletRows(20), method="sampling", control=control
+    )
+    assert not result.details["converged"]
+
+
+def test_evidence_that_fixes_the_target_in_effect_gives_no_indices():
+    network = naive_bayes([[[0.3, 0.7], [0.3, 0.7]], [[0.2, 0.8], [0.6, 0.4]]])
+    network_query = network, Query({1: 0}, {2: 0})
+    with pytest.raises(NoVarianceError):
+        sobol(*network_query, DirichletRows({0: 5, 2: 5}))
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_workers_change_no_number(ratios, workers):
+    def send(job, lists):
+        assert all(pickle.loads(tasks) for tasks in lists)
+        return [work(job, tasks) for tasks in lists]
+
+    serial = ratios[0].sobol().columns
+    spread = ratios[0].sobol(control=Control(pool=ClusterPool(workers, send))).columns
+    assert_array_equal(spread["total"], serial["total"])
+
+
+def test_torch_gives_the_numbers_of_numpy(ratios):
+    found = ratios[0].sobol(control=Control(backend="torch")).columns
+    assert_allclose(found["total"], ratios[0].sobol().columns["total"], atol=1e-10)
