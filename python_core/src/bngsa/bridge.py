@@ -32,6 +32,8 @@ def answer(
         return _failure(error.kind, error.code, str(error), **details)
     except KeyboardInterrupt:
         return _failure("interrupt", "interrupt", "Interrupted.")
+    except ModuleNotFoundError as error:
+        return _failure("engine", "module", str(error.name).partition(".")[0])
     except MemoryError as error:
         return _failure("too_large", "system_memory", str(error))
     except Exception as error:
@@ -50,6 +52,16 @@ def _flatten(result: Result) -> dict[str, Any]:
     return {f"{part}.{name}": x for part, own in parts.items() for name, x in own.items()}
 
 
+def _stoppable(progress: Callable[[float], object]) -> Callable[[float], None]:
+    """R's callback gives nothing when it was interrupted or failed."""
+
+    def report(share: float) -> None:
+        if progress(float(share)) is None:
+            raise BngsaError("The run was stopped.")
+
+    return report
+
+
 class _Request:
     """The fields of a request, read as the core's own types."""
 
@@ -62,7 +74,7 @@ class _Request:
             device=self["device"],
             max_samples=int(self.one("max_samples")) if "max_samples" in received else None,
             seed=self.one("seed") or 0,
-            progress=progress,
+            progress=_stoppable(progress) if progress else None,
             pool=ClusterPool(self.one("workers"), send) if send else None,
         )
         self.network = self._network()

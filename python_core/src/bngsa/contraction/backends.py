@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Tensor
-from ..errors import BngsaError, InputError
+from ..errors import InputError
 from ..wide import Wide
 
 _STACK_LAST = "mkh,knh->mnh"
@@ -46,10 +46,8 @@ class TorchBackend(Backend):
     """Torch, in double precision, on one device."""
 
     def __init__(self, device: str) -> None:
-        try:
-            import torch
-        except ImportError as error:
-            raise BngsaError("The torch back end needs torch.", "extra", extra="torch") from error
+        import torch
+
         self._torch = torch
         try:
             self._device = torch.device(device)

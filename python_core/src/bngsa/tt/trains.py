@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import BngsaError
 
 _CUTOFF = 1e-14  # of a bond's largest singular value
 
@@ -37,10 +36,8 @@ class Train(NamedTuple):
 
 def quimb_tensor() -> Any:
     """Import quimb, which is slow to import and optional."""
-    try:
-        import quimb.tensor
-    except ImportError as error:
-        raise BngsaError("The tensor-train method needs quimb.", "extra", extra="quimb") from error
+    import quimb.tensor
+
     return quimb.tensor
 
 

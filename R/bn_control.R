@@ -1,0 +1,48 @@
+#' Settings for an analysis
+#'
+#' @param tolerance The largest standard error allowed for a sampled index.
+#' @param max_memory The memory budget of the computation in GiB, for each process. Work that does
+#'   not fit is cut into slices, or refused before anything large is allocated.
+#' @param backend `"numpy"`, or `"torch"` for a GPU. On a CPU, NumPy is faster from R. The torch
+#'   back end is tested on the CPU only: no GPU was tried.
+#' @param device The torch device, such as `"cuda"`. It must compute in double precision.
+#' @param cluster A cluster from [parallel::makeCluster()], whose workers share the batches and
+#'   slices. Each needs bngsa and its engine. The numbers do not depend on how many there are.
+#' @param progress Whether long runs show a progress bar. None shows under knitr.
+#' @param max_samples The most parameter sets to sample, from 32 up. By default, sampling gives up
+#'   after some minutes of work.
+#' @return An object to pass as `control`.
+#' @export
+#' @examples
+#' bn_control(tolerance = 0.002, max_memory = 8)
+bn_control <- function(tolerance = 0.01, max_memory = 4, backend = "numpy", device = "cpu",
+                       cluster = NULL, progress = interactive(), max_samples = NULL) {
+  check_positive(tolerance)
+  check_positive(max_memory)
+  backend <- check_choice(backend, c("numpy", "torch"))
+  check_string(device)
+  if (backend == "numpy" && device != "cpu") {
+    fail_input(sprintf("`device = %s` needs `backend = \"torch\"`.", quoted(device)))
+  }
+  if (!is.null(cluster)) {
+    check_class(cluster, "cluster", "`parallel::makeCluster()`")
+    check_count(length(cluster))
+  }
+  check_flag(progress)
+  if (!is.null(max_samples)) {
+    check_count(max_samples, 32)
+  }
+  settings <- list(
+    tolerance = tolerance, max_memory = max_memory, backend = backend, device = device,
+    cluster = cluster, progress = progress, max_samples = max_samples
+  )
+  structure(settings, class = "bngsa_control")
+}
+
+#' @export
+print.bngsa_control <- function(x, ...) {
+  x$cluster <- if (!is.null(x$cluster)) counted(length(x$cluster), "worker")
+  shown <- Filter(length, unclass(x))
+  writeLines(sprintf("%-12s%s", names(shown), vapply(shown, as_label, "")))
+  invisible(x)
+}

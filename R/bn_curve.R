@@ -1,0 +1,86 @@
+#' The query as one entry moves
+#'
+#' @inheritParams bn_sobol
+#' @param node,level The node and the level of the entry.
+#' @param row Its row: a number as in the key columns, or the levels of all the node's parents,
+#'   such as `c(A = "x", B = "y")`.
+#' @param new_value The values that the entry takes, between 0 and 1.
+#' @param covariation What the rest of the row does. Any of:
+#'   * `"proportional"`: it is scaled. Where the entry is 1, the others get equal shares.
+#'   * `"uniform"`: its entries get equal shares.
+#'   * `"order_preserving"`: the entries keep their order of size.
+#'
+#' @section Missing values:
+#' Order-preserving covariation gives `NA` for the largest entry of a row, for which the scheme is
+#' not defined, and above `1 / (1 + number of larger entries)`, where the larger entries could not
+#' stay larger. `probability` is also `NA` where the new row makes the evidence impossible.
+#'
+#' @return A [bngsa_result] with the columns `covariation`, `new_value` and:
+#' * `probability`: the value of the query.
+#' * `cd_distance`: the Chan-Darwiche distance between the old row and the new. It is `Inf` where
+#'   an entry reaches or leaves 0.
+#' * `kl_divergence`: the Kullback-Leibler divergence KL(old, new) of the joint distributions,
+#'   without the evidence.
+#' @family one-way analyses
+#' @export
+#' @examplesIf engine_status()$ready
+#' bn_curve(
+#'   chest_clinic, c(lung = "yes"),
+#'   node = "lung", level = "yes", row = c(smoke = "yes"), evidence = c(dysp = "yes")
+#' )
+bn_curve <- function(fit, target, node, level, row = 1, evidence = NULL,
+                     new_value = seq(0, 1, 0.05), covariation = "proportional",
+                     control = bn_control()) {
+  model <- read_model(fit, target, evidence)
+  entry <- read_entry(model$network, node, level, row)
+  if (!is.numeric(new_value) || !length(new_value) || !isTRUE(all(new_value >= 0 & new_value <= 1))) {
+    fail_input(sprintf("`new_value` must be numbers from 0 to 1, not %s.", describe_value(new_value)))
+  }
+  schemes <- c("proportional", "uniform", "order_preserving")
+  covariation <- check_choice(covariation, schemes, several = TRUE)
+  reply <- ask(
+    "curve", model, control,
+    node = entry$node, row = entry$row, level = entry$level,
+    new_value = as.double(new_value), schemes = paste(covariation, collapse = " ")
+  )
+  warn_missing_rows(reply, model$network)
+  columns <- lapply(reply$columns, function(x) replace(x, is.nan(x), NA))
+  columns$new_value <- rep(as.double(new_value), length(covariation))
+  new_result(
+    c(list(covariation = rep(covariation, each = length(new_value))), columns),
+    "curve", model, reply$details,
+    parameter = key_columns(model$network, entry)$parameter
+  )
+}
+
+# Give an entry as the engine numbers it.
+read_entry <- function(network, node, level, row) {
+  check_node_name(node)
+  check_node_name(level)
+  node <- find_nodes(node, network, "`node`")
+  level <- find_levels(level, network, node, "`level`")
+  if (length(network$levels[[node]]) == 1) {
+    fail_input(sprintf("%s has one level, so its entries cannot move.", quoted(network$nodes[[node]])))
+  }
+  list(node = node - 1L, level = level - 1L, row = read_row(row, network, node))
+}
+
+read_row <- function(row, network, node) {
+  parents <- network$parents[[node]]
+  sizes <- lengths(network$levels[parents])
+  if (length(row) && is.null(names(row))) {
+    wanted <- sprintf("a number from 1 to %.0f, or the parents' levels by name", prod(sizes))
+    check_number(row, function(x) x %in% seq_len(prod(sizes)), wanted)
+    return(engine_rows(network, node, row))
+  }
+  event <- read_event(row, network, "`row`")
+  if (!identical(sort(event$node), sort(parents))) {
+    fail_input(
+      sprintf("`row` must give one level for each parent of %s.", quoted(network$nodes[[node]])),
+      if (length(parents)) sprintf("Its parents are %s.", enumerate(quoted(network$nodes[parents]), 20)),
+      if (!length(parents)) "It has no parents: leave `row` out."
+    )
+  }
+  levels <- event$level[match(parents, event$node)]
+  as.integer(sum((levels - 1) * cumprod(c(1, sizes))[seq_along(sizes)]))
+}

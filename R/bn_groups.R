@@ -1,0 +1,66 @@
+#' Indices of whole tables, or of any groups of inputs
+#'
+#' Answers which table, or which source of numbers, to improve first.
+#'
+#' @param res A result of [bn_sobol()].
+#' @param by `"node"`, for all inputs of each node's table, or a named list of `parameter` labels
+#'   of `res`. Groups may overlap.
+#' @param control Settings from [bn_control()]. By default those of `res`, without its cluster.
+#' @return A [bngsa_result] with one line per group, largest `total` first:
+#' * `group`, and `size`, its number of inputs.
+#' * `first_order`: the closed index, the share of the variance that knowing all of the group's
+#'   inputs would remove.
+#' * `total`: the share that would be left if all other inputs were known.
+#' * `first_order_se`, `total_se`: standard errors, if `res` was sampled.
+#' @export
+#' @examplesIf engine_status()$ready
+#' res <- bn_sobol(medical_test, c(Y3 = "yes"))
+#' bn_groups(res)
+#' bn_groups(res, by = split(res$parameter, ifelse(res$node == "Y3", "disease", "tests")))
+bn_groups <- function(res, by = "node", control = NULL) {
+  about <- check_result(res, "sobol")
+  if (identical(by, "node")) {
+    return(node_groups(about, precise_nodes(about, control_for(about, control))))
+  }
+  lines <- read_groups(by, res)
+  sizes <- unname(lengths(lines))
+  reply <- ask_about_inputs("groups", res, unlist(lines), control, group_sizes = sizes)
+  columns <- c(list(group = as_label(names(by)), size = sizes), reply$columns)
+  new_result(lapply(columns, `[`, order(-columns$total)), "groups", about$model, reply$details)
+}
+
+node_groups <- function(about, nodes = about$nodes) {
+  group <- list(group = about$model$network$nodes[nodes$node + 1L])
+  new_result(c(group, nodes[names(nodes) != "node"]), "groups", about$model, about$details)
+}
+
+# The analysis has the nodes' indices already, but sampled only until the inputs' were precise.
+precise_nodes <- function(about, control) {
+  check_class(control, "bngsa_control", "`bn_control()`")
+  if (max(0, about$nodes$first_order_se, about$nodes$total_se) <= control$tolerance) {
+    return(about$nodes)
+  }
+  reply <- ask_uncertain("nodes", about$model, control, seed = about$seed)
+  warn_precision(reply$details, control)
+  reply$columns
+}
+
+read_groups <- function(by, res) {
+  if (!is_event(by) || !is.list(by) || !length(by) || anyDuplicated(names(by))) {
+    fail_input(
+      "`by` must be \"node\", or a list of groups with distinct names and at least one label each.",
+      "For example: `split(res$parameter, res$node)`."
+    )
+  }
+  Map(function(labels, name) {
+    lines <- match_labels(labels, res$parameter)
+    if (anyNA(lines)) {
+      label <- labels[is.na(lines)][1]
+      fail_input(
+        sprintf("The group %s holds %s, which is no `parameter` of `res`.", quoted(name), quoted(label)),
+        suggest_labels(label, res$parameter, "label")
+      )
+    }
+    unique(lines)
+  }, by, names(by))
+}

@@ -1,0 +1,31 @@
+#' Which pairs of inputs act together
+#'
+#' @inheritParams bn_groups
+#' @param top How many inputs to pair: those of `res` with the largest `interaction`. The time
+#'   grows in proportion.
+#' @return A [bngsa_result] with one line per pair, largest `total_interaction` first:
+#' * `parameter_a`, `parameter_b`.
+#' * `second_order`: the share of the variance that is due to the two together, and to no other.
+#' * `total_interaction`: the share that is due to all interactions that hold both.
+#' * `second_order_se`, `total_interaction_se`: standard errors, if `res` was sampled.
+#'
+#' Without evidence, rows of one table never interact.
+#' @export
+#' @examplesIf engine_status()$ready
+#' bn_interactions(bn_sobol(medical_test, c(Y3 = "yes")))
+bn_interactions <- function(res, top = 20, control = NULL) {
+  about <- check_result(res, "sobol")
+  check_limit(top, 2)
+  lines <- order(-res$interaction)
+  lines <- utils::head(lines[!duplicated(res$parameter[lines])], top)
+  reply <- if (length(lines) > 1) {
+    ask_about_inputs("pairs", res, lines, control)
+  } else {
+    none <- list(a = integer(), b = integer(), second_order = double(), total_interaction = double())
+    list(columns = none, details = about$details)
+  }
+  found <- reply$columns
+  labels <- res$parameter[lines]
+  columns <- list(parameter_a = labels[found$a + 1L], parameter_b = labels[found$b + 1L])
+  new_result(c(columns, found[!names(found) %in% c("a", "b")]), "interactions", about$model, reply$details)
+}

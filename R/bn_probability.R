@@ -1,0 +1,14 @@
+#' The exact value of a query
+#'
+#' @inheritParams bn_sobol
+#' @return A number: the probability of the target given the evidence, or its expected value.
+#' @export
+#' @examplesIf engine_status()$ready
+#' bn_probability(chest_clinic, c(lung = "yes"), evidence = c(dysp = "yes", xray = "yes"))
+#' bn_probability(chest_clinic, list(lung = "yes", bronc = "yes"))
+bn_probability <- function(fit, target, evidence = NULL, control = bn_control()) {
+  model <- read_model(fit, target, evidence)
+  reply <- ask("probability", model, control)
+  warn_missing_rows(reply, model$network)
+  reply$details$probability
+}

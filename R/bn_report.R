@@ -1,0 +1,47 @@
+#' Write a report
+#'
+#' Writes one self-contained file with the question, the assumptions, the findings in plain
+#' sentences, plots, tables and the rows that were skipped. It needs the rmarkdown package and
+#' Pandoc, which comes with RStudio; a PDF also needs LaTeX. For a report in your own words, start
+#' from the R Markdown template "Sensitivity analysis" in RStudio's *New File* menu.
+#'
+#' @inheritParams bn_groups
+#' @param file The file to write, ending in `.html`, `.docx` or `.pdf`. An existing file is replaced.
+#' @param title The title of the report.
+#' @return `file`, invisibly.
+#' @export
+#' @examplesIf engine_status()$ready && requireNamespace("rmarkdown") && rmarkdown::pandoc_available()
+#' res <- bn_sobol(medical_test, c(Y3 = "yes"))
+#' bn_report(res, tempfile(fileext = ".html"))
+bn_report <- function(res, file, title = "Sensitivity analysis of a Bayesian network") {
+  check_result(res, "sobol")
+  check_lines_to_plot(res)
+  check_string(file)
+  check_string(title)
+  format <- report_format(file)
+  check_pandoc()
+  folder <- tempfile("report")
+  dir.create(folder)
+  on.exit(unlink(folder, recursive = TRUE))
+  # The text goes to Pandoc without knitr, so nothing in a label can run.
+  text <- c(
+    "---", sprintf("title: '%s'", gsub("'", "''", escape_markdown(title), fixed = TRUE)),
+    "lang: en", "---", "", report_text(res, folder)
+  )
+  made <- convert_report(text, format, folder)
+  if (!suppressWarnings(file.copy(made, file, overwrite = TRUE))) {
+    fail_input(sprintf("%s cannot be written.", quoted(file)), "Is it open in another program?")
+  }
+  invisible(file)
+}
+
+report_format <- function(file) {
+  format <- sub("^htm$", "html", tolower(tools::file_ext(file)))
+  if (!format %in% c("html", "docx", "pdf")) {
+    fail_input(sprintf("`file` must end in .html, .docx or .pdf, unlike %s.", quoted(file)))
+  }
+  if (!dir.exists(dirname(file)) || dir.exists(file)) {
+    fail_input(sprintf("`file` must be a file in a folder that exists, unlike %s.", quoted(file)))
+  }
+  format
+}

@@ -1,0 +1,23 @@
+#' How the query responds to each entry alone
+#'
+#' Moves one entry at a time, with the rest of its row covarying proportionally. Where the entry
+#' is 1, the others share what it gives up equally.
+#'
+#' @inheritParams bn_sobol
+#' @return A [bngsa_result] with one line per entry of every table that can affect the query,
+#'   largest `sensitivity_value` first. After the key columns:
+#' * `derivative`, its size `sensitivity_value`, and `second_derivative`, at the entry's value.
+#' * `max_derivative`: the largest size of the derivative between 0 and 1.
+#' * `vertex_proximity`: with evidence the query is a hyperbola in the entry, and this is the
+#'   distance to its vertex, where the derivative has size 1. Near the vertex a small sensitivity
+#'   value can mislead. It is `Inf` for a straight line, as always without evidence.
+#' * `at_zero`, `at_one`: the query with the entry at 0 and at 1, or its limit where that would
+#'   make the evidence impossible.
+#' @family one-way analyses
+#' @export
+#' @examplesIf engine_status()$ready
+#' bn_sensitivity(chest_clinic, c(lung = "yes"), evidence = c(dysp = "yes"))
+bn_sensitivity <- function(fit, target, evidence = NULL, control = bn_control()) {
+  model <- read_model(fit, target, evidence)
+  entry_result(ask("sensitivity", model, control), "sensitivity", model)
+}

@@ -1,0 +1,88 @@
+#' Which probabilities matter when all are uncertain at once
+#'
+#' Splits the variance of a query among the uncertain probabilities of a discrete Bayesian network.
+#'
+#' @param fit A discrete `bn.fit` from bnlearn. A conditional Gaussian one will do if the target
+#'   and the evidence are discrete. Rows within 0.01 of summing to 1 are rescaled, and rows of `NA`
+#'   are taken as uniform.
+#' @param target `c(NODE = "level")`; a list with several levels or nodes for an event, such as
+#'   `list(A = c("low", "mid"), B = "yes")`; or an [expected_value()]. Nodes and levels are matched
+#'   as labels, never as positions. Another letter case or stray spaces do if only one label fits.
+#' @param evidence `NULL`, an event as for `target`, or one line of a data frame, in which `NA`
+#'   means not observed.
+#' @param uncertainty One of [beta_entries()], [dirichlet_rows()], [dirichlet_posterior()] and
+#'   [elicited()]. Rows are independent of one another.
+#' @param method
+#'   * `"auto"`: exact where that applies and fits the memory budget and about a minute, and
+#'     sampling otherwise. The result says which, and why.
+#'   * `"exact"`: needs no evidence, or evidence whose probability cancels from the query.
+#'   * `"sampling"`: works for any query, to the `tolerance` of [bn_control()]. Call [set.seed()]
+#'     to repeat a run.
+#'   * `"tt"`: the paper's tensor-train algorithm. It applies where `"exact"` does, for single
+#'     entries only, and gives no Shapley effects. It needs the `"tt"` extra of [install_engine()].
+#' @param shapley Whether to add Shapley effects.
+#' @param control Settings from [bn_control()].
+#'
+#' @return A [bngsa_result] with one line per input, largest `total` first. After the key columns:
+#' * `sd`: the standard deviation of the entry.
+#' * `sensitivity_value`: the size of the query's derivative by the entry, at `fit`.
+#' * `first_order`: the share of the variance that knowing this input would remove, on average.
+#' * `total`: the share that would be left if every other input were known. An input with a small
+#'   total index can be fixed at its value.
+#' * `interaction`: `total - first_order`.
+#' * `shapley`: a share between the two, which splits each interaction evenly. These sum to 1.
+#' * `first_order_se`, `total_se`, `shapley_se`: standard errors, when sampled.
+#'
+#' Tables that cannot affect the query are left out.
+#' @seealso [summary.bngsa_result()], [plot.bngsa_result()], [bn_groups()], [bn_interactions()],
+#'   [bn_draws()], [bn_report()], [bngsa-conditions].
+#' @inherit beta_entries references
+#' @export
+#' @examplesIf engine_status()$ready
+#' bn_sobol(medical_test, c(Y3 = "yes"))
+#'
+#' set.seed(1)
+#' bn_sobol(
+#'   chest_clinic, c(lung = "yes"),
+#'   evidence = c(dysp = "yes"), uncertainty = dirichlet_rows(100), shapley = TRUE
+#' )
+bn_sobol <- function(fit, target, evidence = NULL, uncertainty = beta_entries(),
+                     method = c("auto", "exact", "sampling", "tt"), shapley = FALSE,
+                     control = bn_control()) {
+  model <- read_model(fit, target, evidence)
+  model$uncertainty <- resolve_uncertainty(uncertainty, model$network)
+  model$method <- check_choice(method, c("auto", "exact", "sampling", "tt"))
+  check_flag(shapley)
+  if (model$method == "tt") {
+    declare_requirements(python_packages$tt)
+  }
+  seed <- peek_seed()
+  reply <- ask_uncertain("sobol", model, control, method = model$method, shapley = shapley, seed = seed)
+  # Only a run that samples uses up random numbers, and only its result depends on them.
+  if (reply$details$method == "sampling") new_seed() else seed <- 0L
+  first <- c("sd", "sensitivity_value", "first_order", "total", "interaction")
+  reply$columns <- reply$columns[union(first, names(reply$columns))]
+  res <- entry_result(
+    reply, "sobol", model,
+    nodes = reply$nodes, skipped = reply$skipped, seed = seed,
+    settings = control[c("tolerance", "max_memory", "backend", "device", "max_samples")]
+  )
+  warn_skipped(about(res))
+  warn_precision(reply$details, control)
+  res
+}
+
+skipped_rows <- function(about) {
+  reasons <- c(
+    "its sensitivity value is zero", "its value is too near 0 or 1 for the variance",
+    "the row holds a 1, so it is certain", "its table cannot affect the query"
+  )
+  keys <- key_columns(about$model$network, about$skipped)
+  plain_frame(c(keys, list(reason = reasons[about$skipped$reason + 1L])))
+}
+
+warn_skipped <- function(about) {
+  if (!is.null(about$details$skipped_most_sensitive)) {
+    caution("skipped", describe_skipped(about), "Use `dirichlet_rows()`, which suits rare events.")
+  }
+}

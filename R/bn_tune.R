@@ -1,0 +1,23 @@
+#' Changes of one entry that move the query to a given value
+#'
+#' The rest of the entry's row covaries proportionally.
+#'
+#' @inheritParams bn_sobol
+#' @param to The value that the query should have.
+#' @return A [bngsa_result] with one line for each entry that can do it, least `cd_distance`
+#'   first, and no line if none can. After the key columns come `new_value`, and the distances
+#'   `cd_distance` and `kl_divergence` as in [bn_curve()]. The two entries of a row of two
+#'   describe the same change.
+#' @family one-way analyses
+#' @export
+#' @examplesIf engine_status()$ready
+#' bn_tune(chest_clinic, c(lung = "yes"), to = 0.2, evidence = c(dysp = "yes"))
+bn_tune <- function(fit, target, to, evidence = NULL, control = bn_control()) {
+  model <- read_model(fit, target, evidence)
+  span <- range(model$target$values %||% 0:1)
+  check_number(
+    to, function(x) x >= span[[1]] && x <= span[[2]],
+    sprintf("a number from %s to %s", as_label(span[[1]]), as_label(span[[2]]))
+  )
+  entry_result(ask("tune", model, control, to = as.double(to)), "tune", model, to = to)
+}

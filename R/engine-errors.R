@@ -1,0 +1,132 @@
+# Word the engine's errors with the user's labels and R's names for things.
+fail_reply <- function(error, details, model) {
+  if (error$code == "module") {
+    fail_missing_module(error$message)
+  }
+  word <- switch(error$kind,
+    input = input_fault,
+    evidence = evidence_fault,
+    no_variance = variance_fault,
+    too_large = size_fault,
+    function(...) NULL
+  )
+  text <- word(error$code, details, model) %||% error$message
+  if (error$kind == "engine") {
+    text <- c(paste("The engine failed:", text), "Call `engine_status()` to check the set-up.")
+  }
+  fail(error$kind, text[[1]], text[-1])
+}
+
+fail_missing_module <- function(module) {
+  extra <- c(quimb = "\"tt\"", torch = "\"torch\"")[module]
+  fail(
+    "engine", sprintf("The Python package %s is not installed for %s.", module, python()$executable),
+    sprintf("Call `bngsa::install_engine(%s)` once to set it up.", if (is.na(extra)) "" else extra)
+  )
+}
+
+input_fault <- function(code, details, model) {
+  network <- model$network
+  if (startsWith(code, "row_")) {
+    return(row_fault(code, details, network))
+  }
+  use_exact <- "Use `method = \"exact\"`."
+  switch(code,
+    cycle = c(
+      sprintf(
+        "The network has a cycle: %s.",
+        paste(quoted(network$nodes[c(details$nodes, details$nodes[[1]]) + 1L]), collapse = " -> ")
+      ),
+      "Remove one of these arcs."
+    ),
+    sd_too_large = c(
+      sprintf(
+        "Line %d of `table` has an `sd` of %s, too large for the value %s.",
+        model$uncertainty$lines[[details$line + 1L]], format_number(details$sd, 6),
+        format_number(details$value, 6)
+      ),
+      sprintf("The largest `sd` possible is just under %s.", format_number(details$largest, 4)),
+      "Give a smaller one, or use `lower` and `upper`."
+    ),
+    ratio = c(
+      sprintf("`method = \"%s\"` does not apply to this evidence.", details$method),
+      "The probability of the evidence is itself uncertain, so the query is a ratio.",
+      "Use `method = \"auto\"` or `\"sampling\"`."
+    ),
+    tt_rows = c(
+      "`method = \"tt\"` takes single entries, not whole rows.",
+      "It takes `beta_entries()`, and `elicited()` without `ess`.", use_exact
+    ),
+    tt_shapley = c("`method = \"tt\"` gives no Shapley effects.", use_exact),
+    tt_evidence = c("The evidence is too unlikely for `method = \"tt\"`.", use_exact),
+    device = c(
+      paste("torch cannot compute in double precision on this `device`:", details$why),
+      "Use `device = \"cpu\"`, or a CUDA device that torch can see."
+    )
+  )
+}
+
+row_fault <- function(code, details, network) {
+  fault <- switch(code,
+    row_partly_missing = "is partly missing",
+    row_infinite = "holds an infinite entry",
+    row_negative = "holds a negative entry",
+    row_sum = sprintf("sums to %s", sprintf("%.6g", sum(details$values)))
+  )
+  node <- details$node + 1L
+  c(
+    sprintf(
+      "Row %d of the table of %s, %s, %s.", user_rows(network, node, details$row),
+      quoted(network$nodes[[node]]), describe_row(network, node, details$row), fault
+    ),
+    sprintf("Its entries are %s.", enumerate(sprintf("%.6g", details$values))),
+    "Correct the row, so that it holds probabilities that sum to 1."
+  )
+}
+
+evidence_fault <- function(code, details, model) {
+  c(
+    sprintf("The evidence is impossible: P(%s) is 0.", describe_event(model$evidence, model$network)),
+    "Drop or change a finding, or check the zeros in the tables."
+  )
+}
+
+variance_fault <- function(code, details, model) {
+  query <- describe_query(model)
+  switch(code,
+    fixed = c(
+      sprintf("%s has no variance: it is fixed at %s.", query, format_number(details$value)),
+      "The evidence or the network's structure settles it. Choose another target or evidence."
+    ),
+    all_extreme = c(
+      sprintf("`beta_entries()` skips every row that can affect %s.", query),
+      "Their values are too near 0 or 1 for this variance.",
+      "Use `dirichlet_rows()`, which suits rare events, or a smaller `variance`."
+    ),
+    c(
+      sprintf("No uncertain input can move %s, so it has no variance to explain.", query),
+      "`bn_sensitivity()` lists the entries that can affect it.",
+      "`dirichlet_rows()` makes every row uncertain that does not hold a 1."
+    )
+  )
+}
+
+size_fault <- function(code, details, model) {
+  use_exact <- if (identical(model$method, "tt")) "`method = \"exact\"` needs far less."
+  switch(code,
+    memory = c(
+      sprintf(
+        "This needs about %s GiB of memory, and `max_memory` is %s GiB.",
+        format_number(details$needed), format_number(details$budget)
+      ),
+      use_exact,
+      if (identical(model$method, "exact")) "`method = \"sampling\"` needs far less.",
+      "Raise it with `bn_control(max_memory = )`, or ask of a target with fewer ancestors."
+    ),
+    tt_time = c("A table has too many uncertain entries for `method = \"tt\"`.", use_exact),
+    system_memory = c(
+      "The machine ran out of memory.",
+      "Lower `max_memory` in `bn_control()` to what is free."
+    )
+  )
+}

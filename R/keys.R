@@ -1,0 +1,100 @@
+# Rows have two numbers. The engine counts them from 0 in the network's own order. Users see
+# the column of `matrix(prob, nrow = number of levels)` in the table that they gave.
+user_rows <- function(network, node, row) {
+  renumber_rows(network, node, row + 1L, function(row, columns) columns[row])
+}
+
+engine_rows <- function(network, node, row) {
+  renumber_rows(network, node, as.integer(row), match) - 1L
+}
+
+renumber_rows <- function(network, node, row, convert) {
+  for (moved in which(lengths(network$columns) > 0)) {
+    row[node == moved] <- convert(row[node == moved], network$columns[[moved]])
+  }
+  row
+}
+
+row_counts <- function(network) {
+  levels <- as.double(lengths(network$levels))
+  ends <- cumsum(lengths(network$parents))
+  logs <- c(0, cumsum(log(levels[unlist(network$parents)])))[c(0L, ends) + 1L]
+  as.integer(round(exp(diff(logs))))
+}
+
+# The text after the bar, for rows as the engine numbers them.
+parents_text <- function(network, node, row) {
+  key <- as.double(row) * length(network$nodes) + node
+  if (anyDuplicated(key)) {
+    first <- !duplicated(key)
+    return(parents_text(network, node[first], row[first])[match(key, key[first])])
+  }
+  used <- unique(node)
+  place <- match(node, used)
+  counts <- lengths(network$parents[used])
+  if (!any(counts > 0)) {
+    return(character(length(node)))
+  }
+  parents <- unlist(network$parents[used])
+  sizes <- lengths(network$levels[parents])
+  starts <- paste0(ifelse(sequence(counts) > 1, ", ", ""), network$nodes[parents], " = ")
+  pieces <- c("", paste0(rep.int(starts, sizes), unlist(network$levels[parents])))
+  first_parent <- cumsum(counts) - counts
+  first_piece <- cumsum(sizes) - sizes + 2L
+  parts <- list()
+  for (position in seq_len(max(counts))) {
+    has <- counts[place] >= position
+    parent <- first_parent[place[has]] + position
+    piece <- rep.int(1L, length(node))
+    piece[has] <- first_piece[parent] + row[has] %% sizes[parent]
+    row[has] <- row[has] %/% sizes[parent]
+    parts[[position]] <- pieces[piece]
+  }
+  do.call(paste0, parts)
+}
+
+describe_row <- function(network, node, row) {
+  parents <- parents_text(network, node, row)
+  paste0("P(", network$nodes[node], ifelse(nzchar(parents), " | ", ""), parents, ")")
+}
+
+# Turn the engine's `node`, `row`, `level`, `value` and `whole_row` into the key columns.
+key_columns <- function(network, columns) {
+  node <- columns$node + 1L
+  sizes <- lengths(network$levels)
+  name <- network$nodes[node]
+  level <- unlist(network$levels)[(cumsum(sizes) - sizes)[node] + columns$level + 1L]
+  parents <- parents_text(network, node, columns$row)
+  whole <- as.logical(columns$whole_row %||% FALSE)
+  parameter <- paste0(
+    "P(", name, c(" = ", "")[whole + 1L], replace(level, which(whole), ""),
+    c("", " | ")[nzchar(parents) + 1L], parents, ")",
+    recycle0 = TRUE
+  )
+  # Levels that hold commas and equals signs can spell the same label twice.
+  if (anyDuplicated(parameter)) {
+    parameter <- make.unique(parameter, sep = " #")
+  }
+  list(
+    parameter = parameter, node = name, level = level, parents = parents,
+    row = user_rows(network, node, columns$row), value = columns$value
+  )
+}
+
+# Find rows by their `parents` text, which may have other spacing or letter case, or list the
+# parents in another order. Gives the engine's numbers, and NA where no single row fits.
+match_parents_text <- function(text, network, node) {
+  rows <- seq_len(prod(lengths(network$levels[network$parents[[node]]]))) - 1L
+  known <- parents_text(network, rep.int(node, length(rows)), rows)
+  found <- match(text, replace(known, known %in% known[duplicated(known)], NA), incomparables = NA)
+  if (anyNA(found)) {
+    tidy <- function(x) {
+      parts <- strsplit(gsub(" ?([=,]) ?", "\\1", fold_label(x)), ",", fixed = TRUE)
+      vapply(parts, function(x) paste(sort(x, method = "radix"), collapse = ","), "")
+    }
+    keys <- tidy(known)
+    keys[keys %in% keys[duplicated(keys)]] <- NA
+    found[is.na(found)] <- match(tidy(text[is.na(found)]), keys)
+  }
+  rows[found]
+}

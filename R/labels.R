@@ -1,0 +1,102 @@
+# Turn what users type into UTF-8 text.
+as_label <- function(x) {
+  if (is.numeric(x)) {
+    return(ifelse(is.na(x), NA_character_, sprintf("%.15g", as.double(x))))
+  }
+  x <- as.character(x)
+  odd <- which(grepl("[^\001-\177]", x, useBytes = TRUE, perl = TRUE))
+  if (length(odd)) {
+    x[odd] <- as_utf8(x[odd])
+  }
+  x
+}
+
+# Unmarked text is UTF-8 if it can be, whatever the locale; otherwise it is taken as Latin-1.
+as_utf8 <- function(x) {
+  unmarked <- Encoding(x) != "latin1"
+  Encoding(x[unmarked & validUTF8(x)]) <- "UTF-8"
+  Encoding(x[unmarked & !validUTF8(x)]) <- "latin1"
+  enc2utf8(x)
+}
+
+fold_label <- function(x) {
+  x <- utf8::utf8_normalize(x, map_case = TRUE, map_compat = TRUE, remove_ignorable = TRUE)
+  trimws(gsub("\\s+", " ", x))
+}
+
+label_as_number <- function(x) {
+  x <- trimws(x)
+  number <- grepl("^[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?$", x)
+  found <- rep(NA_real_, length(x))
+  found[number] <- as.numeric(sub(",", ".", x[number], fixed = TRUE))
+  found
+}
+
+# Find values among labels, never by position. An exact match wins. After that, a looser
+# reading counts if exactly one label fits it. Gives NA for the rest.
+match_labels <- function(values, labels) {
+  values <- as_label(values)
+  found <- match(values, labels)
+  if (!anyNA(found)) {
+    return(found)
+  }
+  readings <- list(trimws, fold_label, label_as_number, function(x) as.logical(fold_label(x)))
+  open <- is.na(found) & !is.na(values)
+  for (read in readings) {
+    keys <- read(labels)
+    hits <- match(read(values[open]), keys, incomparables = NA)
+    found[open] <- ifelse(keys[hits] %in% keys[duplicated(keys)], NA_integer_, hits)
+    open[open] <- is.na(hits)
+  }
+  found
+}
+
+# Name the labels that a user may have meant by `value`.
+suggest_labels <- function(value, labels, noun) {
+  if (length(labels) <= 6) {
+    return(sprintf("The %ss are %s.", noun, enumerate(quoted(labels))))
+  }
+  distance <- utils::adist(fold_label(as_label(value)), fold_label(labels))
+  sprintf("The nearest %ss are %s.", noun, enumerate(quoted(labels[order(distance)[1:5]])))
+}
+
+# `place` says where each value stands, such as "`target`" or "Line 3 of `table`".
+find_nodes <- function(values, network, place) {
+  found <- match_labels(values, c(network$nodes, network$continuous))
+  bad <- match(TRUE, is.na(found) | found > length(network$nodes))
+  if (is.na(bad)) {
+    return(found)
+  }
+  start <- sprintf("%s names the node %s", rep_len(place, bad)[[bad]], quoted(values[bad]))
+  if (is.na(found[[bad]])) {
+    fail_input(
+      paste0(start, ", which matches no single node of the network."),
+      suggest_labels(values[bad], network$nodes, "node")
+    )
+  }
+  fail_input(
+    paste0(start, ", which is continuous."),
+    "Use discrete nodes, or fit the network again after `bnlearn::discretize()`."
+  )
+}
+
+find_levels <- function(values, network, node, place) {
+  levels <- network$levels[[node]]
+  found <- match_labels(values, levels)
+  bad <- match(NA, found)
+  if (!is.na(bad)) {
+    fail_input(
+      sprintf(
+        "%s has %s for the node %s, which matches no single level of it.",
+        rep_len(place, bad)[[bad]], quoted(values[bad]), quoted(network$nodes[[node]])
+      ),
+      suggest_labels(values[bad], levels, "level")
+    )
+  }
+  found
+}
+
+# Remove a byte-order mark from a header, in each form that read.csv() leaves it in.
+without_mark <- function(x) {
+  sub("^(\ufeff|X[.]U[.]FEFF[.]|\u00ef[.][.]|\u00ef\u00bb\u00bf|X[.][.][.])", "", x)
+}

@@ -1,0 +1,74 @@
+# One line per entry, from `from` to `to`, with points named by the `marks` columns.
+plot_spans <- function(data, from, to, marks) {
+  points <- data.frame(
+    place = data$place,
+    mark = factor(rep(names(marks), each = nrow(data)), names(marks)),
+    at = unlist(data[marks], use.names = FALSE)
+  )
+  ggplot2::ggplot(data, ggplot2::aes(y = .data$place)) +
+    ggplot2::geom_linerange(
+      ggplot2::aes(xmin = .data[[from]], xmax = .data[[to]]),
+      colour = "grey75", linewidth = 2
+    ) +
+    ggplot2::geom_point(ggplot2::aes(.data$at, colour = .data$mark, shape = .data$mark), points, size = 2.5) +
+    ggplot2::scale_colour_manual(NULL, values = unname(colours)) +
+    ggplot2::scale_shape_manual(NULL, values = c(16, 17)) +
+    label_axis(data) +
+    plot_theme()
+}
+
+plot_tuning <- function(x, top) {
+  data <- top_lines(x, x$parameter, top)
+  plot_spans(data, "value", "new_value", c("In the network" = "value", "New value" = "new_value")) +
+    plot_titles(describe_result(x)[[1]], describe_top(data, x, "changes"), x = "Value of the entry")
+}
+
+plot_admissible <- function(x, top) {
+  data <- top_lines(x, x$parameter, top)
+  plot_spans(data, "lower", "upper", c("In the network" = "value")) +
+    ggplot2::expand_limits(x = 0:1) +
+    plot_titles(describe_result(x)[[1]], describe_top(data, x, "entries"), x = "Value of the entry")
+}
+
+plot_tornado <- function(x, top) {
+  about <- about(x)
+  # The two entries of a row of two give the same bar.
+  binary <- lengths(about$model$network$levels)[match(x$node, about$model$network$nodes)] == 2
+  x <- x[!(binary & duplicated(paste(x$row, x$node))), ]
+  x <- x[order(-abs(x$at_one - x$at_zero)), ]
+  data <- top_lines(x, x$parameter, top)
+  start <- about$details$probability
+  ends <- c("Entry at 0", "Entry at 1")
+  bars <- data.frame(place = data$place, end = rep(ends, each = nrow(data)), at = c(data$at_zero, data$at_one))
+  ggplot2::ggplot(bars, ggplot2::aes((.data$at + start) / 2, .data$place, fill = .data$end)) +
+    ggplot2::geom_tile(ggplot2::aes(width = abs(.data$at - start)), height = 0.7) +
+    ggplot2::geom_vline(xintercept = start) +
+    ggplot2::scale_fill_manual(NULL, values = unname(colours[c("blue", "orange")])) +
+    label_axis(data) +
+    plot_titles(
+      paste("How far one entry can move", describe_query(about$model)),
+      c(describe_top(data, x, "entries, widest first"), "A row of two entries shows once."),
+      x = value_name(about)
+    ) +
+    plot_theme()
+}
+
+plot_curve <- function(x, top) {
+  about <- about(x)
+  data <- as.data.frame(x)[!is.na(x$probability), ]
+  check_lines_to_plot(data)
+  schemes <- gsub("_", "-", data$covariation, fixed = TRUE)
+  data$scheme <- factor(schemes, unique(schemes))
+  joined <- data$scheme %in% data$scheme[duplicated(data$scheme)]
+  ggplot2::ggplot(data, ggplot2::aes(.data$new_value, .data$probability, colour = .data$scheme)) +
+    ggplot2::geom_line(ggplot2::aes(linetype = .data$scheme), data[joined, ], linewidth = 0.8) +
+    ggplot2::geom_point(size = 0.8) +
+    ggplot2::annotate("point", about$details$value, about$details$probability, shape = 23, size = 3, fill = "black") +
+    ggplot2::scale_colour_manual("Covariation", values = unname(colours)) +
+    plot_titles(
+      paste(describe_query(about$model), "as one entry moves"),
+      "The diamond marks the value in the network.",
+      x = wrap_labels(about$parameter, 70), y = value_name(about), linetype = "Covariation"
+    ) +
+    plot_theme()
+}

@@ -1,0 +1,119 @@
+# The report as Markdown. Its figures are saved in `folder`.
+report_text <- function(res, folder) {
+  about <- about(res)
+  res <- res[order(-res$total), about$columns]
+  draws <- standard_draws(about)
+  summary <- new_summary(about, draws, 0.95)
+  groups <- node_groups(about)
+  figure <- function(plot, name, caption, height = 5) {
+    file <- paste0(name, ".png")
+    ggplot2::ggsave(file.path(folder, file), plot, width = 7, height = height, dpi = 150)
+    c("", sprintf("![%s](%s){width=100%%}", caption, file), "")
+  }
+  bars <- 2 + 0.23 * min(nrow(res), 15)
+  c(
+    report_section("The question", report_question(about)),
+    report_section("Findings"), markdown_list(report_findings(res, summary, groups)),
+    report_section("Assumptions"), markdown_list(report_assumptions(about)),
+    report_section("How uncertain the target is"),
+    figure(plot_distribution(about, draws), "distribution", "The target under the stated uncertainty.", 3.3),
+    report_section("Which inputs matter", paste(
+      "The first-order index is the share of the variance that knowing an input would remove, on",
+      "average. The total index is the share that would be left if every other input were known."
+    )),
+    figure(plot_ranking(res, NULL), "ranking", "The inputs with the largest total indices.", bars),
+    markdown_result(res, 20),
+    figure(plot_comparison(res, NULL), "comparison", "Sensitivity values beside the indices.", bars),
+    report_section("Which tables matter"),
+    figure(plot_network(res, NULL), "network", "The total index of each node's table."),
+    markdown_result(groups, 15),
+    report_pairs(res, figure),
+    report_skipped(summary$skipped),
+    report_section("Source", sprintf(paste(
+      "Computed with the R package bngsa %s, which builds on Ballester-Ripoll and Leonelli (2025),",
+      "International Journal of Approximate Reasoning 180, 109368."
+    ), getNamespaceVersion("bngsa")))
+  )
+}
+
+report_section <- function(heading, text = NULL) {
+  c("", paste("##", heading), "", escape_markdown(text), "")
+}
+
+report_question <- function(about) {
+  model <- about$model
+  network <- model$network
+  c(
+    sprintf(
+      "Which probabilities of this network of %s matter to %s, when they are uncertain together?",
+      counted(length(network$nodes), "node"), describe_query(model)
+    ),
+    if (!is.null(model$target$values)) {
+      worth <- paste(network$levels[[model$target$node]], "=", as_label(model$target$values))
+      paste0("The levels are worth: ", enumerate(worth, Inf), ".")
+    }
+  )
+}
+
+report_findings <- function(res, summary, groups) {
+  minor <- sum(res$total < 0.01)
+  c(
+    sprintf(
+      "In the network the target is %s. Under the uncertainty its mean is %s and its standard deviation %s (%s).",
+      format_number(summary$probability, 4), format_number(summary$mean, 4),
+      format_number(sqrt(summary$variance)), describe_interval(summary$interval, summary$level)
+    ),
+    sprintf(
+      "The input that matters most is %s. It causes %s of the variance alone, and has a part in %s.",
+      res$parameter[[1]], format_share(res$first_order[[1]]), format_share(res$total[[1]])
+    ),
+    sprintf(
+      "The table that matters most is that of %s. Knowing its inputs would remove %s of the variance.",
+      groups$group[[1]], format_share(groups$first_order[[1]])
+    ),
+    sprintf("Interactions between inputs cause %s of the variance.", format_share(summary$interaction_share)),
+    if (minor) sprintf("The total index is under 1%% for %s of the %s.", format_count(minor), counted(nrow(res), "input"))
+  )
+}
+
+report_assumptions <- function(about) {
+  c(
+    describe_analysis(about)[1:2],
+    "Rows are independent of one another, and the structure of the network is certain.",
+    "Where one entry of a row is uncertain, the others covary proportionally.",
+    if (length(about$missing$node)) describe_missing_rows(about$missing, about$model$network),
+    if (!is.null(about$details$skipped_most_sensitive)) describe_skipped(about)
+  )
+}
+
+report_pairs <- function(res, figure) {
+  details <- about(res)$details
+  heading <- "Which inputs act together"
+  if (nrow(res) < 2 || details$interaction_share < 1e-6) {
+    return(NULL)
+  }
+  if (details$seconds > 3) {
+    return(report_section(heading, "Pairs take long to compute for this network: see bn_interactions()."))
+  }
+  pairs <- bn_interactions(res, 8)
+  c(
+    report_section(heading, "These are the pairs among the inputs with the largest interactions."),
+    figure(plot_pairs(pairs, NULL), "pairs", "The total interaction of each pair.", 4.2),
+    markdown_result(pairs, 5)
+  )
+}
+
+report_skipped <- function(skipped, most = 50) {
+  heading <- "What was skipped"
+  if (!nrow(skipped)) {
+    return(report_section(heading, "No row was skipped."))
+  }
+  reasons <- sort(table(skipped$reason))
+  shown <- utils::head(skipped[order(match(skipped$reason, names(reasons))), ], most)
+  c(
+    report_section(heading, "These rows were taken as certain."),
+    markdown_list(sprintf("Where %s: %s.", names(reasons), format_count(as.vector(reasons)))), "",
+    markdown_table(list(parameter = shown$parameter, value = format_number(shown$value), reason = shown$reason)), "",
+    if (nrow(skipped) > most) escape_markdown("summary(res)$skipped lists them all.")
+  )
+}

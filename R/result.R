@@ -1,0 +1,113 @@
+#' Results
+#'
+#' Every analysis returns a data frame of plain columns with the class `bngsa_result`. It holds no
+#' Python object, so [saveRDS()], knitr's cache, [write.csv()] and dplyr all work, and a saved
+#' result opens in every later version. Picking lines keeps the class; picking columns gives a
+#' plain data frame.
+#'
+#' @section Words:
+#' A node's *table* has one *row* for each configuration of its parents, and a row has one *entry*
+#' for each level. An *input* is an uncertain entry or row. The *query* is the target given the
+#' evidence.
+#'
+#' @section Key columns:
+#' * `parameter`: a unique label, such as `P(lung = yes | smoke = yes)`.
+#' * `node`, `level`, and `parents`, the text after the bar.
+#' * `row`: the column of `matrix(prob, nrow = number of levels)`; 1 for a node without parents.
+#' * `value`: the entry in the network, after its row is rescaled to sum to 1.
+#'
+#' Where a whole row is the input, the label leaves the level out, and `level`, `value`, `sd` and
+#' `sensitivity_value` describe its most sensitive entry.
+#'
+#' @param x A result.
+#' @param n The number of lines to show.
+#' @param ... Not used.
+#' @return `print()` returns `x`, invisibly. In a knitr document a result prints as a table.
+#' @name bngsa_result
+#' @examplesIf engine_status()$ready
+#' res <- bn_sobol(medical_test, c(Y3 = "yes"))
+#' print(res, n = 3)
+#' as.data.frame(res)
+NULL
+
+# Raise this when the attribute changes, and let about() convert the older versions.
+format_version <- 1L
+
+# The attribute is described in docs/architecture.md.
+new_result <- function(columns, kind, model, details, ...) {
+  about <- list(
+    format_version = format_version, kind = kind, model = model, details = details,
+    columns = names(columns), lines = length(columns[[1]]), ...
+  )
+  structure(plain_frame(columns), class = c("bngsa_result", "data.frame"), bngsa = about)
+}
+
+plain_frame <- function(columns) {
+  structure(columns, class = "data.frame", row.names = .set_row_names(length(columns[[1]])))
+}
+
+# A result with a line per entry: the key columns, and then the engine's other columns.
+entry_result <- function(reply, kind, model, ...) {
+  warn_missing_rows(reply, model$network)
+  others <- setdiff(names(reply$columns), c("node", "row", "level", "value", "whole_row"))
+  columns <- c(key_columns(model$network, reply$columns), reply$columns[others])
+  new_result(columns, kind, model, reply$details, missing = reply$missing, ...)
+}
+
+about <- function(x) {
+  about <- attr(x, "bngsa", exact = TRUE)
+  if (isTRUE(about$format_version > format_version)) {
+    fail_input(
+      "This result was saved by a later version of bngsa.",
+      "Update the package, or take its table with `as.data.frame()`."
+    )
+  }
+  about
+}
+
+is_whole <- function(x) {
+  about <- attr(x, "bngsa", exact = TRUE)
+  is.data.frame(x) && !is.null(about) && all(about$columns %in% names(x))
+}
+
+check_result <- function(res, kind = NULL, name = deparse(substitute(res))) {
+  if (missing(res) || !is_whole(res) || !is.null(kind) && about(res)$kind != kind) {
+    fail_input(sprintf(
+      "`%s` must be a result of %s, with all its columns.",
+      name, if (is.null(kind)) "bngsa" else sprintf("`bn_%s()`", kind)
+    ))
+  }
+  about(res)
+}
+
+#' @export
+as.data.frame.bngsa_result <- function(x, ...) {
+  attr(x, "bngsa") <- NULL
+  class(x) <- "data.frame"
+  x
+}
+
+#' @export
+`[.bngsa_result` <- function(x, ...) {
+  part <- NextMethod()
+  if (!is.data.frame(part)) {
+    return(part)
+  }
+  attr(part, "bngsa") <- attr(x, "bngsa", exact = TRUE)
+  if (is_whole(part)) part else as.data.frame(part)
+}
+
+# Lines of several analyses have no one query.
+#' @export
+rbind.bngsa_result <- function(...) {
+  do.call(rbind, lapply(list(...), function(x) if (is.data.frame(x)) as.data.frame(x) else x))
+}
+
+warn_missing_rows <- function(reply, network) {
+  if (length(reply$missing$node)) {
+    caution(
+      "missing_rows", describe_missing_rows(reply$missing, network),
+      "The data had no case with those parents' levels. `bn.fit(method = \"bayes\")` fills them."
+    )
+  }
+}

@@ -1,0 +1,107 @@
+#' Summarise an analysis
+#'
+#' @param object A result of [bn_sobol()]. Other results are summarised as data frames.
+#' @param level The probability of the credible interval.
+#' @param ... Not used.
+#' @return A list that prints. It describes the whole analysis, whichever lines `object` has kept.
+#' * `query`, `uncertainty`: what was asked, in words.
+#' * `probability`: the value of the query at `fit`.
+#' * `mean`, `variance`: of the query under the uncertainty.
+#' * `interval`, `level`: an equal-tailed credible interval, from up to 4,000 seeded draws, fewer
+#'   for a large network. It is `NA` where the engine is not set up.
+#' * `mean_dimension`: the sum of the total indices. It is 1 if no inputs interact.
+#' * `interaction_share`: 1 less the sum of the first-order indices.
+#' * `inputs`: their number.
+#' * `method`, and the `reason` for it.
+#' * `skipped`: the rows that are no inputs, with key columns and `reason`.
+#' * When sampled: `samples`, `converged`, `largest_se`, `mean_se` and `variance_se`.
+#' * For `method = "tt"`: `elements_before` and `elements_after` encoding, `largest_rank`,
+#'   `contraction_width` (log2 of the largest tensor's size), `seconds_encoding` and
+#'   `seconds_contracting`.
+#' @export
+#' @examplesIf engine_status()$ready
+#' summary(bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20)))
+summary.bngsa_result <- function(object, level = 0.95, ...) {
+  if (!is_whole(object) || about(object)$kind != "sobol") {
+    return(summary(as.data.frame(object), ...))
+  }
+  check_number(level, function(x) x > 0 && x < 1, "a number between 0 and 1")
+  about <- about(object)
+  new_summary(about, tryCatch(standard_draws(about), bngsa_error_engine = function(e) NULL), level)
+}
+
+new_summary <- function(about, draws, level) {
+  details <- about$details
+  if (!is.null(details$converged)) {
+    details$converged <- as.logical(details$converged)
+  }
+  figures <- c(
+    "probability", "mean", "variance", "mean_dimension", "interaction_share", "method",
+    "samples", "converged", "largest_se", "mean_se", "variance_se",
+    "elements_before", "elements_after", "largest_rank", "contraction_width",
+    "seconds_encoding", "seconds_contracting"
+  )
+  summary <- c(
+    list(query = describe_query(about$model), uncertainty = about$model$uncertainty$description),
+    details[intersect(figures, names(details))],
+    list(
+      reason = method_reason(details), inputs = about$lines, level = level,
+      interval = credible_interval(draws, level), skipped = skipped_rows(about)
+    )
+  )
+  structure(summary, class = "bngsa_summary")
+}
+
+credible_interval <- function(draws, level) {
+  ends <- stats::quantile(as.double(draws), (1 + c(-level, level)) / 2, names = FALSE)
+  c(lower = ends[[1]], upper = ends[[2]])
+}
+
+describe_interval <- function(interval, level) {
+  paste0(
+    as_label(100 * level), "% credible interval: ",
+    if (anyNA(interval)) "needs the engine" else paste(format_number(interval), collapse = " to ")
+  )
+}
+
+summary_lines <- function(x) {
+  reasons <- table(x$skipped$reason)
+  c(
+    paste("Query:", x$query),
+    paste("Uncertainty:", x$uncertainty),
+    paste0("Method: ", x$method, ", because ", x$reason),
+    if (x$method == "sampling") {
+      sprintf(
+        "Samples: %s, with a largest standard error of %s%s", format_count(x$samples),
+        format_number(x$largest_se, 2), if (x$converged) "" else " (not converged)"
+      )
+    },
+    paste("Value in the network:", format_number(x$probability, 4)),
+    sprintf("Mean: %s; standard deviation: %s", format_number(x$mean, 4), format_number(sqrt(x$variance))),
+    describe_interval(x$interval, x$level),
+    sprintf(
+      "Interactions: %s of the variance; mean dimension %.3f",
+      format_share(x$interaction_share), x$mean_dimension
+    ),
+    if (x$method == "tt") train_lines(x),
+    sprintf("Inputs: %s; skipped rows: %s", format_count(x$inputs), format_count(nrow(x$skipped))),
+    sprintf("Skipped where %s: %s", names(reasons), format_count(as.vector(reasons)))
+  )
+}
+
+train_lines <- function(x) {
+  c(
+    sprintf(
+      "Elements: %s before encoding, %s after",
+      format_count(x$elements_before), format_count(x$elements_after)
+    ),
+    sprintf("Largest rank: %d; contraction width: %.1f", x$largest_rank, x$contraction_width),
+    sprintf("Seconds: %.2f to encode, %.2f to contract", x$seconds_encoding, x$seconds_contracting)
+  )
+}
+
+#' @export
+print.bngsa_summary <- function(x, ...) {
+  write_wrapped(summary_lines(x))
+  invisible(x)
+}

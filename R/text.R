@@ -1,0 +1,63 @@
+quoted <- function(x) {
+  paste0("\"", as_label(x), "\"")
+}
+
+enumerate <- function(x, most = 10) {
+  shown <- paste(utils::head(x, most), collapse = ", ")
+  if (length(x) > most) paste(shown, "and", format_count(length(x) - most), "more") else shown
+}
+
+# Numbers are written with sprintf(), which no locale or option changes.
+format_count <- function(n) {
+  gsub("(?<=\\d)(?=(\\d{3})+$)", ",", sprintf("%.0f", n), perl = TRUE)
+}
+
+counted <- function(n, noun) {
+  paste0(format_count(n), " ", noun, if (n != 1) "s")
+}
+
+# A number just under 1 gets the digits that tell it from 1.
+format_number <- function(x, digits = 3) {
+  near_one <- !is.na(x) & x > 0.999 & x < 1 - 1e-15
+  digits <- rep(as.integer(digits), length(x))
+  digits[near_one] <- pmin(15L, as.integer(ceiling(-log10(1 - x[near_one]))) + 1L)
+  sprintf("%.*g", digits, x)
+}
+
+format_index <- function(x) {
+  ifelse(x > 0 & x < 5e-5, "<0.0001", sprintf("%.4f", x))
+}
+
+format_share <- function(x) {
+  ifelse(x > 0 & x < 5e-4, "under 0.1%", sprintf("%.1f%%", 100 * x))
+}
+
+# Make line breaks and other control characters in a label visible.
+printable <- function(x) {
+  odd <- grepl("[\001-\037\177]", x)
+  x[odd] <- vapply(strsplit(x[odd], ""), function(characters) {
+    control <- grepl("[\001-\037\177]", characters)
+    characters[control] <- encodeString(characters[control])
+    paste(characters, collapse = "")
+  }, "")
+  x
+}
+
+# Break one string into lines. Unlike strwrap(), this keeps runs of spaces, prefers to break
+# after a comma or a bar, and breaks a word that is too long.
+wrap_text <- function(x, width) {
+  characters <- strsplit(printable(x), "")[[1]]
+  widths <- nchar(characters, "width")
+  lines <- character()
+  while (sum(widths) > width) {
+    fit <- max(1, sum(cumsum(widths) <= width))
+    spaces <- which(characters[seq_len(fit) + 1] == " ")
+    pauses <- spaces[characters[spaces] %in% c(",", "|") & spaces > fit / 2]
+    end <- if (length(spaces)) max(if (length(pauses)) pauses else spaces) else fit
+    lines <- c(lines, paste(characters[seq_len(end)], collapse = ""))
+    used <- seq_len(end + (length(spaces) > 0))
+    characters <- characters[-used]
+    widths <- widths[-used]
+  }
+  c(lines, paste(characters, collapse = ""))
+}
