@@ -32,9 +32,14 @@ ask_about_inputs <- function(verb, res, lines, control, ...) {
   node <- match(res$node[lines], network$nodes)
   control <- control_for(about, control)
   reply <- ask_uncertain(
-    verb, about$model, control,
-    node = node - 1L, row = engine_rows(network, node, res$row[lines]),
-    sampled = about$details$method == "sampling", seed = about$seed, ...
+    verb,
+    about$model,
+    control,
+    node = node - 1L,
+    row = engine_rows(network, node, res$row[lines]),
+    sampled = about$details$method == "sampling",
+    seed = about$seed,
+    ...
   )
   warn_precision(reply$details, control)
   reply
@@ -50,7 +55,8 @@ warn_precision <- function(details, control) {
       ),
       sprintf(
         "The largest standard error is %s, and `tolerance` is %s.",
-        format_number(details$largest_se, 2), format_number(control$tolerance)
+        format_number(details$largest_se, 2),
+        format_number(control$tolerance)
       ),
       "Rare draws that matter may not have occurred yet, so the errors can be too small as well.",
       "Raise `max_samples` or `tolerance` in `bn_control()`."

@@ -5,7 +5,8 @@ ask <- function(verb, model, control, ...) {
     prepare_torch()
   }
   block <- encode_fields(c(
-    list(verb = verb, ...), model_fields(model),
+    list(verb = verb, ...),
+    model_fields(model),
     control[c("tolerance", "max_memory", "backend", "device", "max_samples")],
     workers = length(control$cluster)
   ))
@@ -62,10 +63,13 @@ progress_bar <- function(frame) {
   force(frame)
   bar <- NULL
   function(share) {
-    bar <<- bar %||% cli::cli_progress_bar(
-      "Contracting",
-      total = 1000, auto_terminate = FALSE, .envir = frame
-    )
+    bar <<- bar %||%
+      cli::cli_progress_bar(
+        "Contracting",
+        total = 1000,
+        auto_terminate = FALSE,
+        .envir = frame
+      )
     cli::cli_progress_update(id = bar, set = min(999, round(1000 * share)), .envir = frame)
     TRUE
   }
@@ -75,11 +79,11 @@ prepare_torch <- function() {
   # The threads that torch starts do not survive a fork, and a child would wait for them.
   if (!is.null(the$torch_pid) && the$torch_pid != Sys.getpid()) {
     fail(
-      "engine", "torch cannot run in a forked process once its parent has used it.",
+      "engine",
+      "torch cannot run in a forked process once its parent has used it.",
       "Use `backend = \"numpy\"` here, or a cluster from `parallel::makeCluster()`."
     )
   }
   declare_requirements(python_packages$torch)
   the$torch_pid <- Sys.getpid()
 }
-

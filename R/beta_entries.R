@@ -21,7 +21,8 @@
 beta_entries <- function(variance = 0.02, points = NULL) {
   check_number(variance, function(x) x > 0 && x < 0.25, "a number between 0 and 0.25")
   description <- paste(
-    "each row's most sensitive entry is Beta with variance", format_number(variance, 6)
+    "each row's most sensitive entry is Beta with variance",
+    format_number(variance, 6)
   )
   if (!is.null(points)) {
     check_number(points, function(x) x %in% 2:10000, "NULL or a whole number from 2 to 10000")

@@ -15,8 +15,15 @@
 #' @export
 #' @examples
 #' bn_control(tolerance = 0.002, max_memory = 8)
-bn_control <- function(tolerance = 0.01, max_memory = 4, backend = "numpy", device = "cpu",
-                       cluster = NULL, progress = interactive(), max_samples = NULL) {
+bn_control <- function(
+  tolerance = 0.01,
+  max_memory = 4,
+  backend = "numpy",
+  device = "cpu",
+  cluster = NULL,
+  progress = interactive(),
+  max_samples = NULL
+) {
   check_positive(tolerance)
   check_positive(max_memory)
   backend <- check_choice(backend, c("numpy", "torch"))
@@ -33,8 +40,13 @@ bn_control <- function(tolerance = 0.01, max_memory = 4, backend = "numpy", devi
     check_count(max_samples, 32)
   }
   settings <- list(
-    tolerance = tolerance, max_memory = max_memory, backend = backend, device = device,
-    cluster = cluster, progress = progress, max_samples = max_samples
+    tolerance = tolerance,
+    max_memory = max_memory,
+    backend = backend,
+    device = device,
+    cluster = cluster,
+    progress = progress,
+    max_samples = max_samples
   )
   structure(settings, class = "bngsa_control")
 }

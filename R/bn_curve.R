@@ -28,27 +28,47 @@
 #'   chest_clinic, c(lung = "yes"),
 #'   node = "lung", level = "yes", row = c(smoke = "yes"), evidence = c(dysp = "yes")
 #' )
-bn_curve <- function(fit, target, node, level, row = 1, evidence = NULL,
-                     new_value = seq(0, 1, 0.05), covariation = "proportional",
-                     control = bn_control()) {
+bn_curve <- function(
+  fit,
+  target,
+  node,
+  level,
+  row = 1,
+  evidence = NULL,
+  new_value = seq(0, 1, 0.05),
+  covariation = "proportional",
+  control = bn_control()
+) {
   model <- read_model(fit, target, evidence)
   entry <- read_entry(model$network, node, level, row)
-  if (!is.numeric(new_value) || !length(new_value) || !isTRUE(all(new_value >= 0 & new_value <= 1))) {
-    fail_input(sprintf("`new_value` must be numbers from 0 to 1, not %s.", describe_value(new_value)))
+  if (
+    !is.numeric(new_value) || !length(new_value) || !isTRUE(all(new_value >= 0 & new_value <= 1))
+  ) {
+    fail_input(sprintf(
+      "`new_value` must be numbers from 0 to 1, not %s.",
+      describe_value(new_value)
+    ))
   }
   schemes <- c("proportional", "uniform", "order_preserving")
   covariation <- check_choice(covariation, schemes, several = TRUE)
   reply <- ask(
-    "curve", model, control,
-    node = entry$node, row = entry$row, level = entry$level,
-    new_value = as.double(new_value), schemes = paste(covariation, collapse = " ")
+    "curve",
+    model,
+    control,
+    node = entry$node,
+    row = entry$row,
+    level = entry$level,
+    new_value = as.double(new_value),
+    schemes = paste(covariation, collapse = " ")
   )
   warn_missing_rows(reply, model$network)
   columns <- lapply(reply$columns, function(x) replace(x, is.nan(x), NA))
   columns$new_value <- rep(as.double(new_value), length(covariation))
   new_result(
     c(list(covariation = rep(covariation, each = length(new_value))), columns),
-    "curve", model, reply$details,
+    "curve",
+    model,
+    reply$details,
     parameter = key_columns(model$network, entry)$parameter
   )
 }
@@ -60,7 +80,10 @@ read_entry <- function(network, node, level, row) {
   node <- find_nodes(node, network, "`node`")
   level <- find_levels(level, network, node, "`level`")
   if (length(network$levels[[node]]) == 1) {
-    fail_input(sprintf("%s has one level, so its entries cannot move.", quoted(network$nodes[[node]])))
+    fail_input(sprintf(
+      "%s has one level, so its entries cannot move.",
+      quoted(network$nodes[[node]])
+    ))
   }
   list(node = node - 1L, level = level - 1L, row = read_row(row, network, node))
 }
@@ -77,7 +100,9 @@ read_row <- function(row, network, node) {
   if (!identical(sort(event$node), sort(parents))) {
     fail_input(
       sprintf("`row` must give one level for each parent of %s.", quoted(network$nodes[[node]])),
-      if (length(parents)) sprintf("Its parents are %s.", enumerate(quoted(network$nodes[parents]), 20)),
+      if (length(parents)) {
+        sprintf("Its parents are %s.", enumerate(quoted(network$nodes[parents]), 20))
+      },
       if (!length(parents)) "It has no parents: leave `row` out."
     )
   }

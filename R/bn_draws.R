@@ -14,7 +14,13 @@ bn_draws <- function(res, n = 1000, control = NULL) {
   about <- check_result(res, "sobol")
   check_count(n)
   control <- control_for(about, control)
-  ask_uncertain("draws", about$model, control, count = as.integer(n), seed = new_seed())$columns$draws
+  ask_uncertain(
+    "draws",
+    about$model,
+    control,
+    count = as.integer(n),
+    seed = new_seed()
+  )$columns$draws
 }
 
 # The same draws every time, for summaries and plots, and as many as their cost allows. They use

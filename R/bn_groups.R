@@ -52,15 +52,23 @@ read_groups <- function(by, res) {
       "For example: `split(res$parameter, res$node)`."
     )
   }
-  Map(function(labels, name) {
-    lines <- match_labels(labels, res$parameter)
-    if (anyNA(lines)) {
-      label <- labels[is.na(lines)][1]
-      fail_input(
-        sprintf("The group %s holds %s, which is no `parameter` of `res`.", quoted(name), quoted(label)),
-        suggest_labels(label, res$parameter, "label")
-      )
-    }
-    unique(lines)
-  }, by, names(by))
+  Map(
+    function(labels, name) {
+      lines <- match_labels(labels, res$parameter)
+      if (anyNA(lines)) {
+        label <- labels[is.na(lines)][1]
+        fail_input(
+          sprintf(
+            "The group %s holds %s, which is no `parameter` of `res`.",
+            quoted(name),
+            quoted(label)
+          ),
+          suggest_labels(label, res$parameter, "label")
+        )
+      }
+      unique(lines)
+    },
+    by,
+    names(by)
+  )
 }

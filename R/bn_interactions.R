@@ -21,11 +21,21 @@ bn_interactions <- function(res, top = 20, control = NULL) {
   reply <- if (length(lines) > 1) {
     ask_about_inputs("pairs", res, lines, control)
   } else {
-    none <- list(a = integer(), b = integer(), second_order = double(), total_interaction = double())
+    none <- list(
+      a = integer(),
+      b = integer(),
+      second_order = double(),
+      total_interaction = double()
+    )
     list(columns = none, details = about$details)
   }
   found <- reply$columns
   labels <- res$parameter[lines]
   columns <- list(parameter_a = labels[found$a + 1L], parameter_b = labels[found$b + 1L])
-  new_result(c(columns, found[!names(found) %in% c("a", "b")]), "interactions", about$model, reply$details)
+  new_result(
+    c(columns, found[!names(found) %in% c("a", "b")]),
+    "interactions",
+    about$model,
+    reply$details
+  )
 }

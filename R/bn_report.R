@@ -6,11 +6,11 @@
 #' from the R Markdown template "Sensitivity analysis" in RStudio's *New File* menu.
 #'
 #' @inheritParams bn_groups
-#' @param file The file to write, ending in `.html`, `.docx` or `.pdf`. An existing file is replaced.
+#' @param file The file to write, ending in `.html`, `.docx` or `.pdf`. It is replaced if it exists.
 #' @param title The title of the report.
 #' @return `file`, invisibly.
 #' @export
-#' @examplesIf engine_status()$ready && requireNamespace("rmarkdown") && rmarkdown::pandoc_available()
+#' @examplesIf engine_status()$ready && nzchar(Sys.which("pandoc")) && requireNamespace("rmarkdown")
 #' res <- bn_sobol(medical_test, c(Y3 = "yes"))
 #' bn_report(res, tempfile(fileext = ".html"))
 bn_report <- function(res, file, title = "Sensitivity analysis of a Bayesian network") {
@@ -25,8 +25,13 @@ bn_report <- function(res, file, title = "Sensitivity analysis of a Bayesian net
   on.exit(unlink(folder, recursive = TRUE))
   # The text goes to Pandoc without knitr, so nothing in a label can run.
   text <- c(
-    "---", sprintf("title: '%s'", gsub("'", "''", escape_markdown(title), fixed = TRUE)),
-    "lang: en", "---", "", report_text(res, folder)
+    "---",
+    "title: |-",
+    paste(" ", escape_markdown(title)),
+    "lang: en",
+    "---",
+    "",
+    report_text(res, folder)
   )
   made <- convert_report(text, format, folder)
   if (!suppressWarnings(file.copy(made, file, overwrite = TRUE))) {

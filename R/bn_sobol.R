@@ -46,9 +46,15 @@
 #'   chest_clinic, c(lung = "yes"),
 #'   evidence = c(dysp = "yes"), uncertainty = dirichlet_rows(100), shapley = TRUE
 #' )
-bn_sobol <- function(fit, target, evidence = NULL, uncertainty = beta_entries(),
-                     method = c("auto", "exact", "sampling", "tt"), shapley = FALSE,
-                     control = bn_control()) {
+bn_sobol <- function(
+  fit,
+  target,
+  evidence = NULL,
+  uncertainty = beta_entries(),
+  method = c("auto", "exact", "sampling", "tt"),
+  shapley = FALSE,
+  control = bn_control()
+) {
   model <- read_model(fit, target, evidence)
   model$uncertainty <- resolve_uncertainty(uncertainty, model$network)
   model$method <- check_choice(method, c("auto", "exact", "sampling", "tt"))
@@ -57,14 +63,29 @@ bn_sobol <- function(fit, target, evidence = NULL, uncertainty = beta_entries(),
     declare_requirements(python_packages$tt)
   }
   seed <- peek_seed()
-  reply <- ask_uncertain("sobol", model, control, method = model$method, shapley = shapley, seed = seed)
+  reply <- ask_uncertain(
+    "sobol",
+    model,
+    control,
+    method = model$method,
+    shapley = shapley,
+    seed = seed
+  )
   # Only a run that samples uses up random numbers, and only its result depends on them.
-  if (reply$details$method == "sampling") new_seed() else seed <- 0L
+  if (reply$details$method == "sampling") {
+    new_seed()
+  } else {
+    seed <- 0L
+  }
   first <- c("sd", "sensitivity_value", "first_order", "total", "interaction")
   reply$columns <- reply$columns[union(first, names(reply$columns))]
   res <- entry_result(
-    reply, "sobol", model,
-    nodes = reply$nodes, skipped = reply$skipped, seed = seed,
+    reply,
+    "sobol",
+    model,
+    nodes = reply$nodes,
+    skipped = reply$skipped,
+    seed = seed,
     settings = control[c("tolerance", "max_memory", "backend", "device", "max_samples")]
   )
   warn_skipped(about(res))
@@ -74,8 +95,10 @@ bn_sobol <- function(fit, target, evidence = NULL, uncertainty = beta_entries(),
 
 skipped_rows <- function(about) {
   reasons <- c(
-    "its sensitivity value is zero", "its value is too near 0 or 1 for the variance",
-    "the row holds a 1, so it is certain", "its table cannot affect the query"
+    "its sensitivity value is zero",
+    "its value is too near 0 or 1 for the variance",
+    "the row holds a 1, so it is certain",
+    "its table cannot affect the query"
   )
   keys <- key_columns(about$model$network, about$skipped)
   plain_frame(c(keys, list(reason = reasons[about$skipped$reason + 1L])))

@@ -16,7 +16,8 @@ bn_tune <- function(fit, target, to, evidence = NULL, control = bn_control()) {
   model <- read_model(fit, target, evidence)
   span <- range(model$target$values %||% 0:1)
   check_number(
-    to, function(x) x >= span[[1]] && x <= span[[2]],
+    to,
+    function(x) x >= span[[1]] && x <= span[[2]],
     sprintf("a number from %s to %s", as_label(span[[1]]), as_label(span[[2]]))
   )
   entry_result(ask("tune", model, control, to = as.double(to)), "tune", model, to = to)

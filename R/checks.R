@@ -43,7 +43,10 @@ check_choice <- function(x, choices, several = FALSE, name = deparse(substitute(
   if (!is.character(x) || !length(x) || (!several && length(x) > 1) || !all(x %in% choices)) {
     fail_input(sprintf(
       "`%s` must be %s of %s, not %s.",
-      name, if (several) "any" else "one", enumerate(quoted(choices)), describe_value(x)
+      name,
+      if (several) "any" else "one",
+      enumerate(quoted(choices)),
+      describe_value(x)
     ))
   }
   unique(x)

@@ -14,7 +14,8 @@ cluster_sender <- function(control) {
 on_workers <- function(cluster, expression) {
   replies <- tryCatch(expression, error = function(error) {
     fail(
-      "engine", paste("A worker of the cluster was lost or failed:", first_line(error)),
+      "engine",
+      paste("A worker of the cluster was lost or failed:", first_line(error)),
       "Stop the cluster, and make a new one with `parallel::makeCluster()`."
     )
   })
@@ -42,15 +43,23 @@ work_on_tasks <- function(tasks, job) {
 prepare_workers <- function(cluster, backend) {
   if (Sys.getpid() != the$pid || isTRUE(asNamespace("parallel")$isChild())) {
     fail(
-      "engine", "A cluster cannot be used inside a forked process, as under `mclapply()`.",
+      "engine",
+      "A cluster cannot be used inside a forked process, as under `mclapply()`.",
       "Leave out `cluster` there, or use `lapply()`."
     )
   }
   on_workers(cluster, lapply(seq_along(cluster), function(i) drain_worker(cluster[i])))
-  on_workers(cluster, parallel::clusterCall(
-    cluster, detached(start_worker), .libPaths(), python()$executable, backend,
-    getNamespaceVersion("bngsa")
-  ))
+  on_workers(
+    cluster,
+    parallel::clusterCall(
+      cluster,
+      detached(start_worker),
+      .libPaths(),
+      python()$executable,
+      backend,
+      getNamespaceVersion("bngsa")
+    )
+  )
 }
 
 # After an interrupt a worker may still owe a reply, which would be taken for the next one.

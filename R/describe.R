@@ -4,13 +4,17 @@ describe_result <- function(x) {
   about <- about(x)
   query <- describe_query(about$model)
   value <- format_number(about$details$probability, 4)
-  switch(about$kind,
+  switch(
+    about$kind,
     sobol = c(paste("Sobol indices of", query), describe_analysis(about)),
     groups = paste("Sobol indices of groups, for", query),
     interactions = paste("Interactions of pairs, for", query),
     sensitivity = sprintf("Sensitivity of %s = %s to each entry", query, value),
     curve = sprintf(
-      "%s = %s as %s moves from %s", query, value, about$parameter,
+      "%s = %s as %s moves from %s",
+      query,
+      value,
+      about$parameter,
       format_number(about$details$value, 4)
     ),
     tune = c(
@@ -35,19 +39,23 @@ describe_analysis <- function(about) {
     paste0("Method: ", describe_method(details), "."),
     sprintf(
       "Target: %s in the network; mean %s, standard deviation %s.",
-      format_number(details$probability, 4), format_number(details$mean, 4),
+      format_number(details$probability, 4),
+      format_number(details$mean, 4),
       format_number(sqrt(details$variance))
     ),
     sprintf(
-      "%s used, %s skipped. Interactions cause %s of the variance.", counted(about$lines, "input"),
-      counted(length(about$skipped$node), "row"), format_share(details$interaction_share)
+      "%s used, %s skipped. Interactions cause %s of the variance.",
+      counted(about$lines, "input"),
+      counted(length(about$skipped$node), "row"),
+      format_share(details$interaction_share)
     )
   )
 }
 
 describe_missing_rows <- function(missing, network) {
   sprintf(
-    "Missing probabilities were taken as uniform in %s of %s.", counted(length(missing$node), "row"),
+    "Missing probabilities were taken as uniform in %s of %s.",
+    counted(length(missing$node), "row"),
     enumerate(quoted(network$nodes[unique(missing$node) + 1L]))
   )
 }
@@ -57,12 +65,14 @@ describe_skipped <- function(about) {
   key <- key_columns(about$model$network, lapply(about$skipped, `[`, line))
   sprintf(
     "The most sensitive row was skipped: %s is %s, too near 0 or 1 for the variance.",
-    key$parameter, format_number(key$value)
+    key$parameter,
+    format_number(key$value)
   )
 }
 
 method_reason <- function(details) {
-  switch(details$why,
+  switch(
+    details$why,
     asked = "it was asked for",
     fits = "it applies and fits the memory budget",
     cancels = "the probability of the evidence cancels",
@@ -79,15 +89,19 @@ describe_method <- function(details) {
     return(text)
   }
   sprintf(
-    "%s; %s, largest standard error %s%s", text, counted(details$samples, "sample"),
-    format_number(details$largest_se, 2), if (details$converged) "" else " (not converged)"
+    "%s; %s, largest standard error %s%s",
+    text,
+    counted(details$samples, "sample"),
+    format_number(details$largest_se, 2),
+    if (details$converged) "" else " (not converged)"
   )
 }
 
 # The columns worth showing, as text. The first is the label.
 display_table <- function(x, n) {
   kind <- about(x)$kind
-  shown <- switch(kind,
+  shown <- switch(
+    kind,
     sobol = c("parameter", "value", "first_order", "total", "shapley", "total_se"),
     sensitivity = c("parameter", "value", "derivative", "at_zero", "at_one"),
     tune = c("parameter", "value", "new_value", "cd_distance", "kl_divergence"),
@@ -104,7 +118,9 @@ describe_rest <- function(x, n) {
   whole <- about(x)$lines
   c(
     if (nrow(x) > n) sprintf("... and %s.", counted(nrow(x) - n, "more line")),
-    if (nrow(x) < whole) sprintf("This is %s of the %s.", format_count(nrow(x)), counted(whole, "line"))
+    if (nrow(x) < whole) {
+      sprintf("This is %s of the %s.", format_count(nrow(x)), counted(whole, "line"))
+    }
   )
 }
 

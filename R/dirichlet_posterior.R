@@ -24,7 +24,8 @@ dirichlet_posterior <- function(data, iss = 1) {
   check_positive(iss)
   description <- sprintf(
     "rows have their Dirichlet posterior after %s, with imaginary sample size %s",
-    counted(nrow(data), "case"), format_number(iss, 6)
+    counted(nrow(data), "case"),
+    format_number(iss, 6)
   )
   new_uncertainty("posterior", description, data = data, iss = iss)
 }

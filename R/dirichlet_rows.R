@@ -17,12 +17,21 @@ dirichlet_rows <- function(ess) {
     check_number(ess, function(x) x > 0, "a positive number, or several named by node")
     size <- format_number(ess, 6)
   } else {
-    if (!is.numeric(ess) || !length(ess) || !rlang::is_named(ess) || !all(is.finite(ess) & ess > 0)) {
-      fail_input(sprintf("`ess` must be positive numbers named by node, not %s.", describe_value(ess)))
+    if (
+      !is.numeric(ess) || !length(ess) || !rlang::is_named(ess) || !all(is.finite(ess) & ess > 0)
+    ) {
+      fail_input(sprintf(
+        "`ess` must be positive numbers named by node, not %s.",
+        describe_value(ess)
+      ))
     }
     size <- enumerate(paste(format_number(ess, 6), "for", as_label(names(ess))), 5)
   }
-  new_uncertainty("dirichlet", paste("rows are Dirichlet with equivalent sample size", size), ess = ess)
+  new_uncertainty(
+    "dirichlet",
+    paste("rows are Dirichlet with equivalent sample size", size),
+    ess = ess
+  )
 }
 
 resolve_ess <- function(ess, network) {

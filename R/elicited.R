@@ -62,12 +62,16 @@ check_statements <- function(table) {
   check(has$lower != has$upper, "needs both `lower` and `upper`")
   check(has$shape1 != has$shape2, "needs both `shape1` and `shape2`")
   for (name in c("sd", "shape1", "shape2", "ess")) {
-    check(table[[name]] <= 0, sprintf("has %s for `%s`, which must be positive", as_label(table[[name]]), name))
+    check(
+      table[[name]] <= 0,
+      sprintf("has %s for `%s`, which must be positive", as_label(table[[name]]), name)
+    )
   }
   bounds <- sprintf("has `lower` %s and `upper` %s", as_label(table$lower), as_label(table$upper))
   check(table$lower >= table$upper, bounds, "`lower` must be below `upper`. Are they swapped?")
   check(
-    table$lower < 0 | table$upper > 1, bounds,
+    table$lower < 0 | table$upper > 1,
+    bounds,
     "Both must lie between 0 and 1. Write percentages with a % sign."
   )
 }
@@ -85,11 +89,20 @@ resolve_lines <- function(table, network) {
     level <- restore(table$level[own], network$levels[[node]])
     check_lines(table$line[own], is.na(level) & is.na(table$ess[own]), "names no level")
     named <- own[!is.na(level)]
-    levels[named] <- find_levels(level[!is.na(level)], network, node, line_place(table$line[named])) - 1L
+    levels[named] <- find_levels(
+      level[!is.na(level)],
+      network,
+      node,
+      line_place(table$line[named])
+    ) -
+      1L
     rows[own] <- resolve_rows(table[own, ], network, node)
   }
   keep <- one_line_per_row(table, describe_row(network, nodes, rows), paste(nodes, rows))
-  found <- c(list(node = nodes - 1L, row = rows, level = levels), table[c(statement_columns, "line")])
+  found <- c(
+    list(node = nodes - 1L, row = rows, level = levels),
+    table[c(statement_columns, "line")]
+  )
   lapply(found, function(column) column[keep])
 }
 
@@ -98,23 +111,44 @@ resolve_rows <- function(table, network, node) {
   count <- prod(lengths(network$levels[network$parents[[node]]]))
   name <- quoted(network$nodes[[node]])
   example <- if (length(network$parents[[node]])) {
-    sprintf("Row 1 has the `parents` %s.", quoted(parents_text(network, node, engine_rows(network, node, 1))))
+    sprintf(
+      "Row 1 has the `parents` %s.",
+      quoted(parents_text(network, node, engine_rows(network, node, 1)))
+    )
   } else {
     "The node has no parents: leave `parents` empty."
   }
   numbered <- !is.na(table$row)
   check(
     numbered & !table$row %in% seq_len(count),
-    sprintf("has `row` %s, but the table of %s has %s", as_label(table$row), name, counted(count, "row"))
+    sprintf(
+      "has `row` %s, but the table of %s has %s",
+      as_label(table$row),
+      name,
+      counted(count, "row")
+    )
   )
   rows <- engine_rows(network, rep.int(node, nrow(table)), replace(table$row, !numbered, 1))
   worded <- !is.na(table$parents)
   check(!numbered & !worded & count > 1, sprintf("needs `row` or `parents` for %s", name), example)
   # Text that is the label of the numbered row needs no search, even if another row shares it.
-  search <- worded & !(numbered & table$parents == parents_text(network, rep.int(node, nrow(table)), rows))
-  found <- replace(rows, search, if (any(search)) match_parents_text(table$parents[search], network, node))
-  check(is.na(found), sprintf("has the `parents` %s, which fit no single row of %s", quoted(table$parents), name), example)
-  check(numbered & found != rows, "has a `row` and `parents` that disagree", "Correct or empty one of them.")
+  search <- worded &
+    !(numbered & table$parents == parents_text(network, rep.int(node, nrow(table)), rows))
+  found <- replace(
+    rows,
+    search,
+    if (any(search)) match_parents_text(table$parents[search], network, node)
+  )
+  check(
+    is.na(found),
+    sprintf("has the `parents` %s, which fit no single row of %s", quoted(table$parents), name),
+    example
+  )
+  check(
+    numbered & found != rows,
+    "has a `row` and `parents` that disagree",
+    "Correct or empty one of them."
+  )
   found
 }
 
@@ -123,7 +157,8 @@ one_line_per_row <- function(table, labels, rows) {
   first <- match(rows, rows)
   again <- first != seq_along(rows)
   check_lines(
-    table$line, again & !(table$ess == table$ess[first]) %in% TRUE,
+    table$line,
+    again & !(table$ess == table$ess[first]) %in% TRUE,
     sprintf("and line %d both make the row %s uncertain", table$line[first], labels),
     "Entries of one row depend on each other. Keep one line, or give the whole row one `ess`."
   )

@@ -3,7 +3,8 @@ fail_reply <- function(error, details, model) {
   if (error$code == "module") {
     fail_missing_module(error$message)
   }
-  word <- switch(error$kind,
+  word <- switch(
+    error$kind,
     input = input_fault,
     evidence = evidence_fault,
     no_variance = variance_fault,
@@ -20,7 +21,8 @@ fail_reply <- function(error, details, model) {
 fail_missing_module <- function(module) {
   extra <- c(quimb = "\"tt\"", torch = "\"torch\"")[module]
   fail(
-    "engine", sprintf("The Python package %s is not installed for %s.", module, python()$executable),
+    "engine",
+    sprintf("The Python package %s is not installed for %s.", module, python()$executable),
     sprintf("Call `bngsa::install_engine(%s)` once to set it up.", if (is.na(extra)) "" else extra)
   )
 }
@@ -31,7 +33,8 @@ input_fault <- function(code, details, model) {
     return(row_fault(code, details, network))
   }
   use_exact <- "Use `method = \"exact\"`."
-  switch(code,
+  switch(
+    code,
     cycle = c(
       sprintf(
         "The network has a cycle: %s.",
@@ -42,7 +45,8 @@ input_fault <- function(code, details, model) {
     sd_too_large = c(
       sprintf(
         "Line %d of `table` has an `sd` of %s, too large for the value %s.",
-        model$uncertainty$lines[[details$line + 1L]], format_number(details$sd, 6),
+        model$uncertainty$lines[[details$line + 1L]],
+        format_number(details$sd, 6),
         format_number(details$value, 6)
       ),
       sprintf("The largest `sd` possible is just under %s.", format_number(details$largest, 4)),
@@ -55,7 +59,8 @@ input_fault <- function(code, details, model) {
     ),
     tt_rows = c(
       "`method = \"tt\"` takes single entries, not whole rows.",
-      "It takes `beta_entries()`, and `elicited()` without `ess`.", use_exact
+      "It takes `beta_entries()`, and `elicited()` without `ess`.",
+      use_exact
     ),
     tt_shapley = c("`method = \"tt\"` gives no Shapley effects.", use_exact),
     tt_evidence = c("The evidence is too unlikely for `method = \"tt\"`.", use_exact),
@@ -67,7 +72,8 @@ input_fault <- function(code, details, model) {
 }
 
 row_fault <- function(code, details, network) {
-  fault <- switch(code,
+  fault <- switch(
+    code,
     row_partly_missing = "is partly missing",
     row_infinite = "holds an infinite entry",
     row_negative = "holds a negative entry",
@@ -76,8 +82,11 @@ row_fault <- function(code, details, network) {
   node <- details$node + 1L
   c(
     sprintf(
-      "Row %d of the table of %s, %s, %s.", user_rows(network, node, details$row),
-      quoted(network$nodes[[node]]), describe_row(network, node, details$row), fault
+      "Row %d of the table of %s, %s, %s.",
+      user_rows(network, node, details$row),
+      quoted(network$nodes[[node]]),
+      describe_row(network, node, details$row),
+      fault
     ),
     sprintf("Its entries are %s.", enumerate(sprintf("%.6g", details$values))),
     "Correct the row, so that it holds probabilities that sum to 1."
@@ -86,14 +95,18 @@ row_fault <- function(code, details, network) {
 
 evidence_fault <- function(code, details, model) {
   c(
-    sprintf("The evidence is impossible: P(%s) is 0.", describe_event(model$evidence, model$network)),
+    sprintf(
+      "The evidence is impossible: P(%s) is 0.",
+      describe_event(model$evidence, model$network)
+    ),
     "Drop or change a finding, or check the zeros in the tables."
   )
 }
 
 variance_fault <- function(code, details, model) {
   query <- describe_query(model)
-  switch(code,
+  switch(
+    code,
     fixed = c(
       sprintf("%s has no variance: it is fixed at %s.", query, format_number(details$value)),
       "The evidence or the network's structure settles it. Choose another target or evidence."
@@ -113,11 +126,13 @@ variance_fault <- function(code, details, model) {
 
 size_fault <- function(code, details, model) {
   use_exact <- if (identical(model$method, "tt")) "`method = \"exact\"` needs far less."
-  switch(code,
+  switch(
+    code,
     memory = c(
       sprintf(
         "This needs about %s GiB of memory, and `max_memory` is %s GiB.",
-        format_number(details$needed), format_number(details$budget)
+        format_number(details$needed),
+        format_number(details$budget)
       ),
       use_exact,
       if (identical(model$method, "exact")) "`method = \"sampling\"` needs far less.",

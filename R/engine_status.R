@@ -12,7 +12,10 @@ engine_status <- function() {
   status$advice <- tryCatch(
     {
       status$python <- python()$executable
-      status$packages <- python_versions(requirement_name(unlist(python_packages, use.names = FALSE)))
+      status$packages <- python_versions(requirement_name(unlist(
+        python_packages,
+        use.names = FALSE
+      )))
       check_core_packages(status$packages)
       bridge()
       status$ready <- TRUE
@@ -33,7 +36,8 @@ check_core_packages <- function(versions) {
     least <- sub(".*>=", "", requirement)
     if (numeric_version(sub("^([0-9]+[.][0-9]+).*", "\\1", versions[[name]])) < least) {
       fail(
-        "engine", sprintf("%s %s is older than %s.", name, versions[[name]], least),
+        "engine",
+        sprintf("%s %s is older than %s.", name, versions[[name]], least),
         sprintf("Run `%s -m pip install --upgrade %s`, and restart R.", python()$executable, name)
       )
     }

@@ -12,8 +12,13 @@
 #' bn_probability(chest_clinic, cost)
 expected_value <- function(node, values) {
   check_node_name(node)
-  if (missing(values) || !is.numeric(values) || !all(is.finite(values)) || !length(values) ||
-    !rlang::is_named(values)) {
+  if (
+    missing(values) ||
+      !is.numeric(values) ||
+      !all(is.finite(values)) ||
+      !length(values) ||
+      !rlang::is_named(values)
+  ) {
     fail_input("`values` must be finite numbers named by level, as in `c(low = 1, high = 10)`.")
   }
   structure(list(node = node, values = values), class = "bngsa_expected_value")

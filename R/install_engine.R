@@ -47,13 +47,26 @@ pip_install <- function(packages, constraints) {
   scratch <- tempfile()
   on.exit(unlink(c(pinned, scratch), recursive = TRUE))
   writeLines(constraints, pinned)
-  output <- run_python(python_with_pip(scratch), c(
-    "-m", "pip", "install", "--quiet", "--disable-pip-version-check",
-    "--target", python()$library, "--constraint", pinned, packages
-  ))
+  output <- run_python(
+    python_with_pip(scratch),
+    c(
+      "-m",
+      "pip",
+      "install",
+      "--quiet",
+      "--disable-pip-version-check",
+      "--target",
+      python()$library,
+      "--constraint",
+      pinned,
+      packages
+    )
+  )
   if (!is.null(attr(output, "status"))) {
     fail(
-      "engine", "pip could not install the packages.", utils::tail(output, 3),
+      "engine",
+      "pip could not install the packages.",
+      utils::tail(output, 3),
       "Check the connection, and call `install_engine()` again."
     )
   }
@@ -68,7 +81,8 @@ python_with_pip <- function(scratch) {
   }
   if (!works("venv", scratch)) {
     fail(
-      "engine", sprintf("%s has neither pip nor venv.", executable),
+      "engine",
+      sprintf("%s has neither pip nor venv.", executable),
       "Install pip for it (Debian and Ubuntu: `apt install python3-pip`), and call this again."
     )
   }

@@ -67,8 +67,13 @@ key_columns <- function(network, columns) {
   parents <- parents_text(network, node, columns$row)
   whole <- as.logical(columns$whole_row %||% FALSE)
   parameter <- paste0(
-    "P(", name, c(" = ", "")[whole + 1L], replace(level, which(whole), ""),
-    c("", " | ")[nzchar(parents) + 1L], parents, ")",
+    "P(",
+    name,
+    c(" = ", "")[whole + 1L],
+    replace(level, which(whole), ""),
+    c("", " | ")[nzchar(parents) + 1L],
+    parents,
+    ")",
     recycle0 = TRUE
   )
   # Levels that hold commas and equals signs can spell the same label twice.
@@ -76,8 +81,12 @@ key_columns <- function(network, columns) {
     parameter <- make.unique(parameter, sep = " #")
   }
   list(
-    parameter = parameter, node = name, level = level, parents = parents,
-    row = user_rows(network, node, columns$row), value = columns$value
+    parameter = parameter,
+    node = name,
+    level = level,
+    parents = parents,
+    row = user_rows(network, node, columns$row),
+    value = columns$value
   )
 }
 

@@ -20,7 +20,9 @@ as_utf8 <- function(x) {
 }
 
 fold_label <- function(x) {
-  x <- utf8::utf8_normalize(x, map_case = TRUE, map_compat = TRUE, remove_ignorable = TRUE)
+  # In one call, utf8 1.2.3 leaves the case of accented letters as it is.
+  x <- utf8::utf8_normalize(x, map_compat = TRUE, remove_ignorable = TRUE)
+  x <- utf8::utf8_normalize(x, map_case = TRUE)
   trimws(gsub("\\s+", " ", x))
 }
 
@@ -88,7 +90,9 @@ find_levels <- function(values, network, node, place) {
     fail_input(
       sprintf(
         "%s has %s for the node %s, which matches no single level of it.",
-        rep_len(place, bad)[[bad]], quoted(values[bad]), quoted(network$nodes[[node]])
+        rep_len(place, bad)[[bad]],
+        quoted(values[bad]),
+        quoted(network$nodes[[node]])
       ),
       suggest_labels(values[bad], levels, "level")
     )

@@ -14,8 +14,11 @@ plot_ranking <- function(x, top) {
   )
   ggplot2::ggplot(data, ggplot2::aes(y = .data$place)) +
     ggplot2::geom_col(
-      ggplot2::aes(x = .data$share, fill = .data$part), bars,
-      width = 0.7, position = ggplot2::position_stack(reverse = TRUE), orientation = "y"
+      ggplot2::aes(x = .data$share, fill = .data$part),
+      bars,
+      width = 0.7,
+      position = ggplot2::position_stack(reverse = TRUE),
+      orientation = "y"
     ) +
     list(if (sampled) ggplot2::geom_errorbar(errors, width = 0.3, orientation = "y")) +
     ggplot2::scale_fill_manual(NULL, values = unname(colours[c("blue", "orange")])) +
@@ -24,7 +27,8 @@ plot_ranking <- function(x, top) {
       paste("What matters to", describe_query(about(x)$model)),
       c(
         describe_top(data, x, if (grouped) "groups" else "inputs"),
-        "A whole bar is the total index.", if (sampled) "Whiskers: 2 standard errors."
+        "A whole bar is the total index.",
+        if (sampled) "Whiskers: 2 standard errors."
       ),
       x = "Share of the variance"
     ) +
@@ -40,7 +44,11 @@ plot_comparison <- function(x, top) {
     size = c(data$sensitivity_value, data$first_order, data$total)
   )
   ggplot2::ggplot(points, ggplot2::aes(.data$size, .data$place, colour = .data$measure)) +
-    ggplot2::geom_path(ggplot2::aes(group = .data$measure), alpha = 0.4, data = if (nrow(data) == 1) points[0, ]) +
+    ggplot2::geom_path(
+      ggplot2::aes(group = .data$measure),
+      alpha = 0.4,
+      data = if (nrow(data) == 1) points[0, ]
+    ) +
     ggplot2::geom_point(ggplot2::aes(shape = .data$measure), size = 2.2) +
     ggplot2::scale_colour_manual(NULL, values = unname(colours[c("green", "blue", "orange")])) +
     ggplot2::scale_shape_manual(NULL, values = c(15, 16, 17)) +
@@ -62,10 +70,14 @@ plot_pairs <- function(x, top) {
   a <- match(c(x$parameter_a, x$parameter_b), everyone)
   b <- match(c(x$parameter_b, x$parameter_a), everyone)
   tiles <- data.frame(
-    place = factor(a, levels(data$place)), column = factor(b, seq_len(nrow(data))),
+    place = factor(a, levels(data$place)),
+    column = factor(b, seq_len(nrow(data))),
     share = rep(x$total_interaction, 2)
   )
-  ggplot2::ggplot(stats::na.omit(tiles), ggplot2::aes(.data$column, .data$place, fill = .data$share)) +
+  ggplot2::ggplot(
+    stats::na.omit(tiles),
+    ggplot2::aes(.data$column, .data$place, fill = .data$share)
+  ) +
     ggplot2::geom_tile(colour = "white", linewidth = 0.6) +
     index_fill("Total interaction") +
     label_axis(data) +
@@ -81,18 +93,29 @@ plot_pairs <- function(x, top) {
 plot_distribution <- function(about, draws) {
   interval <- credible_interval(draws, 0.95)
   kinds <- c("Value in the network", "95% credible interval")
-  marks <- data.frame(at = c(about$details$probability, interval), kind = factor(kinds[c(1, 2, 2)], kinds))
+  marks <- data.frame(
+    at = c(about$details$probability, interval),
+    kind = factor(kinds[c(1, 2, 2)], kinds)
+  )
   ggplot2::ggplot(data.frame(draws = draws), ggplot2::aes(.data$draws)) +
-    ggplot2::geom_histogram(bins = 40, fill = colours[["blue"]], colour = "white", linewidth = 0.2) +
+    ggplot2::geom_histogram(
+      bins = 40,
+      fill = colours[["blue"]],
+      colour = "white",
+      linewidth = 0.2
+    ) +
     ggplot2::geom_vline(
-      ggplot2::aes(xintercept = .data$at, linetype = .data$kind), marks,
-      colour = colours[["red"]], linewidth = 0.7
+      ggplot2::aes(xintercept = .data$at, linetype = .data$kind),
+      marks,
+      colour = colours[["red"]],
+      linewidth = 0.7
     ) +
     ggplot2::scale_linetype_manual(NULL, values = c("solid", "dashed")) +
     plot_titles(
       paste("Distribution of", describe_query(about$model)),
       sprintf("%s; %s.", counted(length(draws), "draw"), describe_interval(interval, 0.95)),
-      x = value_name(about), y = "Draws"
+      x = value_name(about),
+      y = "Draws"
     ) +
     plot_theme()
 }

@@ -8,9 +8,14 @@ plot_spans <- function(data, from, to, marks) {
   ggplot2::ggplot(data, ggplot2::aes(y = .data$place)) +
     ggplot2::geom_linerange(
       ggplot2::aes(xmin = .data[[from]], xmax = .data[[to]]),
-      colour = "grey75", linewidth = 2
+      colour = "grey75",
+      linewidth = 2
     ) +
-    ggplot2::geom_point(ggplot2::aes(.data$at, colour = .data$mark, shape = .data$mark), points, size = 2.5) +
+    ggplot2::geom_point(
+      ggplot2::aes(.data$at, colour = .data$mark, shape = .data$mark),
+      points,
+      size = 2.5
+    ) +
     ggplot2::scale_colour_manual(NULL, values = unname(colours)) +
     ggplot2::scale_shape_manual(NULL, values = c(16, 17)) +
     label_axis(data) +
@@ -39,7 +44,11 @@ plot_tornado <- function(x, top) {
   data <- top_lines(x, x$parameter, top)
   start <- about$details$probability
   ends <- c("Entry at 0", "Entry at 1")
-  bars <- data.frame(place = data$place, end = rep(ends, each = nrow(data)), at = c(data$at_zero, data$at_one))
+  bars <- data.frame(
+    place = data$place,
+    end = rep(ends, each = nrow(data)),
+    at = c(data$at_zero, data$at_one)
+  )
   ggplot2::ggplot(bars, ggplot2::aes((.data$at + start) / 2, .data$place, fill = .data$end)) +
     ggplot2::geom_tile(ggplot2::aes(width = abs(.data$at - start)), height = 0.7) +
     ggplot2::geom_vline(xintercept = start) +
@@ -63,12 +72,21 @@ plot_curve <- function(x, top) {
   ggplot2::ggplot(data, ggplot2::aes(.data$new_value, .data$probability, colour = .data$scheme)) +
     ggplot2::geom_line(ggplot2::aes(linetype = .data$scheme), data[joined, ], linewidth = 0.8) +
     ggplot2::geom_point(size = 0.8) +
-    ggplot2::annotate("point", about$details$value, about$details$probability, shape = 23, size = 3, fill = "black") +
+    ggplot2::annotate(
+      "point",
+      about$details$value,
+      about$details$probability,
+      shape = 23,
+      size = 3,
+      fill = "black"
+    ) +
     ggplot2::scale_colour_manual("Covariation", values = unname(colours)) +
     plot_titles(
       paste(describe_query(about$model), "as one entry moves"),
       "The diamond marks the value in the network.",
-      x = wrap_labels(about$parameter, 70), y = value_name(about), linetype = "Covariation"
+      x = wrap_labels(about$parameter, 70),
+      y = value_name(about),
+      linetype = "Covariation"
     ) +
     plot_theme()
 }

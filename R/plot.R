@@ -25,9 +25,12 @@
 #' plot(res, type = "network")
 plot.bngsa_result <- function(x, type = NULL, top = NULL, ...) {
   about <- check_result(x)
-  plots <- switch(about$kind,
+  plots <- switch(
+    about$kind,
     sobol = list(
-      ranking = plot_ranking, comparison = plot_comparison, network = plot_network,
+      ranking = plot_ranking,
+      comparison = plot_comparison,
+      network = plot_network,
       interactions = function(x, top) plot_pairs(bn_interactions(x, max(2, top %||% 8)), top),
       distribution = function(x, top) plot_distribution(about, standard_draws(about))
     ),
@@ -46,11 +49,13 @@ plot.bngsa_result <- function(x, type = NULL, top = NULL, ...) {
   plots[[type]](x, top)
 }
 
+# nolint start: object_name_linter.
 #' @rdname plot.bngsa_result
 #' @exportS3Method ggplot2::autoplot
-autoplot.bngsa_result <- function(object, type = NULL, top = NULL, ...) { # nolint: object_name_linter.
+autoplot.bngsa_result <- function(object, type = NULL, top = NULL, ...) {
   plot.bngsa_result(object, type, top)
 }
+# nolint end
 
 check_lines_to_plot <- function(x) {
   if (!nrow(x)) {

@@ -40,7 +40,11 @@ console_table <- function(columns) {
     paste0(c("", rep("  ", length(lines) - 1)), lines)
   })
   width <- min(room + 2, max(nchar(unlist(labels), "width")))
-  unlist(Map(function(lines, rest) {
-    c(paste0(lines[[1]], strrep(" ", width + 1 - nchar(lines[[1]], "width")), rest), lines[-1])
-  }, labels, numbers))
+  unlist(Map(
+    function(lines, rest) {
+      c(paste0(lines[[1]], strrep(" ", width + 1 - nchar(lines[[1]], "width")), rest), lines[-1])
+    },
+    labels,
+    numbers
+  ))
 }

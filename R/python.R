@@ -28,7 +28,8 @@ core_path <- function() {
   found <- places[file.exists(file.path(places, "bngsa", "bridge.py"))]
   if (!length(found)) {
     fail(
-      "engine", "This copy of bngsa lacks its Python core.",
+      "engine",
+      "This copy of bngsa lacks its Python core.",
       "Install the package again from source, and let its `configure` script run."
     )
   }
@@ -40,7 +41,8 @@ python <- function() {
   if (is.null(the$python)) {
     sys <- tryCatch(reticulate::import("sys", convert = FALSE), error = function(error) {
       fail(
-        "engine", paste("Python could not be started:", first_line(error)),
+        "engine",
+        paste("Python could not be started:", first_line(error)),
         if (nzchar(Sys.getenv("RETICULATE_PYTHON"))) {
           "Point RETICULATE_PYTHON at Python 3.10 or later, or unset it, and restart R."
         } else {
@@ -51,7 +53,8 @@ python <- function() {
     found <- describe_python()
     if (numeric_version(found$version) < "3.10") {
       fail(
-        "engine", sprintf("bngsa needs Python 3.10 or later, and found %s.", found$version),
+        "engine",
+        sprintf("bngsa needs Python 3.10 or later, and found %s.", found$version),
         "Restart R, and choose another with `reticulate::use_python()`."
       )
     }
@@ -81,9 +84,13 @@ python_versions <- function(packages) {
   python()
   reticulate::import("importlib")$invalidate_caches()
   metadata <- reticulate::import("importlib.metadata")
-  vapply(packages, function(name) {
-    tryCatch(metadata$version(name), error = function(error) NA_character_)
-  }, "")
+  vapply(
+    packages,
+    function(name) {
+      tryCatch(metadata$version(name), error = function(error) NA_character_)
+    },
+    ""
+  )
 }
 
 bridge <- function() {
@@ -104,7 +111,8 @@ fail_import <- function(error) {
     fail_missing_module("numpy")
   }
   fail(
-    "engine", paste("The Python core could not be loaded:", first_line(error)),
+    "engine",
+    paste("The Python core could not be loaded:", first_line(error)),
     "Call `bngsa::engine_status()` to see what is installed."
   )
 }

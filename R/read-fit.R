@@ -89,7 +89,8 @@ read_parents <- function(fit, network) {
   bad <- match(TRUE, is.na(parents) | duplicated(as.double(child) * length(listed) + parents))
   if (!is.na(bad)) {
     fail_input(sprintf(
-      "The node %s lists the parent %s%s.", quoted(network$nodes[[child[[bad]]]]),
+      "The node %s lists the parent %s%s.",
+      quoted(network$nodes[[child[[bad]]]]),
       quoted(names[[bad]]),
       if (is.na(parents[[bad]])) ", which is no discrete node of the network" else " twice"
     ))

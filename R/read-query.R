@@ -43,11 +43,15 @@ read_event <- function(event, network, place) {
       "For any of several levels, write `list(NODE = c(\"one\", \"other\"))`."
     )
   }
-  levels <- Map(function(values, node) {
-    # Plain text that matches needs none of the looser readings.
-    found <- if (is.character(values)) match(values, network$levels[[node]]) else NA
-    unique(if (anyNA(found)) find_levels(values, network, node, place) else found)
-  }, unname(as.list(event)), nodes)
+  levels <- Map(
+    function(values, node) {
+      # Plain text that matches needs none of the looser readings.
+      found <- if (is.character(values)) match(values, network$levels[[node]]) else NA
+      unique(if (anyNA(found)) find_levels(values, network, node, place) else found)
+    },
+    unname(as.list(event)),
+    nodes
+  )
   list(node = rep.int(nodes, lengths(levels)), level = unlist(levels))
 }
 
@@ -60,7 +64,11 @@ is_event <- function(x) {
 observed_columns <- function(data, place) {
   if (nrow(data) != 1) {
     fail_input(
-      sprintf("%s is a data frame of %s, but one case is needed.", place, counted(nrow(data), "line")),
+      sprintf(
+        "%s is a data frame of %s, but one case is needed.",
+        place,
+        counted(nrow(data), "line")
+      ),
       "Pick a line, as in `data[1, ]`."
     )
   }
@@ -70,10 +78,14 @@ observed_columns <- function(data, place) {
 
 describe_event <- function(event, network) {
   nodes <- unique(event$node)
-  text <- vapply(utils::head(nodes, 8), function(node) {
-    levels <- network$levels[[node]][event$level[event$node == node]]
-    paste(network$nodes[[node]], "=", paste(levels, collapse = " or "))
-  }, "")
+  text <- vapply(
+    utils::head(nodes, 8),
+    function(node) {
+      levels <- network$levels[[node]][event$level[event$node == node]]
+      paste(network$nodes[[node]], "=", paste(levels, collapse = " or "))
+    },
+    ""
+  )
   enumerate(c(text, character(length(nodes) - length(text))), 8)
 }
 

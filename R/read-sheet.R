@@ -24,13 +24,17 @@ read_sheet <- function(table) {
 
 check_headers <- function(headers, known, typed) {
   # read.csv() adds ".1" to a header that it meets again.
-  twice <- intersect(known, c(headers[duplicated(headers)], sub("[.]1$", "", grep("[.]1$", headers, value = TRUE))))
+  twice <- intersect(
+    known,
+    c(headers[duplicated(headers)], sub("[.]1$", "", grep("[.]1$", headers, value = TRUE)))
+  )
   if (length(twice)) {
     fail_input(sprintf("`table` has two columns named `%s`. Keep one.", twice[[1]]))
   }
   if (!"node" %in% headers || !any(statement_columns %in% headers)) {
     fail_input(
-      "`table` needs a column `node`, and one of `sd`, `lower` and `upper`, `shape1` and `shape2`, or `ess`.",
+      "`table` needs a column `node`, and one that states the uncertainty.",
+      "Those are `sd`; `lower` and `upper`; `shape1` and `shape2`; and `ess`.",
       sprintf("Its columns are %s.", enumerate(quoted(typed))),
       "The headers must be on the first line. Read a file with semicolons with `read.csv2()`."
     )
@@ -48,14 +52,16 @@ read_numbers <- function(cells, name, line) {
     text <- gsub(" ", "", fold_label(cells), fixed = TRUE)
     cells[text %in% c("na", "n/a", "#n/a", "-")] <- NA
     check_lines(
-      line, grepl("^[1-9][0-9]{0,2}[.,][0-9]{3}$", text),
+      line,
+      grepl("^[1-9][0-9]{0,2}[.,][0-9]{3}$", text),
       sprintf("has %s for `%s`, which could be decimals or thousands", quoted(cells), name),
       "Write it without a thousands separator, or with another number of decimals."
     )
     numbers <- label_as_number(sub("%$", "", text)) / ifelse(endsWith(text, "%"), 100, 1)
   }
   check_lines(
-    line, !is.na(cells) & !is.finite(numbers),
+    line,
+    !is.na(cells) & !is.finite(numbers),
     sprintf("has %s for `%s`, which is not a finite number", quoted(cells), name)
   )
   as.double(numbers)

@@ -14,7 +14,9 @@ read_aligned_tables <- function(tables, network) {
   flat <- as_label(unlist(labels[own]))
   owner <- rep.int(seq_along(own), lengths(labels[own]))
   aligned <- all(named == network$nodes[variables] | !nzchar(named) & seq_along(named) %in% own) &&
-    identical(labels, labels[own][variables]) && all(lengths(labels) > 0) && !anyNA(flat) &&
+    identical(labels, labels[own][variables]) &&
+    all(lengths(labels) > 0) &&
+    !anyNA(flat) &&
     !anyDuplicated(as.double(owner) * length(flat) + match(flat, flat))
   if (aligned) {
     list(levels = split_by(flat, owner, length(own)), entries = all_entries(tables), columns = NULL)
@@ -51,17 +53,23 @@ with_node_first <- function(table, network, node) {
   labels <- dimnames(table)
   if (length(labels) != length(wanted) || any(lengths(labels) == 0)) {
     fail_table(
-      network, node,
+      network,
+      node,
       sprintf("needs one dimension with named levels for each of %s", enumerate(quoted(wanted)))
     )
   }
   named <- as_label(names(labels) %||% character(length(labels)))
   named[!nzchar(named) | length(named) == 1] <- wanted[!nzchar(named) | length(named) == 1]
   if (!setequal(named, wanted)) {
-    fail_table(network, node, sprintf(
-      "has dimensions for %s, but the node and its parents are %s",
-      enumerate(quoted(named)), enumerate(quoted(wanted))
-    ))
+    fail_table(
+      network,
+      node,
+      sprintf(
+        "has dimensions for %s, but the node and its parents are %s",
+        enumerate(quoted(named)),
+        enumerate(quoted(wanted))
+      )
+    )
   }
   labels <- lapply(labels, function(x) ifelse(is.na(x), "<NA>", as_label(x)))
   twice <- unlist(lapply(labels, function(x) x[duplicated(x)]))
@@ -82,10 +90,12 @@ aligned_columns <- function(table, network, node) {
     levels <- network$levels[[parent]]
     if (!setequal(labels[[axis]], levels)) {
       fail_table(
-        network, node,
+        network,
+        node,
         sprintf(
           "gives its parent %s the levels %s",
-          quoted(network$nodes[[parent]]), enumerate(quoted(labels[[axis]]))
+          quoted(network$nodes[[parent]]),
+          enumerate(quoted(labels[[axis]]))
         ),
         sprintf("That node's own levels are %s. Make them the same.", enumerate(quoted(levels)))
       )

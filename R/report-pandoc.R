@@ -3,27 +3,31 @@ check_pandoc <- function() {
     fail("engine", "Reports need the package rmarkdown.", "Call `install.packages(\"rmarkdown\")`.")
   }
   if (!rmarkdown::pandoc_available("2.0")) {
-    fail("engine", "Reports need Pandoc 2.0 or later.", "Install it, or work in RStudio, which has it.")
+    fail(
+      "engine",
+      "Reports need Pandoc 2.0 or later.",
+      "Install it, or work in RStudio, which has it."
+    )
   }
 }
 
 # Give the path of the file that Pandoc made in `folder`.
 convert_report <- function(text, format, folder) {
-  writeLines(text, file.path(folder, "report.md"))
-  options <- switch(format,
-    html = html_options(folder),
-    pdf = pdf_options(text),
-    docx = NULL
-  )
+  writeLines(if (format == "pdf") keep_in_latex(text) else text, file.path(folder, "report.md"))
+  options <- switch(format, html = html_options(folder), pdf = pdf_options(text), docx = NULL)
   made <- file.path(folder, paste0("report.", format))
   tryCatch(
     rmarkdown::pandoc_convert(
       "report.md",
-      from = "markdown-smart", output = basename(made), options = options, wd = folder
+      from = "markdown",
+      output = basename(made),
+      options = options,
+      wd = folder
     ),
     error = function(error) {
       fail(
-        "engine", paste("Pandoc could not write the report:", first_line(error)),
+        "engine",
+        paste("Pandoc could not write the report:", first_line(error)),
         if (format == "pdf") "LaTeX may lack a package, named above. An .html or .docx needs none."
       )
     }
@@ -45,14 +49,18 @@ pdf_options <- function(text) {
   engines <- engines[nzchar(Sys.which(engines))]
   if (!length(engines)) {
     fail(
-      "engine", "A PDF report needs LaTeX, and XeLaTeX for labels beyond Latin-1.",
+      "engine",
+      "A PDF report needs LaTeX, and XeLaTeX for labels beyond Latin-1.",
       "Call `tinytex::install_tinytex()`, or write an .html or .docx file."
     )
   }
   c(
-    paste0("--pdf-engine=", engines[[1]]), "-V", "geometry:margin=2.5cm",
+    paste0("--pdf-engine=", engines[[1]]),
+    "-V",
+    "geometry:margin=2.5cm",
     # Figures stay where the text puts them, and parts of long labels may be set loosely.
-    "-V", "header-includes=\\usepackage{float}\\floatplacement{figure}{H}\\sloppy",
+    "-V",
+    "header-includes=\\usepackage{float}\\floatplacement{figure}{H}\\sloppy",
     if (length(beyond_latin)) c("-V", paste0("mainfont=", covering_font(codes)))
   )
 }
@@ -65,7 +73,8 @@ covering_font <- function(codes) {
   }
   if (!length(families)) {
     fail(
-      "engine", "No font that was found has all the characters of the labels, so a PDF would lose some.",
+      "engine",
+      "No font that was found has all the characters of the labels, so a PDF would lose some.",
       "Write an .html or .docx file, or install fontconfig and a font for this script."
     )
   }

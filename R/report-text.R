@@ -13,26 +13,47 @@ report_text <- function(res, folder) {
   bars <- 2 + 0.23 * min(nrow(res), 15)
   c(
     report_section("The question", report_question(about)),
-    report_section("Findings"), markdown_list(report_findings(res, summary, groups)),
-    report_section("Assumptions"), markdown_list(report_assumptions(about)),
+    report_section("Findings"),
+    markdown_list(report_findings(res, summary, groups)),
+    report_section("Assumptions"),
+    markdown_list(report_assumptions(about)),
     report_section("How uncertain the target is"),
-    figure(plot_distribution(about, draws), "distribution", "The target under the stated uncertainty.", 3.3),
-    report_section("Which inputs matter", paste(
-      "The first-order index is the share of the variance that knowing an input would remove, on",
-      "average. The total index is the share that would be left if every other input were known."
-    )),
+    figure(
+      plot_distribution(about, draws),
+      "distribution",
+      "The target under the stated uncertainty.",
+      3.3
+    ),
+    report_section(
+      "Which inputs matter",
+      paste(
+        "The first-order index is the share of the variance that knowing an input would remove, on",
+        "average. The total index is the share that would be left if every other input were known."
+      )
+    ),
     figure(plot_ranking(res, NULL), "ranking", "The inputs with the largest total indices.", bars),
     markdown_result(res, 20),
-    figure(plot_comparison(res, NULL), "comparison", "Sensitivity values beside the indices.", bars),
+    figure(
+      plot_comparison(res, NULL),
+      "comparison",
+      "Sensitivity values beside the indices.",
+      bars
+    ),
     report_section("Which tables matter"),
     figure(plot_network(res, NULL), "network", "The total index of each node's table."),
     markdown_result(groups, 15),
     report_pairs(res, figure),
     report_skipped(summary$skipped),
-    report_section("Source", sprintf(paste(
-      "Computed with the R package bngsa %s, which builds on Ballester-Ripoll and Leonelli (2025),",
-      "International Journal of Approximate Reasoning 180, 109368."
-    ), getNamespaceVersion("bngsa")))
+    report_section(
+      "Source",
+      sprintf(
+        paste(
+          "Computed with bngsa %s, which builds on Ballester-Ripoll and Leonelli (2025),",
+          "International Journal of Approximate Reasoning 180, 109368."
+        ),
+        getNamespaceVersion("bngsa")
+      )
+    )
   )
 }
 
@@ -46,7 +67,8 @@ report_question <- function(about) {
   c(
     sprintf(
       "Which probabilities of this network of %s matter to %s, when they are uncertain together?",
-      counted(length(network$nodes), "node"), describe_query(model)
+      counted(length(network$nodes), "node"),
+      describe_query(model)
     ),
     if (!is.null(model$target$values)) {
       worth <- paste(network$levels[[model$target$node]], "=", as_label(model$target$values))
@@ -59,20 +81,34 @@ report_findings <- function(res, summary, groups) {
   minor <- sum(res$total < 0.01)
   c(
     sprintf(
-      "In the network the target is %s. Under the uncertainty its mean is %s and its standard deviation %s (%s).",
-      format_number(summary$probability, 4), format_number(summary$mean, 4),
-      format_number(sqrt(summary$variance)), describe_interval(summary$interval, summary$level)
+      "The target is %s in the network. Its mean is %s and its standard deviation %s (%s).",
+      format_number(summary$probability, 4),
+      format_number(summary$mean, 4),
+      format_number(sqrt(summary$variance)),
+      describe_interval(summary$interval, summary$level)
     ),
     sprintf(
-      "The input that matters most is %s. It causes %s of the variance alone, and has a part in %s.",
-      res$parameter[[1]], format_share(res$first_order[[1]]), format_share(res$total[[1]])
+      "The top input is %s. It causes %s of the variance alone, and has a part in %s.",
+      res$parameter[[1]],
+      format_share(res$first_order[[1]]),
+      format_share(res$total[[1]])
     ),
     sprintf(
-      "The table that matters most is that of %s. Knowing its inputs would remove %s of the variance.",
-      groups$group[[1]], format_share(groups$first_order[[1]])
+      "The top table is that of %s. Knowing its inputs would remove %s of the variance.",
+      groups$group[[1]],
+      format_share(groups$first_order[[1]])
     ),
-    sprintf("Interactions between inputs cause %s of the variance.", format_share(summary$interaction_share)),
-    if (minor) sprintf("The total index is under 1%% for %s of the %s.", format_count(minor), counted(nrow(res), "input"))
+    sprintf(
+      "Interactions between inputs cause %s of the variance.",
+      format_share(summary$interaction_share)
+    ),
+    if (minor) {
+      sprintf(
+        "The total index is under 1%% for %s of the %s.",
+        format_count(minor),
+        counted(nrow(res), "input")
+      )
+    }
   )
 }
 
@@ -93,7 +129,10 @@ report_pairs <- function(res, figure) {
     return(NULL)
   }
   if (details$seconds > 3) {
-    return(report_section(heading, "Pairs take long to compute for this network: see bn_interactions()."))
+    return(report_section(
+      heading,
+      "Pairs take long to compute for this network: see bn_interactions()."
+    ))
   }
   pairs <- bn_interactions(res, 8)
   c(
@@ -112,8 +151,14 @@ report_skipped <- function(skipped, most = 50) {
   shown <- utils::head(skipped[order(match(skipped$reason, names(reasons))), ], most)
   c(
     report_section(heading, "These rows were taken as certain."),
-    markdown_list(sprintf("Where %s: %s.", names(reasons), format_count(as.vector(reasons)))), "",
-    markdown_table(list(parameter = shown$parameter, value = format_number(shown$value), reason = shown$reason)), "",
+    markdown_list(sprintf("Where %s: %s.", names(reasons), format_count(as.vector(reasons)))),
+    "",
+    markdown_table(list(
+      parameter = shown$parameter,
+      value = format_number(shown$value),
+      reason = shown$reason
+    )),
+    "",
     if (nrow(skipped) > most) escape_markdown("summary(res)$skipped lists them all.")
   )
 }

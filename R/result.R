@@ -36,8 +36,13 @@ format_version <- 1L
 # The attribute is described in docs/architecture.md.
 new_result <- function(columns, kind, model, details, ...) {
   about <- list(
-    format_version = format_version, kind = kind, model = model, details = details,
-    columns = names(columns), lines = length(columns[[1]]), ...
+    format_version = format_version,
+    kind = kind,
+    model = model,
+    details = details,
+    columns = names(columns),
+    lines = length(columns[[1]]),
+    ...
   )
   structure(plain_frame(columns), class = c("bngsa_result", "data.frame"), bngsa = about)
 }
@@ -74,7 +79,8 @@ check_result <- function(res, kind = NULL, name = deparse(substitute(res))) {
   if (missing(res) || !is_whole(res) || !is.null(kind) && about(res)$kind != kind) {
     fail_input(sprintf(
       "`%s` must be a result of %s, with all its columns.",
-      name, if (is.null(kind)) "bngsa" else sprintf("`bn_%s()`", kind)
+      name,
+      if (is.null(kind)) "bngsa" else sprintf("`bn_%s()`", kind)
     ))
   }
   about(res)
@@ -106,7 +112,8 @@ rbind.bngsa_result <- function(...) {
 warn_missing_rows <- function(reply, network) {
   if (length(reply$missing$node)) {
     caution(
-      "missing_rows", describe_missing_rows(reply$missing, network),
+      "missing_rows",
+      describe_missing_rows(reply$missing, network),
       "The data had no case with those parents' levels. `bn.fit(method = \"bayes\")` fills them."
     )
   }

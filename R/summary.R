@@ -36,17 +36,33 @@ new_summary <- function(about, draws, level) {
     details$converged <- as.logical(details$converged)
   }
   figures <- c(
-    "probability", "mean", "variance", "mean_dimension", "interaction_share", "method",
-    "samples", "converged", "largest_se", "mean_se", "variance_se",
-    "elements_before", "elements_after", "largest_rank", "contraction_width",
-    "seconds_encoding", "seconds_contracting"
+    "probability",
+    "mean",
+    "variance",
+    "mean_dimension",
+    "interaction_share",
+    "method",
+    "samples",
+    "converged",
+    "largest_se",
+    "mean_se",
+    "variance_se",
+    "elements_before",
+    "elements_after",
+    "largest_rank",
+    "contraction_width",
+    "seconds_encoding",
+    "seconds_contracting"
   )
   summary <- c(
     list(query = describe_query(about$model), uncertainty = about$model$uncertainty$description),
     details[intersect(figures, names(details))],
     list(
-      reason = method_reason(details), inputs = about$lines, level = level,
-      interval = credible_interval(draws, level), skipped = skipped_rows(about)
+      reason = method_reason(details),
+      inputs = about$lines,
+      level = level,
+      interval = credible_interval(draws, level),
+      skipped = skipped_rows(about)
     )
   )
   structure(summary, class = "bngsa_summary")
@@ -59,7 +75,8 @@ credible_interval <- function(draws, level) {
 
 describe_interval <- function(interval, level) {
   paste0(
-    as_label(100 * level), "% credible interval: ",
+    as_label(100 * level),
+    "% credible interval: ",
     if (anyNA(interval)) "needs the engine" else paste(format_number(interval), collapse = " to ")
   )
 }
@@ -72,16 +89,23 @@ summary_lines <- function(x) {
     paste0("Method: ", x$method, ", because ", x$reason),
     if (x$method == "sampling") {
       sprintf(
-        "Samples: %s, with a largest standard error of %s%s", format_count(x$samples),
-        format_number(x$largest_se, 2), if (x$converged) "" else " (not converged)"
+        "Samples: %s, with a largest standard error of %s%s",
+        format_count(x$samples),
+        format_number(x$largest_se, 2),
+        if (x$converged) "" else " (not converged)"
       )
     },
     paste("Value in the network:", format_number(x$probability, 4)),
-    sprintf("Mean: %s; standard deviation: %s", format_number(x$mean, 4), format_number(sqrt(x$variance))),
+    sprintf(
+      "Mean: %s; standard deviation: %s",
+      format_number(x$mean, 4),
+      format_number(sqrt(x$variance))
+    ),
     describe_interval(x$interval, x$level),
     sprintf(
       "Interactions: %s of the variance; mean dimension %.3f",
-      format_share(x$interaction_share), x$mean_dimension
+      format_share(x$interaction_share),
+      x$mean_dimension
     ),
     if (x$method == "tt") train_lines(x),
     sprintf("Inputs: %s; skipped rows: %s", format_count(x$inputs), format_count(nrow(x$skipped))),
@@ -93,7 +117,8 @@ train_lines <- function(x) {
   c(
     sprintf(
       "Elements: %s before encoding, %s after",
-      format_count(x$elements_before), format_count(x$elements_after)
+      format_count(x$elements_before),
+      format_count(x$elements_after)
     ),
     sprintf("Largest rank: %d; contraction width: %.1f", x$largest_rank, x$contraction_width),
     sprintf("Seconds: %.2f to encode, %.2f to contract", x$seconds_encoding, x$seconds_contracting)

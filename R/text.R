@@ -35,11 +35,15 @@ format_share <- function(x) {
 # Make line breaks and other control characters in a label visible.
 printable <- function(x) {
   odd <- grepl("[\001-\037\177]", x)
-  x[odd] <- vapply(strsplit(x[odd], ""), function(characters) {
-    control <- grepl("[\001-\037\177]", characters)
-    characters[control] <- encodeString(characters[control])
-    paste(characters, collapse = "")
-  }, "")
+  x[odd] <- vapply(
+    strsplit(x[odd], ""),
+    function(characters) {
+      control <- grepl("[\001-\037\177]", characters)
+      characters[control] <- encodeString(characters[control])
+      paste(characters, collapse = "")
+    },
+    ""
+  )
   x
 }
 

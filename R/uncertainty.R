@@ -6,10 +6,12 @@ new_uncertainty <- function(kind, description, ...) {
 
 resolve_uncertainty <- function(uncertainty, network) {
   check_class(
-    uncertainty, "bngsa_uncertainty",
+    uncertainty,
+    "bngsa_uncertainty",
     "`beta_entries()`, `dirichlet_rows()`, `dirichlet_posterior()` or `elicited()`"
   )
-  fields <- switch(uncertainty$kind,
+  fields <- switch(
+    uncertainty$kind,
     beta = uncertainty[c("variance", "points")],
     dirichlet = resolve_ess(uncertainty$ess, network),
     posterior = list(counts = count_cases(uncertainty$data, network), iss = uncertainty$iss),

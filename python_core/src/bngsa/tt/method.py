@@ -15,7 +15,7 @@ from ..problem import Problem, no_variance
 from .squared import Squared
 from .trains import Entry, Train, encode, quimb_tensor, sum_cost
 
-_LONGEST = 15.0  # nominal seconds of encoding
+_LONGEST = 20.0  # nominal seconds of encoding
 
 
 def tensor_train(problem: Problem, shapley: bool) -> Indices:

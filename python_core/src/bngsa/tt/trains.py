@@ -45,7 +45,7 @@ def sum_cost(shape: tuple[int, ...], entries: int) -> tuple[float, float]:
     """Bound the bytes and the nominal seconds of `encode`, by the rank of the paper's lemma."""
     rank = math.isqrt(math.prod(shape)) + entries
     elements = float(2 * entries + sum(shape)) * rank**2
-    return 8 * 3 * elements, 3e-10 * elements * rank
+    return 8 * 3 * elements, 1e-9 * elements * rank
 
 
 def encode(table: Floats, entries: list[Entry]) -> Train:

@@ -1,0 +1,54 @@
+export R_LIBS := $(CURDIR)/.rlib$(if $(R_LIBS),:$(R_LIBS))
+export RETICULATE_PYTHON := $(CURDIR)/.venv/bin/python
+export BNGSA_SHARED ?= $(CURDIR)/../shared
+export FIT TARGET EVIDENCE ESS ONLY
+
+BIN := .venv/bin
+
+.PHONY: demo setup test lint test-python test-r check installs format document sweep validation bench
+.NOTPARALLEL:
+
+demo: setup
+	@Rscript tools/demo.R
+
+setup:
+	@sh tools/setup.sh
+
+test: lint test-python test-r check installs
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	cd python_core && ../$(BIN)/mypy
+	$(BIN)/air format --check .
+	Rscript tools/lint.R
+
+test-python: setup
+	cd python_core && ../$(BIN)/python -m pytest -q
+
+test-r: setup
+	NOT_CRAN=true Rscript tools/test.R
+
+check: setup
+	sh tools/check.sh
+
+installs: setup
+	sh tools/installs.sh
+
+format: setup
+	$(BIN)/ruff format .
+	$(BIN)/air format .
+
+document: setup
+	Rscript -e 'roxygen2::roxygenise()'
+	Rscript tools/readme-figure.R
+
+sweep: setup
+	Rscript tools/sweep.R
+
+validation: setup
+	Rscript tools/validation.R
+	Rscript tools/calibration.R
+
+bench: setup
+	Rscript bench/run.R

@@ -1,0 +1,34 @@
+# Saves one result of each kind, so that the tests can show that later versions still open them.
+# Run it once for each new format version, from the project's root, and keep the older files.
+library(bngsa)
+set.seed(1)
+
+disease <- c(Y3 = "yes")
+cases <- data.frame(lapply(c(Y1 = 0.4, Y2 = 0.3, Y3 = 0.4), function(p) {
+  ifelse(runif(80) < p, "yes", "no")
+}))
+ranges <- data.frame(node = c("Y1", "Y2"), level = "yes", lower = 0.2, upper = 0.5)
+exact <- bn_sobol(medical_test, disease, shapley = TRUE)
+
+results <- list(
+  exact = exact,
+  sampled = bn_sobol(medical_test, c(Y1 = "yes"), disease, dirichlet_rows(c(Y1 = 20, Y3 = 30))),
+  posterior = bn_sobol(medical_test, disease, uncertainty = dirichlet_posterior(cases)),
+  elicited = bn_sobol(
+    medical_test,
+    expected_value("Y3", c(no = 1, yes = 9)),
+    NULL,
+    elicited(ranges),
+    "tt"
+  ),
+  groups = bn_groups(exact),
+  interactions = bn_interactions(exact),
+  sensitivity = bn_sensitivity(medical_test, disease),
+  curve = bn_curve(medical_test, disease, "Y1", "yes"),
+  tune = bn_tune(medical_test, disease, 0.5),
+  admissible = bn_admissible(medical_test, "Y3")
+)
+
+file <- sprintf("tests/testthat/saved/format-%d.rds", attr(exact, "bngsa")$format_version)
+stopifnot("This format version is saved already." = !file.exists(file))
+saveRDS(results, file)

@@ -1,0 +1,3 @@
+name: Sensitivity analysis
+description: Which probabilities of a Bayesian network matter to a query
+create_dir: false

@@ -1,0 +1,4 @@
+library(testthat)
+library(bngsa)
+
+test_check("bngsa")
