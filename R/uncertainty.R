@@ -19,7 +19,10 @@ resolve_uncertainty <- function(uncertainty, network) {
   )
   list(
     description = uncertainty$description,
-    fields = c(list(uncertainty = uncertainty$kind), rlang::set_names(fields, ~ paste0("u_", .x))),
+    fields = c(
+      list(uncertainty = uncertainty$kind),
+      `names<-`(fields, paste0("u_", names(fields)))
+    ),
     lines = fields$line
   )
 }

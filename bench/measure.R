@@ -1,0 +1,67 @@
+# How the benchmark measures.
+
+probes <- function() {
+  asNamespace("bngsa")$bridge()
+  reticulate::import_from_path("probes", "bench")
+}
+
+stopwatch <- function(run) {
+  start <- Sys.time()
+  without_warnings(run())
+  as.double(Sys.time() - start, units = "secs")
+}
+
+# The median over about `budget` seconds of calls, and at least three.
+median_seconds <- function(run, cached = TRUE, budget = 2) {
+  forget <- probes()$forget_plans
+  without_warnings(run())
+  seconds <- numeric()
+  while (length(seconds) < 3 || sum(seconds) < budget) {
+    if (!cached) {
+      forget()
+    }
+    seconds <- c(seconds, stopwatch(run))
+  }
+  stats::median(seconds)
+}
+
+# A field of the kernel's record of this process, in MiB. It needs Linux.
+process_memory <- function(field) {
+  line <- grep(field, readLines("/proc/self/status"), value = TRUE)
+  as.numeric(gsub("[^0-9]", "", line)) / 1024
+}
+
+# Time one call in a new process with a warm engine. `prepare(...)` gives the call as a function.
+measure_alone <- function(prepare, ...) {
+  callr::r(
+    function(prepare, ...) {
+      library(bngsa)
+      source("tools/common.R")
+      source("bench/measure.R")
+      run <- prepare(...)
+      bn_sobol(medical_test, c(Y3 = "yes"))
+      gc()
+      before <- process_memory("VmRSS")
+      set.seed(1)
+      found <- NULL
+      seconds <- stopwatch(function() {
+        found <<- tryCatch(run(), bngsa_error_too_large = function(error) NULL)
+      })
+      peak <- process_memory("VmHWM")
+      method <- attr(found, "bngsa")$details$method
+      list(
+        seconds = seconds,
+        peak = peak,
+        growth = peak - before,
+        method = if (is.null(found)) "refused" else method
+      )
+    },
+    list(prepare, ...)
+  )
+}
+
+query_call <- function(query, ...) {
+  fit <- read_network(query$name)
+  settings <- list(...)
+  function() do.call(bngsa::bn_sobol, c(list(fit, query$target, query$evidence), settings))
+}

@@ -5,6 +5,7 @@ source("tools/common.R")
 
 findings_per_query <- c(0, 0, 1, 3)
 uncertainties <- list(beta = beta_entries(), dirichlet = dirichlet_rows(20))
+capped <- bn_control(max_samples = 2^17) # for sampling where exact is the default
 outcomes <- character()
 scores <- list()
 
@@ -93,7 +94,11 @@ run_query <- function(fit, target, evidence, kind) {
     stop(res)
   }
   outcome <- check_indices(res, probability)
-  if (outcome == "exact") compare_sampling(res, run(method = "sampling")) else outcome
+  if (outcome == "exact") {
+    compare_sampling(res, run(method = "sampling", control = capped))
+  } else {
+    outcome
+  }
 }
 
 networks <- sub("[.]rds$", "", list.files(shared_path("networks"), recursive = TRUE))

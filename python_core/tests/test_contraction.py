@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from bngsa import Control, DirichletRows, Query, TooLargeError
-from bngsa.contraction import Structure, compile_program, contract, fit_budget, plan_tree
+from bngsa.contraction import Structure, backends, compile_program, contract, fit_budget, plan_tree
 from bngsa.doubled import Doubled
 from bngsa.problem import pose
 from bngsa.wide import Wide, ratio
@@ -70,6 +70,15 @@ def test_stages_and_slices_match_autograd(backend):
         found = contract(compile_program(plan), leaves, control, [weights], wide=wide)
         assert_same(found, autograd(structure, leaves, weights), wide)
     assert sliced >= 3
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_recycled_memory_changes_no_number(seed):
+    structure, leaves, weights = random_tensors(seed, 12, 20)
+    program = compile_program(fit_budget(plan_tree(structure), 2**30, 1), 20, 12)
+    with mock.patch.object(backends, "_LARGE", 1):
+        found = contract(program, leaves, Control(), [2 * weights, weights])
+    assert_same(found, autograd(structure, leaves, weights), False)
 
 
 def test_planning_works_without_the_compiled_searches():

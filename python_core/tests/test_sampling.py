@@ -150,6 +150,14 @@ def test_tails_that_were_not_drawn_are_not_called_converged():
     assert not result.details["converged"]
 
 
+def test_a_rare_event_that_no_draw_shows_is_not_taken_for_no_variance():
+    network = naive_bayes([[[0.4, 0.6], [0.5, 0.5]]], (1e-12, 1 - 1e-12))
+    control = Control(max_samples=1000)
+    result = sobol(network, Query({0: 0}, {1: 0}), DirichletRows(20), control=control)
+    assert not result.details["converged"]
+    assert result.columns["node"][0] == 0
+
+
 def test_evidence_that_fixes_the_target_in_effect_gives_no_indices():
     network = naive_bayes([[[0.3, 0.7], [0.3, 0.7]], [[0.2, 0.8], [0.6, 0.4]]])
     network_query = network, Query({1: 0}, {2: 0})

@@ -90,7 +90,7 @@ def _try_exact(problem: Problem, shapley: bool) -> tuple[Indices | None, str]:
         return None, "memory"
     if exact.doubled.plan.seconds > seconds:
         return None, "time"
-    if exact.error > _ROUNDING:
+    if exact.error > problem.control.tolerance / 10:
         return None, "rounding"
     return _exact(exact, shapley, "cancels" if problem.model.evidence else "fits"), ""
 

@@ -1,5 +1,6 @@
 """The entry point for R: one request in, one reply out, with errors as data."""
 
+import gc
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
@@ -24,6 +25,9 @@ def answer(
     block: bytes, progress: Callable[[float], object] | None = None, send: Any = None
 ) -> bytearray:
     """Carry out a request. Fields of the reply are named `part.name`."""
+    # The core makes many small objects and no cycles, so collecting would only cost time.
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         request = _Request(wire.decode(block), progress, send)
         return wire.encode(_flatten(_VERBS[request["verb"]](request)))
@@ -38,6 +42,9 @@ def answer(
         return _failure("too_large", "system_memory", str(error))
     except Exception as error:
         return _failure("engine", "other", f"{type(error).__name__}: {error}")
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _failure(kind: str, code: str, message: str, **details: Any) -> bytearray:

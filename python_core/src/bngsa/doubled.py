@@ -4,7 +4,8 @@ With a weight `t[r]` per row, each table becomes
 
     M[(r, y), (r', y')] = m[y|r] m[y'|r'] + [r = r'] t[r] C[r][y, y']
 
-and the contraction is `G(t) = E[f]^2 + sum over u of V_u prod(t[i] for i in u)`.
+and the contraction is `E[f]^2 + sum over u of V_u prod(t[i] for i in u)`. The target is
+centred on its mean, which removes the first term and leaves `G(t)`, with `G(0) = 0`.
 """
 
 import math
@@ -38,7 +39,8 @@ class Doubled:
         )
         self._program = compile_program(self.plan)
         arrays = [constant.array for constant in problem.factors.constants]
-        self._constants = [x for x in (*arrays, problem.weights.squeeze()) for _ in range(2)]
+        centred = (problem.weights - problem.centre.shifted).squeeze()
+        self._constants = [x for x in (*arrays, centred) for _ in range(2)]
 
     def __call__(self, t: Floats, gradient: bool = True) -> tuple[float, Floats]:
         """Give `G(t)`, and its gradient by each row's weight (zeros if not asked for)."""

@@ -54,19 +54,18 @@ class Exact:
         return np.where(totals > first + noise, totals, first)
 
     @cached_property
-    def _subtracts(self) -> bool:
-        """Whether a difference of two values of `G` keeps enough digits of the variance."""
-        top = self._at_one[0]
-        error = EPSILON * (len(self.problem.model.nodes) + 4) * top
-        return error < _ACCURACY * (top - self.problem.centre.shifted**2)
+    def _values_hold(self) -> bool:
+        """Whether values of `G`, in which the squared mean cancels, keep enough digits."""
+        centre = self.problem.centre
+        return centre.rounding * centre.spread**2 < _ACCURACY * self._at_one[0]
 
     @cached_property
     def variance(self) -> float:
         first = float(self.problem.linear_variances.sum())
         if not self.totals.any():
             raise no_variance(self.problem)
-        if self._subtracts:
-            found = self._at_one[0] - self.problem.centre.shifted**2
+        if self._values_hold:
+            found = self._at_one[0]
         else:
             found = float(self._shapley.sum())
         return min(max(found, first, float(self.totals.max())), (first + self.totals.sum()) / 2)
@@ -78,7 +77,7 @@ class Exact:
 
     @cached_property
     def _shapley(self) -> Floats:
-        known = self.variance if self._subtracts else None
+        known = self.variance if self._values_hold else None
         first = self.problem.linear_variances
         return self._integrate(self._none, self._uncertain, first, self.totals, known)
 
@@ -126,10 +125,10 @@ class Exact:
         inside = self._none.copy()
         inside[rows] = 1
         outside = self._uncertain - inside
-        with_inside, high = self.doubled(inside, not self._subtracts)
-        with_outside, low = self.doubled(outside, not self._subtracts)
-        if self._subtracts:
-            closed = with_inside - self.problem.centre.shifted**2
+        with_inside, high = self.doubled(inside, not self._values_hold)
+        with_outside, low = self.doubled(outside, not self._values_hold)
+        if self._values_hold:
+            closed = with_inside
             total = self._at_one[0] - with_outside
         else:
             high, low = high.clip(first, self.totals), low.clip(first, self.totals)

@@ -79,7 +79,7 @@ class Inference:
     def seconds(self) -> float:
         """Nominal seconds for one batch, with the work on its entries."""
         whole = self._programs[False].plan.seconds + (self.batch - 1) * self.tree.work
-        return whole + 5e-8 * self.batch * self.model.rows.size
+        return whole + 8e-8 * self.batch * self.model.rows.size
 
     def at(self, entries: Floats, seeds: Sequence[Floats] = ()) -> Evaluation:
         """Evaluate one set of entries, in wide numbers if doubles will not do."""

@@ -76,6 +76,11 @@ class Local:
         return Covariation(self.model.rows, self.entries)
 
     @property
+    def spread(self) -> float:
+        """The mean distance of the output from the offset: the size of the query's terms."""
+        return float(np.abs(self.weights) @ self.distribution)
+
+    @property
     def rounding(self) -> float:
         """The relative error that a contraction may have gathered."""
         return 8 * EPSILON * float(np.sqrt(len(self.model.nodes) + 4))

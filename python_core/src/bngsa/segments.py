@@ -4,6 +4,8 @@ All tables live in one flat vector, so each formula is a few array operations ho
 many tables there are. The first axis is the segmented one; a second holds samples.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from .arrays import Floats, Ints, Tensor
@@ -29,11 +31,27 @@ class Segments:
         if isinstance(x, Wide):
             top = self.max(x.exponent)
             return Wide.of(self.sum(x.scaled_to(self.spread(top))), top)
-        return np.add.reduceat(x, self.starts, axis=0, dtype=float)
+        return self._reduce(np.add, x)
 
     def max(self, x: Floats) -> Floats:
         """Find each segment's largest value."""
-        return np.maximum.reduceat(x, self.starts, axis=0)
+        return self._reduce(np.maximum, x)
+
+    def _reduce(self, operation: np.ufunc, x: Tensor) -> Floats:
+        if x.ndim == 1 or x.shape[1] < 8:
+            return np.asarray(operation.reduceat(x, self.starts, axis=0, dtype=float))
+        # reduceat would take the samples one at a time, which is several times slower.
+        found = np.empty((self.count, x.shape[1]))
+        for segments, items in self._by_length:
+            found[segments] = operation.reduce(x[items], axis=0)
+        return found
+
+    @cached_property
+    def _by_length(self) -> list[tuple[Ints, Ints]]:
+        groups = [np.flatnonzero(self.lengths == n) for n in np.unique(self.lengths)]
+        return [
+            (own, np.add.outer(range(self.lengths[own[0]]), self.starts[own])) for own in groups
+        ]
 
     def first(self, chosen: Tensor) -> Ints:
         """Find each segment's first item at which `chosen` holds."""

@@ -1,5 +1,8 @@
 """The few array operations that differ between NumPy, torch and wide numbers."""
 
+import math
+import os
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 
 import numpy as np
@@ -7,7 +10,10 @@ import numpy as np
 from ..arrays import Tensor
 from ..errors import InputError
 from ..wide import Wide
+from .buffers import Buffers
+from .tree import Tree
 
+_LARGE = 2**19  # elements
 _STACK_LAST = "mkh,knh->mnh"
 
 
@@ -23,6 +29,9 @@ class Backend:
     def permute(self, x: Tensor, axes: tuple[int, ...]) -> Tensor:
         return x.transpose(axes)
 
+    def reshape(self, x: Tensor, shape: tuple[int, ...]) -> Tensor:
+        return x.reshape(shape)
+
     def product(self, x: Tensor, y: Tensor, stack_last: bool) -> Tensor:
         if x.shape[1 if stack_last else 2] == 1:
             return x * y
@@ -30,6 +39,32 @@ class Backend:
 
     def stack_last_product(self, x: Tensor, y: Tensor) -> Tensor:
         return np.einsum(_STACK_LAST, x, y)
+
+
+class LargeBackend(Backend):
+    """NumPy for large tensors: it recycles their memory, and transposes on several threads."""
+
+    def __init__(self, capacity: float) -> None:
+        self._buffers = Buffers(capacity)
+
+    def reshape(self, x: Tensor, shape: tuple[int, ...]) -> Tensor:
+        if x.size < _LARGE or x.flags.c_contiguous:
+            return x.reshape(shape)
+        copy = self._buffers.empty(x.shape)
+        axis = next((axis for axis, size in enumerate(x.shape) if size % 2 == 0 or size > 8), 0)
+        parts = min(os.cpu_count() or 1, x.shape[axis], 4)
+        with ThreadPoolExecutor(parts) as threads:
+            list(threads.map(np.copyto, *(np.array_split(a, parts, axis) for a in (copy, x))))
+        return copy.reshape(shape)
+
+    def product(self, x: Tensor, y: Tensor, stack_last: bool) -> Tensor:
+        shape = (x.shape[0], *y.shape[1:]) if stack_last else (*x.shape[:2], y.shape[2])
+        if math.prod(shape) < _LARGE:
+            return super().product(x, y, stack_last)
+        out = self._buffers.empty(shape)
+        if x.shape[1 if stack_last else 2] == 1:
+            return np.multiply(x, y, out=out)
+        return np.einsum(_STACK_LAST, x, y, out=out) if stack_last else np.matmul(x, y, out=out)
 
 
 class WideBackend(Backend):
@@ -70,9 +105,15 @@ class TorchBackend(Backend):
         return self._torch.einsum(_STACK_LAST, x, y)
 
 
-@lru_cache(maxsize=8)
-def get_backend(name: str, device: str) -> Backend:
-    """Return the back end `name`: "numpy", "torch" or "wide"."""
+_torch_backend = lru_cache(maxsize=8)(TorchBackend)
+
+
+def get_backend(name: str, device: str, tree: Tree) -> Backend:
+    """Return the back end `name` ("numpy", "torch" or "wide"), for running `tree`."""
     if name == "torch":
-        return TorchBackend(device)
-    return WideBackend() if name == "wide" else Backend()
+        return _torch_backend(device)
+    if name == "wide":
+        return WideBackend()
+    if max(tree.elements) < _LARGE:
+        return Backend()
+    return LargeBackend((tree.memory - tree.leaf_memory) / 8)

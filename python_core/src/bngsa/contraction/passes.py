@@ -45,7 +45,7 @@ def _reverse(steps: Steps, tape: Tape, seed: Tensor, backend: Backend) -> list[T
     gradients: list[Tensor] = [None] * (steps.final.tensor + 1)
     gradients[-1] = _put_back(seed, steps.final, backend)
     for step in reversed(steps.products):
-        above = gradients.pop().reshape(step.result)
+        above = backend.reshape(gradients.pop(), step.result)
         left, right = tape.pop()
         last = step.stack_last
         axes = (0, 1) if last else (1, 2)
@@ -62,7 +62,7 @@ def _take(tensors: list[Tensor], operand: Operand, backend: Backend) -> Tensor:
     x, tensors[operand.tensor] = tensors[operand.tensor], None
     if operand.axes is not None:
         x = backend.permute(x.reshape(operand.stored), operand.axes)
-    x = x.reshape(operand.stack)
+    x = backend.reshape(x, operand.stack)
     return x.swapaxes(1, 2) if operand.flipped else x
 
 

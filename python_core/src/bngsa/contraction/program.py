@@ -1,7 +1,7 @@
 """Turn a tree into matrix products, with layouts that make the transposes cheap."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,6 +38,7 @@ class Steps(NamedTuple):
 
     products: list[Step]
     final: Operand
+    leaves: tuple[Indices, ...]  # the order of axes in which the leaves must come
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,8 @@ def compile_program(plan: Plan, batch: int = 1, batched: int = 0) -> Program:
 def _compile(tree: Tree, batch: int, batched: int) -> Steps:
     """Choose the layout of every tensor.
 
-    Within each side of a product, the indices that live longest go innermost. A transpose
-    then moves long runs of memory, or nothing at all.
+    Each side of a product is ordered for the product that follows, with the indices that
+    live longest innermost. A transpose then moves long runs of memory, or nothing at all.
     """
     sizes = tree.structure.sizes | {BATCH: batch}
     count = len(tree.structure.leaves)
@@ -71,6 +72,8 @@ def _compile(tree: Tree, batch: int, batched: int) -> Steps:
         for leaf, legs in enumerate(tree.legs[:count])
     ]
     lifetime = tree.last_use() | {BATCH: len(sizes)}
+    partner = {x: y for a, b in tree.pairs for x, y in ((a, b), (b, a))}
+    consumer = {x: made for made, pair in enumerate(tree.pairs, count) for x in pair}
     steps = []
     for j, pair in enumerate(tree.pairs):
         a, b = sorted(pair, key=tree.elements.__getitem__)
@@ -79,9 +82,10 @@ def _compile(tree: Tree, batch: int, batched: int) -> Steps:
         shared = [i for i in right if i in left]
         h = [i for i in shared if i in kept or i == BATCH]
         k = [i for i in shared if i not in h]
-        m = sorted([i for i in left if i not in shared], key=lifetime.__getitem__)
-        n = sorted([i for i in right if i not in shared], key=lifetime.__getitem__)
-        h.sort(key=lifetime.__getitem__)
+        order = _order(tree, partner.get(count + j), consumer.get(count + j), lifetime)
+        m = sorted([i for i in left if i not in shared], key=order)
+        n = sorted([i for i in right if i not in shared], key=order)
+        h.sort(key=order)
         nh, nm, nk, nn = (math.prod([sizes[i] for i in part]) for part in (h, m, k, n))
         last = nh >= 16 and _faster_stack_last(nm, nk, nn, BATCH in h)
         steps.append(
@@ -96,7 +100,34 @@ def _compile(tree: Tree, batch: int, batched: int) -> Steps:
     output = [i for i in (*tree.structure.output, BATCH) if i in layouts[-1]]
     stack = (1, 1, math.prod([sizes[i] for i in output]))
     final = _operand(len(layouts) - 1, layouts[-1], ([], [], output), stack, sizes, False)
-    return Steps(steps, final)
+    compiled = Steps(steps, final, tree.structure.leaves)
+    return _arrange_leaves(compiled, layouts) if tree.sliced else compiled
+
+
+def _arrange_leaves(steps: Steps, layouts: list[list[int]]) -> Steps:
+    """Ask for the leaves as the products want them, so that no slice has to transpose one."""
+    leaves = list(steps.leaves)
+
+    def arranged(operand: Operand) -> Operand:
+        if operand.tensor >= len(leaves):
+            return operand
+        layout = layouts[operand.tensor]
+        wanted = layout if operand.axes is None else [layout[axis] for axis in operand.axes]
+        leaves[operand.tensor] = (*(i for i in leaves[operand.tensor] if i not in wanted), *wanted)
+        return operand._replace(axes=None)
+
+    products = [s._replace(left=arranged(s.left), right=arranged(s.right)) for s in steps.products]
+    return Steps(products, steps.final, tuple(leaves))
+
+
+def _order(
+    tree: Tree, partner: int | None, consumer: int | None, lifetime: dict[int, int]
+) -> Callable[[int], int]:
+    """Sort a result's indices as the next product will want them: stack, summed, then free."""
+    if partner is None or consumer is None:
+        return lifetime.__getitem__
+    shared, kept, span = tree.legs[partner], tree.legs[consumer], len(lifetime) + 1
+    return lambda i: lifetime[i] + span * (2 if i not in shared else i not in kept)
 
 
 def _faster_stack_last(m: int, k: int, n: int, has_batch: bool) -> bool:

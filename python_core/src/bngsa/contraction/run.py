@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,12 @@ import numpy as np
 from ..arrays import Floats, Tensor
 from ..control import Control, run_tasks
 from ..wide import zeros
-from .backends import get_backend
+from .backends import Backend, get_backend
 from .passes import Pass, run_steps
 from .program import Program, Steps
 from .tree import Indices, Structure, Tree
 
-_MOST_TASKS = 16  # per stage; each returns whole gradients, so more would cost traffic
+_MOST_TASKS = 8  # per stage; each returns whole gradients, so more would cost traffic
 
 
 def contract(
@@ -36,7 +37,10 @@ def contract(
     if len(program.steps) == 1 and not program.plan.stages[0].tree.sliced:
         inputs = program.plan.stages[0].inputs
         value, found = run_steps(
-            program.steps[0], [tensors[j] for j in inputs], seeds, get_backend(*backend)
+            program.steps[0],
+            [tensors[j] for j in inputs],
+            seeds,
+            get_backend(*backend, program.plan.tree),
         )
         gradients = [dict(zip(inputs, own, strict=True)) for own in found]
     else:
@@ -88,46 +92,62 @@ class _Slices:
     def tasks(self) -> int:
         return min(self.tree.slices, _MOST_TASKS)
 
+    @cached_property
+    def _backend(self) -> Backend:
+        return get_backend(*self.backend, self.tree)
+
     def total(self, control: Control) -> Pass:
+        """Run all tasks. The gradients come back with their axes in the stage's own order."""
         structure = self.tree.structure
-        shaped = replace(
+        orders = list(zip(structure.leaves, self.steps.leaves, strict=True))
+        arranged = replace(
             self,
             inputs=[
-                x.reshape(structure.shape(i))
-                for x, i in zip(self.inputs, structure.leaves, strict=True)
+                _rearrange(x, own, wanted, structure)
+                for x, (own, wanted) in zip(self.inputs, orders, strict=True)
             ],
             seeds=[seed.reshape(structure.shape(structure.output)) for seed in self.seeds],
         )
-        parts = run_tasks(shaped, range(self.tasks), control)
+        parts = run_tasks(arranged, range(self.tasks), control)
         total: Pass = next(parts)
         for part in parts:
             _add(total, part, (...,), [(...,)] * len(self.inputs))
+            del part
+        for gradients in total.gradients:
+            for j, (own, wanted) in enumerate(orders):
+                gradients[j] = _rearrange(gradients[j], wanted, own, structure)
         return total
 
     def __call__(self, task: int) -> Pass:
-        structure, backend = self.tree.structure, get_backend(*self.backend)
+        structure, backend = self.tree.structure, self._backend
         wide = self.backend[0] == "wide"
         total = Pass(
             zeros(structure.shape(structure.output), wide),
             [[zeros(x.shape, wide) for x in self.inputs] for _ in self.seeds],
         )
         for number in range(task, self.tree.slices, self.tasks):
-            where, *keys = _keys(structure, self.tree.sliced, number)
+            where, *keys = _keys(self.tree, self.steps.leaves, number)
             parts = [x[key] for x, key in zip(self.inputs, keys, strict=True)]
             found = run_steps(self.steps, parts, [seed[where] for seed in self.seeds], backend)
             _add(total, found, where, keys)
+            del found
         return total
 
 
-def _keys(structure: Structure, sliced: Indices, number: int) -> list[tuple[Any, ...]]:
+def _rearrange(x: Tensor, old: Indices, new: Indices, structure: Structure) -> Tensor:
+    moved = x.reshape(structure.shape(old)).transpose(tuple(map(old.index, new)))
+    return moved.reshape((-1,)).reshape(structure.shape(new))
+
+
+def _keys(tree: Tree, leaves: tuple[Indices, ...], number: int) -> list[tuple[Any, ...]]:
     """Say where a slice lies in the output, and in each leaf."""
     fixed = {}
-    for index in sliced:
-        number, at = divmod(number, structure.sizes[index])
+    for index in tree.sliced:
+        number, at = divmod(number, tree.structure.sizes[index])
         fixed[index] = slice(at, at + 1)
     return [
         (*(fixed.get(i, slice(None)) for i in indices), ...)
-        for indices in (structure.output, *structure.leaves)
+        for indices in (tree.structure.output, *leaves)
     ]
 
 

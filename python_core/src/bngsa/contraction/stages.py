@@ -40,8 +40,8 @@ class Plan:
 
     @cached_property
     def memory(self) -> float:
-        """Peak bytes: the leaves, what lies between stages, and the largest stage."""
-        between = 8.0 * sum(self.tree.elements[stage.result] for stage in self.stages)
+        """Peak bytes: the leaves, the tensors between stages with their gradients, and the largest stage."""
+        between = 8.0 * 2 * sum(self.tree.elements[stage.result] for stage in self.stages)
         return self.tree.leaf_memory + between + max(stage.tree.memory for stage in self.stages)
 
 

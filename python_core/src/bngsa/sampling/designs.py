@@ -24,7 +24,7 @@ class Design(ABC):
     names: tuple[str, ...] = ("first_order", "total")
     passes: int
     known: Floats  # the mean of each item's control
-    base: Floats | float = 0.0  # what is known of each variance, and is not sampled
+    base: Floats | None = None  # the linear part of each variance, if only the rest is sampled
 
     def __init__(self, sampler: Sampler) -> None:
         self.sampler = sampler

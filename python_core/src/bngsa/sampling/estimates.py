@@ -29,15 +29,17 @@ def estimate(design: Design, folds: Floats, samples: int, span: float) -> Estima
     """Estimate from each fold's averages. `span` is the range that the query can take."""
     whole = folds.mean(axis=0)
     # A control whose sample mean is under half its true one has a tail that was not drawn.
-    # It cannot be fitted, and what it misses counts as error, up to one extreme draw's worth.
+    # It cannot be fitted. What it misses, up to one extreme draw's worth, is a guess at that
+    # tail, and counts in full as error.
     seen = whole[0] > -0.5
     unseen = np.where(seen, 0.0, np.minimum(-whole[0] * design.known, span**2 / samples))
-    variances = _variances(design, whole, seen)
+    base = unseen if design.base is None else design.base
+    variances = _variances(design, whole, seen) + base
     found = _indices(design, variances)
     first, second = np.zeros((2, *found.shape))
     for fold in folds:
         without = (FOLDS * whole - fold) / (FOLDS - 1)
-        change = _indices(design, _variances(design, without, seen)) - found
+        change = _indices(design, _variances(design, without, seen) + base) - found
         first += change / FOLDS
         second += change**2 / FOLDS
     errors = np.sqrt((FOLDS - 1) * np.maximum(second - first**2, 0))
@@ -54,14 +56,14 @@ def estimate(design: Design, folds: Floats, samples: int, span: float) -> Estima
 
 
 def _variances(design: Design, means: Floats, seen: Floats) -> Floats:
-    """Correct each mean by its regression on the control, and add what is known."""
+    """Correct each mean by its regression on the control."""
     x, xx, count = means[0], means[1], len(design.names)
     y, xy = means[2 : 2 + count], means[2 + count :]
     spread = xx - x**2
     slope = divide(xy - x * y, spread * (spread > 1e-9 * xx) * seen)
     corrected = y - slope * x
     # A fit that takes a total variance below zero has failed; the plain mean cannot.
-    variances: Floats = np.where(corrected[1] >= 0, corrected, y) + design.base
+    variances: Floats = np.where(corrected[1] >= 0, corrected, y)
     return variances
 
 

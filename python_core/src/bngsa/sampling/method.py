@@ -19,8 +19,8 @@ from .sampler import Sampler
 
 # Limits in nominal seconds. Skewed inputs need many samples before their errors can be
 # trusted, so `_LEAST` samples are drawn first wherever they take under `_QUICK`.
-_LEAST, _QUICK = 8192, 2.0
-_LONGEST = 120.0
+_FEWEST, _LEAST, _QUICK = 256, 8192, 3.0
+_LONGEST = 60.0
 _VARIANCE_ERROR = 0.1  # errors of ratios mean little until the variance is known this well
 
 
@@ -66,7 +66,8 @@ class Sampling:
         most = max(2, int(_LONGEST / seconds))
         if control.max_samples is not None:
             most = max(1, control.max_samples // per_round)
-        goal = min(most, max(1, min(math.ceil(_LEAST / per_round), int(_QUICK / seconds))))
+        goal = min(math.ceil(_LEAST / per_round), int(_QUICK / seconds))
+        goal = min(most, max(goal, math.ceil(_FEWEST / per_round)))
         sums, rounds, planned = self._allocate(design), 0, goal
         span = float(np.ptp(self.problem.weights))
         while True:
@@ -80,7 +81,7 @@ class Sampling:
             rough = found.variance_error / found.variance / max(_VARIANCE_ERROR, control.tolerance)
             excess = min(max(worst / control.tolerance, rough), 1e6)
             needed = math.ceil(1.1 * rounds * excess**2)
-            hopeless = samples >= 2**18 and needed > 20 * most and control.max_samples is None
+            hopeless = samples >= 2**18 and needed > 3 * most and control.max_samples is None
             if excess <= 1 or rounds >= most or hopeless:
                 self.details = {"samples": samples, "converged": excess <= 1, "largest_se": worst}
                 self.details["seconds"] = seconds * rounds
@@ -97,8 +98,11 @@ class Sampling:
 
     def _check_variance(self, found: Estimates) -> None:
         centre = self.problem.centre
-        size = float(np.abs(centre.weights) @ centre.distribution)
-        noise = 0.0 if self.problem.linear_variances.any() else (8 * centre.rounding * size) ** 2
+        noise = (
+            0.0
+            if self.problem.linear_variances.any()
+            else (8 * centre.rounding * centre.spread) ** 2
+        )
         if not found.variance > noise:
             raise no_variance(self.problem)
 

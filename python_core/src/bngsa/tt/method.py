@@ -50,17 +50,11 @@ def tensor_train(problem: Problem, shapley: bool) -> Indices:
         "seconds": squared.program.plan.seconds,
     }
     # Rounding a train errs by a share of its largest element, however rare the target is.
-    error = EPSILON * np.ptp(weights) * (1 / math.sqrt(variance) + _size(problem) / variance)
+    error = EPSILON * (np.ptp(weights) / math.sqrt(variance) + problem.centre.spread**2 / variance)
     if error > 1e-6:
         details["rounding_error"] = min(error, 1.0)
     tables = {name: np.bincount(problem.input_tables, x) for name, x in shares.items()}
     return Indices(problem.centre.value, variance, shares, tables, details)
-
-
-def _size(problem: Problem) -> float:
-    """The mean distance of the output from the offset: its square cancels in the variance."""
-    centre = problem.centre
-    return float(np.abs(centre.weights) @ centre.distribution) ** 2 / float(np.ptp(centre.weights))
 
 
 def _entries(problem: Problem) -> list[dict[int, Entry]]:
