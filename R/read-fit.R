@@ -11,7 +11,7 @@ read_fit <- function(fit) {
   fit <- unclass(fit)
   nodes <- node_names(fit)
   tables <- lapply(fit, .subset2, "prob")
-  discrete <- lengths(tables) > 0
+  discrete <- !vapply(tables, is.null, NA)
   if (!all(discrete)) {
     check_other_nodes(fit[!discrete], nodes[!discrete], any(discrete))
   }

@@ -2,7 +2,8 @@
 read_aligned_tables <- function(tables, network) {
   labels <- lapply(tables, attr, "dimnames")
   ranks <- lengths(network$parents) + 1L
-  if (!identical(lengths(labels), ranks) || !all(vapply(tables, is.numeric, NA))) {
+  entries <- unlist(tables, use.names = FALSE)
+  if (!identical(lengths(labels), ranks) || !is.double(entries)) {
     return(NULL)
   }
   labels <- unlist(labels, recursive = FALSE)
@@ -13,18 +14,16 @@ read_aligned_tables <- function(tables, network) {
   labels <- unname(labels)
   flat <- as_label(unlist(labels[own]))
   owner <- rep.int(seq_along(own), lengths(labels[own]))
-  aligned <- all(named == network$nodes[variables] | !nzchar(named) & seq_along(named) %in% own) &&
+  unnamed <- own[!nzchar(named[own])]
+  named[unnamed] <- network$nodes[variables[unnamed]]
+  aligned <- identical(named, network$nodes[variables]) &&
     identical(labels, labels[own][variables]) &&
-    all(lengths(labels) > 0) &&
+    all(lengths(labels[own]) > 0) &&
     !anyNA(flat) &&
     !anyDuplicated(as.double(owner) * length(flat) + match(flat, flat))
   if (aligned) {
-    list(levels = split_by(flat, owner, length(own)), entries = all_entries(tables), columns = NULL)
+    list(levels = split_by(flat, owner, length(own)), entries = entries, columns = NULL)
   }
-}
-
-all_entries <- function(tables) {
-  as.double(unlist(tables, use.names = FALSE))
 }
 
 # Align each table by the names of its dimensions and of their levels.
@@ -35,7 +34,7 @@ align_tables <- function(tables, network) {
   columns <- lapply(nodes, function(node) aligned_columns(tables[[node]], network, node))
   list(
     levels = network$levels,
-    entries = all_entries(Map(function(x, at) matrix(x, nrow(x))[, at], tables, columns)),
+    entries = as.double(unlist(Map(function(x, at) matrix(x, nrow(x))[, at], tables, columns))),
     columns = lapply(columns, function(at) if (is.unsorted(at)) at)
   )
 }

@@ -6,9 +6,7 @@ probes <- function() {
 }
 
 stopwatch <- function(run) {
-  start <- Sys.time()
-  without_warnings(run())
-  as.double(Sys.time() - start, units = "secs")
+  elapsed(without_warnings(run()))
 }
 
 # The median over about `budget` seconds of calls, and at least three.
@@ -23,6 +21,16 @@ median_seconds <- function(run, cached = TRUE, budget = 2) {
     seconds <- c(seconds, stopwatch(run))
   }
   stats::median(seconds)
+}
+
+# The most that the engine has allocated during a call, in MiB.
+engine_memory <- function(run) {
+  tracer <- reticulate::import("tracemalloc")
+  probes()$forget_plans()
+  tracer$start()
+  on.exit(tracer$stop())
+  without_warnings(run())
+  tracer$get_traced_memory()[[2]] / 2^20
 }
 
 # A field of the kernel's record of this process, in MiB. It needs Linux.

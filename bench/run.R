@@ -38,7 +38,7 @@ against_peer <- function(name) {
     "ms, no plan" = 1000 * uncached,
     "ms, cached plan" = 1000 * median_seconds(run),
     "peer, s" = seconds,
-    "base samples run" = base,
+    "base samples run" = as.integer(base),
     "peer's error" = max(abs(peer$total - res$total)),
     "times faster, no plan" = seconds / uncached
   )
@@ -101,6 +101,7 @@ growth <- function(name, make, sizes) {
   calls <- lapply(sizes, make)
   prepare <- function(arguments) function() do.call(bngsa::bn_sobol, arguments)
   seconds <- vapply(calls, function(x) median_seconds(prepare(x), cached = FALSE), 1)
+  engine <- vapply(calls, function(x) engine_memory(prepare(x)), 1)
   memory <- vapply(calls, function(x) measure_alone(prepare, x)$growth, 1)
   list(
     network = name,
@@ -109,7 +110,8 @@ growth <- function(name, make, sizes) {
     "time ratio" = seconds[[2]] / seconds[[1]],
     "small, MiB" = memory[[1]],
     "large, MiB" = memory[[2]],
-    "memory ratio" = memory[[2]] / memory[[1]]
+    "memory ratio" = memory[[2]] / memory[[1]],
+    "ratio in the engine" = engine[[2]] / engine[[1]]
   )
 }
 
@@ -214,7 +216,7 @@ tables <- list(
     )
   },
   "Time outside the engine" = function() {
-    lapply(c(papers_networks, "pigs", "link", "munin", "water"), time_in_r)
+    lapply(c(papers_networks, "pigs", "link", "munin2", "water"), time_in_r)
   },
   "Start-up" = function() list(start_up()),
   "Tuning" = tuning,

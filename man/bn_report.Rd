@@ -9,7 +9,7 @@ bn_report(res, file, title = "Sensitivity analysis of a Bayesian network")
 \arguments{
 \item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}}.}
 
-\item{file}{The file to write, ending in \code{.html}, \code{.docx} or \code{.pdf}. An existing file is replaced.}
+\item{file}{The file to write, ending in \code{.html}, \code{.docx} or \code{.pdf}. It is replaced if it exists.}
 
 \item{title}{The title of the report.}
 }
@@ -23,7 +23,7 @@ Pandoc, which comes with RStudio; a PDF also needs LaTeX. For a report in your o
 from the R Markdown template "Sensitivity analysis" in RStudio's \emph{New File} menu.
 }
 \examples{
-\dontshow{if (engine_status()$ready && requireNamespace("rmarkdown") && rmarkdown::pandoc_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (engine_status()$ready && nzchar(Sys.which("pandoc")) && requireNamespace("rmarkdown")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 res <- bn_sobol(medical_test, c(Y3 = "yes"))
 bn_report(res, tempfile(fileext = ".html"))
 \dontshow{\}) # examplesIf}

@@ -81,6 +81,12 @@ make_peer <- function(fit, target, evidence = NULL) {
   )
 }
 
+elapsed <- function(x) {
+  start <- Sys.time()
+  force(x)
+  as.double(Sys.time() - start, units = "secs")
+}
+
 without_warnings <- function(x) {
   suppressWarnings(x, classes = "bngsa_warning")
 }

@@ -111,11 +111,11 @@ for (name in grep(Sys.getenv("ONLY"), networks, value = TRUE)) {
       sample(names(fit), min(length(fit), 1 + findings_per_query[[query]]))
     )
     for (kind in names(uncertainties)) {
-      seconds <- system.time(gcFirst = FALSE, {
+      seconds <- elapsed({
         outcome <- tryCatch(run_query(fit, event[1], event[-1], kind), error = function(error) {
           paste("FAILED:", conditionMessage(error))
         })
-      })[["elapsed"]]
+      })
       message(sprintf(
         "%s %s %s %.1f s: %s",
         name,

@@ -69,15 +69,14 @@ printed <- data.frame(
 
 # Gives NULL for a target that has no input, or that the tensor-train method refuses.
 measure <- function(fit, target) {
-  timed <- function(x) system.time(x, gcFirst = FALSE)[["elapsed"]]
   figures <- function(res) {
     c(interaction = max(res$interaction), gap = max(abs(res$total - res$sensitivity_value)))
   }
   tryCatch(
     {
       seconds <- c(
-        timed(grid <- on_grid(fit, target)),
-        timed(exact <- without_warnings(bn_sobol(fit, target)))
+        elapsed(grid <- on_grid(fit, target)),
+        elapsed(exact <- without_warnings(bn_sobol(fit, target)))
       )
       c(
         inputs = nrow(grid),

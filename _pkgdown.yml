@@ -1,0 +1,24 @@
+# docs/ holds the manual's own pages, so the site goes elsewhere.
+destination: site
+
+template:
+  bootstrap: 5
+
+reference:
+  - title: All inputs at once
+    contents: [bn_sobol, bn_groups, bn_interactions, bn_draws]
+  - title: Uncertainty
+    contents: [beta_entries, dirichlet_rows, dirichlet_posterior, elicited]
+  - title: One entry at a time
+    contents: [bn_probability, bn_sensitivity, bn_curve, bn_tune, bn_admissible, expected_value]
+  - title: Results
+    contents: [bngsa_result, summary.bngsa_result, plot.bngsa_result, bn_report]
+  - title: Settings and set-up
+    contents: [bn_control, install_engine, engine_status, bngsa-conditions]
+  - title: Example networks
+    contents: [medical_test, chest_clinic]
+
+articles:
+  - title: Guides
+    navbar: ~
+    contents: [bngsa, uncertainty, bnmonitor]
