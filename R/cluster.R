@@ -55,7 +55,7 @@ prepare_workers <- function(cluster, backend) {
       cluster,
       detached(start_worker),
       .libPaths(),
-      python()$executable,
+      python(),
       backend,
       getNamespaceVersion("bngsa")
     )
@@ -73,22 +73,22 @@ drain_worker <- function(worker) {
 }
 
 # Give TRUE, or the reason why this worker cannot take part.
-start_worker <- function(libraries, executable, backend, version) {
+start_worker <- function(libraries, caller, backend, version) {
   tryCatch(
     {
       .libPaths(c(.libPaths(), libraries))
       if (!identical(getNamespaceVersion(loadNamespace("bngsa")), version)) {
         stop("it has another version of the package.")
       }
-      asNamespace("bngsa")$start_as_worker(executable, backend)
+      asNamespace("bngsa")$start_as_worker(caller, backend)
       TRUE
     },
     error = conditionMessage
   )
 }
 
-start_as_worker <- function(executable, backend) {
-  prefer_python(executable)
+start_as_worker <- function(caller, backend) {
+  prefer_python(caller)
   if (backend == "torch") {
     prepare_torch()
   }

@@ -37,10 +37,6 @@ install_engine <- function(extras = character()) {
   invisible(status)
 }
 
-requirement_name <- function(requirement) {
-  sub(">=.*", "", requirement)
-}
-
 pip_install <- function(packages, constraints) {
   rlang::inform(sprintf("Installing %s into %s.", enumerate(packages), python()$library))
   pinned <- tempfile(fileext = ".txt")

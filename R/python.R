@@ -9,13 +9,23 @@ python_packages <- list(
 
 # From reticulate 1.41, this is all that a user's first call needs. It does not start Python.
 declare_requirements <- function(packages) {
-  if ("py_require" %in% getNamespaceExports("reticulate")) {
-    py_require <- getExportedValue("reticulate", "py_require")
-    py_require(packages)
-    if (!python_started()) {
-      py_require(python_version = ">=3.10")
-    }
+  if (!"py_require" %in% getNamespaceExports("reticulate")) {
+    return(invisible())
   }
+  py_require <- getExportedValue("reticulate", "py_require")
+  if (python_started()) {
+    # Once Python runs, a package that is named again, even NumPy, voids the whole request.
+    packages <- packages[!requirement_name(packages) %in% requirement_name(py_require()$packages)]
+  } else {
+    py_require(python_version = ">=3.10")
+  }
+  if (length(packages)) {
+    py_require(packages)
+  }
+}
+
+requirement_name <- function(requirement) {
+  sub("[^[:alnum:]._-].*", "", requirement)
 }
 
 python_started <- function() {
@@ -66,10 +76,11 @@ python <- function() {
 
 describe_python <- function() {
   config <- reticulate::py_config()
-  version <- as.character(config$version)
+  version <- as.character(numeric_version(as.character(config$version))[, 1:2])
   tag <- paste("python", version, R.version$arch, sep = "-")
   list(
     executable = config$python,
+    managed = isTRUE(config$ephemeral),
     version = version,
     library = file.path(path.expand(tools::R_user_dir("bngsa")), tag)
   )
@@ -118,8 +129,9 @@ fail_import <- function(error) {
 }
 
 # A worker takes its caller's Python, if it has that file and was given no other.
-prefer_python <- function(executable) {
-  if (!python_started() && file.exists(executable)) {
-    reticulate::use_python(executable, required = FALSE)
+# Where reticulate manages the caller's Python, it does the same for the worker.
+prefer_python <- function(caller) {
+  if (!python_started() && !caller$managed && file.exists(caller$executable)) {
+    reticulate::use_python(caller$executable, required = FALSE)
   }
 }

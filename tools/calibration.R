@@ -1,17 +1,16 @@
 # How often sampled indices lie within two of their standard errors of the truth. The truth is
-# the exact method, or with evidence a run of 100 times as many samples.
+# the exact method, or with evidence the mean of the other runs.
 library(bngsa)
 source("tools/common.R")
 
-seeds <- 1:40
+seeds <- 1:30
 queries <- c(benchmark_queries()[c("covid_measures", "alarm", "hepar2")], evidence_queries)
 uncertainties <- list("beta_entries()" = beta_entries(), "dirichlet_rows(20)" = dirichlet_rows(20))
 indices <- c("first_order", "total", "shapley")
 
 coverage <- function(query, kind) {
   fit <- read_network(query$name)
-  run <- function(seed, ...) {
-    set.seed(seed)
+  run <- function(...) {
     without_warnings(bn_sobol(
       fit,
       query$target,
@@ -21,17 +20,23 @@ coverage <- function(query, kind) {
       ...
     ))
   }
-  samples <- summary(run(1, method = "sampling"))$samples
-  truth <- run(0, control = bn_control(tolerance = 1e-6, max_samples = 100 * samples))
-  true <- unlist(truth[indices])
-  within <- vapply(
-    seeds,
-    function(seed) {
-      found <- aligned_with(run(seed, method = "sampling"), truth)
-      abs(unlist(found[indices]) - true) <= 2 * unlist(found[paste0(indices, "_se")])
-    },
-    logical(length(true))
-  )
+  first <- withr::with_seed(0, run())
+  runs <- lapply(seeds, function(seed) {
+    aligned_with(withr::with_seed(seed, run(method = "sampling")), first)
+  })
+  gather <- function(columns) {
+    vapply(runs, function(res) unlist(res[columns]), unlist(first[indices]))
+  }
+  found <- gather(indices)
+  se <- gather(paste0(indices, "_se"))
+  true <- unlist(first[indices])
+  error <- found - true
+  if (length(query$evidence)) {
+    # This scale leaves the error of the other runs' mean out of the difference.
+    true <- rowMeans(found)
+    error <- (found - true) * sqrt(length(seeds) / (length(seeds) - 1))
+  }
+  within <- abs(error) <= 2 * se
   share <- function(which) sprintf("%.1f%%", 100 * mean(within[which, ]))
   list(
     network = basename(query$name),

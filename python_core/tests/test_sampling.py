@@ -142,10 +142,11 @@ def test_draws_follow_the_stated_law(line, law):
     assert stats.kstest(draw_query(problem, 5000), law.cdf).pvalue > 0.001
 
 
-def test_tails_that_were_not_drawn_are_not_called_converged():
+@pytest.mark.parametrize("chance", [1e-8, 1e-4])
+def test_tails_that_were_not_drawn_are_not_called_converged(chance):
     control = Control(max_samples=20_000)
     result = sobol(
-        and_gate(3, 1e-8), Query({3: 1}), DirichletRows(20), method="sampling", control=control
+        and_gate(4, chance), Query({4: 1}), DirichletRows(20), method="sampling", control=control
     )
     assert not result.details["converged"]
 

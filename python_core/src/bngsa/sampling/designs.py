@@ -100,7 +100,8 @@ class Gradients(_ByRow):
             b = sampler.mix(a, np.exp(sampler.draw(rng)), _share(sampler, rng))
             excess.append(inputs.covary(h, sampler.slope(b)[1] - sampler.gradient))
         control = np.zeros((len(self.known), sampler.batch))
-        control[-1] = linear**2
+        # Its mean is that of linear^2, but only once the draws show the query's own tail.
+        control[-1] = linear * (value - self.mean)
         return [np.vstack([self._items(rows), last]) for rows in excess], control
 
 
