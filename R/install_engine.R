@@ -85,6 +85,16 @@ python_with_pip <- function(scratch) {
   file.path(scratch, if (.Platform$OS.type == "windows") "Scripts/python.exe" else "bin/python")
 }
 
+# R puts the system's libraries first, where a Python from pyenv would load another build's
+# libpython and lose SSL. reticulate's PYTHONPATH is for the embedded Python alone.
 run_python <- function(executable, arguments) {
+  before <- Sys.getenv(c("LD_LIBRARY_PATH", "PYTHONPATH"), NA)
+  on.exit({
+    Sys.unsetenv(names(before))
+    if (!all(is.na(before))) do.call(Sys.setenv, as.list(before[!is.na(before)]))
+  })
+  folders <- c(dirname(as.character(python()$shared_library)), before[[1]])
+  Sys.setenv(LD_LIBRARY_PATH = paste(stats::na.omit(folders), collapse = ":"))
+  Sys.unsetenv("PYTHONPATH")
   suppressWarnings(system2(executable, shQuote(arguments), stdout = TRUE, stderr = TRUE))
 }

@@ -80,6 +80,7 @@ describe_python <- function() {
   tag <- paste("python", version, R.version$arch, sep = "-")
   list(
     executable = config$python,
+    shared_library = config$libpython,
     managed = isTRUE(config$ephemeral),
     version = version,
     library = file.path(path.expand(tools::R_user_dir("bngsa")), tag)

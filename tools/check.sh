@@ -3,9 +3,11 @@
 # Errors and warnings fail; docs/development.md explains the notes.
 set -eu
 rm -rf .check
-mkdir -p .check/repository/src/contrib
+mkdir -p .check/repository/src/contrib .check/repository/web/packages
 cd .check
+# An empty repository stands in for CRAN.
 : >repository/src/contrib/PACKAGES
+Rscript -e 'saveRDS(cbind(Package = "none", Maintainer = "none"), "repository/web/packages/packages.rds")'
 echo "options(repos = c(CRAN = 'file://$PWD/repository'))" >profile.R
 
 R CMD build ..

@@ -134,7 +134,7 @@ print_table(
   as.data.frame(table(outcome = outcomes), responseName = "runs", stringsAsFactors = FALSE)
 )
 cat(sprintf(
-  "\n%d runs. Of %d sampled indices over 0.001, %.1f%% lie within two standard errors of the exact one.\n",
+  "\n%d runs. Of %d sampled indices over 0.001, %.1f%% are within two standard errors.\n",
   length(outcomes),
   length(unlist(scores)),
   100 * mean(unlist(scores) < 2)

@@ -64,10 +64,7 @@ class Exact:
         first = float(self.problem.linear_variances.sum())
         if not self.totals.any():
             raise no_variance(self.problem)
-        if self._values_hold:
-            found = self._at_one[0]
-        else:
-            found = float(self._shapley.sum())
+        found = self._at_one[0] if self._values_hold else float(self._shapley.sum())
         return min(max(found, first, float(self.totals.max())), (first + self.totals.sum()) / 2)
 
     @property

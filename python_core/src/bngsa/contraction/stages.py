@@ -40,7 +40,7 @@ class Plan:
 
     @cached_property
     def memory(self) -> float:
-        """Peak bytes: the leaves, the tensors between stages with their gradients, and the largest stage."""
+        """Peak bytes: the leaves, values and gradients between stages, and the largest stage."""
         between = 8.0 * 2 * sum(self.tree.elements[stage.result] for stage in self.stages)
         return self.tree.leaf_memory + between + max(stage.tree.memory for stage in self.stages)
 

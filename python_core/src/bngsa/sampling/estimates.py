@@ -34,15 +34,18 @@ def estimate(design: Design, folds: Floats, samples: int, span: float) -> Estima
     seen = whole[0] > -0.5
     unseen = np.where(seen, 0.0, np.minimum(-whole[0] * design.known, span**2 / samples))
     base = unseen if design.base is None else design.base
-    variances = _variances(design, whole, seen) + base
+    sampled = _variances(design, whole, seen)
+    variances = sampled + base
     found = _indices(design, variances)
-    first, second = np.zeros((2, *found.shape))
+    index_squares, squares, fourths = np.zeros((3, *found.shape))
     for fold in folds:
-        without = (FOLDS * whole - fold) / (FOLDS - 1)
-        change = _indices(design, _variances(design, without, seen) + base) - found
-        first += change / FOLDS
-        second += change**2 / FOLDS
-    errors = np.sqrt((FOLDS - 1) * np.maximum(second - first**2, 0))
+        without = _variances(design, (FOLDS * whole - fold) / (FOLDS - 1), seen)
+        index_squares += (_indices(design, without + base) - found) ** 2
+        change = divide(without - sampled, sampled[1]).clip(-1e6, 1e6) ** 2
+        squares += change
+        fourths += change**2
+    errors = np.sqrt(index_squares * (FOLDS - 1) / FOLDS)
+    errors[:, :-2] *= _widening(squares, fourths)[:, :-2]
     variance = float(variances[1, -1])
     missed = divide(unseen[:-2] + np.abs(found[:, :-2]) * unseen[-1], max(variance, 0), np.inf)
     return Estimates(
@@ -53,6 +56,16 @@ def estimate(design: Design, folds: Floats, samples: int, span: float) -> Estima
         variance,
         float(np.hypot(errors[1, -1], unseen[-1])),
     )
+
+
+def _widening(squares: Floats, fourths: Floats) -> Floats:
+    """Allow for an estimate that rests on few draws, as the score interval of a count does.
+
+    Such an estimate is usually too small, and its error with it. One over the count is read
+    from the total variance's relative error, or from how few folds carry the spread.
+    """
+    scarcity = np.maximum(np.minimum(squares[1], 1), divide(fourths, squares**2) - 3 / FOLDS)
+    return np.asarray(np.sqrt(1 + scarcity) + np.sqrt(scarcity))
 
 
 def _variances(design: Design, means: Floats, seen: Floats) -> Floats:
