@@ -35,6 +35,7 @@ count_cases <- function(data, network) {
   columns <- match_columns(data, network)
   codes <- lapply(seq_along(columns), function(node) {
     values <- data[[columns[[node]]]]
+    check_level_named_na(values, network, node)
     lines <- which(!duplicated(values) & !is.na(values))
     found <- find_levels(values[lines], network, node, sprintf("Line %d of `data`", lines))
     found[match(values, values[lines])] - 1L
@@ -49,6 +50,18 @@ count_cases <- function(data, network) {
     }
     tabulate(entry, size)
   })))
+}
+
+check_level_named_na <- function(values, network, node) {
+  if ("NA" %in% network$levels[[node]] && anyNA(values) && !"NA" %in% c(levels(values), values)) {
+    fail_input(
+      sprintf(
+        "%s has a level \"NA\", and its column of `data` has missing values but not that label.",
+        quoted(network$nodes[[node]])
+      ),
+      "Read the file with `na.strings = \"\"`. If they are missing, add that factor level."
+    )
+  }
 }
 
 match_columns <- function(data, network) {

@@ -26,7 +26,7 @@ check_indices <- function(res, probability) {
     abs(summary$probability - probability) < 1e-9,
     summary$variance > 0,
     res$first_order <= res$total,
-    diff(res$total) < 1e-10
+    !is.unsorted(-res$total)
   )
   if (summary$method == "exact") {
     stopifnot(

@@ -49,3 +49,11 @@ test_that("an unknown level or a missing column is an error", {
   expect_input_error(analyse(transform(cases, A = as.integer(A))), "matches no single level")
   expect_input_error(dirichlet_posterior(cases, 0), "`iss`")
 })
+
+test_that("a level named NA that read.csv() lost is not dropped in silence", {
+  regions <- small_fit(replace(small_levels, 1, list(c("NA", "EU"))))
+  data <- data.frame(A = c(NA, "EU"), B = "b1", Y = "no")
+  expect_input_error(bn_sobol(regions, yes, NULL, dirichlet_posterior(data)), "na.strings")
+  data$A <- factor(data$A, c("NA", "EU"))
+  expect_s3_class(bn_sobol(regions, yes, NULL, dirichlet_posterior(data)), "bngsa_result")
+})

@@ -7,7 +7,7 @@ test_that("every line of bn_tune() gives the value asked for", {
   lines <- bn_tune(chest_clinic, lung, 0.2, dysp)
   expect_equal(lines$parameter[[1]], "P(lung = yes | smoke = yes)")
   expect_equal(c(lines$new_value[[1]], lines$cd_distance[[1]]), c(0.2115, 0.881), tolerance = 1e-3)
-  expect_false(is.unsorted(round(lines$cd_distance, 9)))
+  expect_false(is.unsorted(lines$cd_distance))
   for (i in seq_len(nrow(lines))) {
     line <- lines[i, ]
     expect_equal(bn_probability(move_entry(chest_clinic, line, line$new_value), lung, dysp), 0.2)
@@ -16,6 +16,13 @@ test_that("every line of bn_tune() gives the value asked for", {
   }
   expect_output(print(bn_tune(small_fit(), yes, 0.99)), "No single entry")
   expect_input_error(bn_tune(small_fit(), yes, 2), "from 0 to 1")
+})
+
+test_that("entries that tie up to rounding are sorted, with the first level first", {
+  lines <- bn_sensitivity(chest_clinic, lung, dysp)
+  expect_false(is.unsorted(-lines$sensitivity_value))
+  expect_identical(lines$sensitivity_value, abs(lines$derivative))
+  expect_equal(lines$level[!duplicated(lines[c("node", "row")])], rep("yes", nrow(lines) / 2))
 })
 
 test_that("the most likely level changes just outside an admissible range", {

@@ -15,7 +15,7 @@ from .network import Network
 from .oneway import result_at
 from .problem import Problem, no_variance, pose
 from .query import Query
-from .results import Columns, Result, ranking, take
+from .results import Columns, Result, ranked, sort_by, take
 from .sampling import Sampling
 from .uncertainty import BetaEntries, Skipped, Uncertainty
 
@@ -43,6 +43,7 @@ def sobol(
     found = _run(problem, method, shapley)
     model, inputs = problem.model, problem.inputs
     indices = bounded(found.inputs, "first_order", "total")
+    order, indices["total"] = ranked(indices["total"])
     columns = {
         **model.locate(inputs.described),
         "whole_row": inputs.whole_row,
@@ -51,7 +52,7 @@ def sobol(
         **indices,
         "interaction": indices["total"] - indices["first_order"],
     }
-    result = result_at(network, problem.fit, take(columns, ranking(-indices["total"])))
+    result = result_at(network, problem.fit, take(columns, order))
     details = {
         "mean": found.mean,
         "variance": found.variance,
@@ -115,7 +116,7 @@ def _by_node(problem: Problem, found: Indices) -> Columns:
     tables, sizes = np.unique(problem.input_tables, return_counts=True)
     indices = bounded(take(found.tables, tables), "first_order", "total")
     columns = {"node": np.array(problem.model.nodes)[tables], "size": sizes, **indices}
-    return take(columns, ranking(-indices["total"]))
+    return sort_by(columns, "total")
 
 
 def _skipped(problem: Problem) -> Columns:
@@ -156,5 +157,5 @@ def pair_indices(problem: Problem, rows: Ints, sampled: bool) -> Result:
     method = Sampling(problem) if sampled else _exact_at_any_length(problem)
     columns = bounded(method.pairs(rows), "second_order", "total_interaction")
     a, b = np.triu_indices(len(rows), 1)
-    columns = take({"a": a, "b": b, **columns}, ranking(-columns["total_interaction"]))
+    columns = sort_by({"a": a, "b": b, **columns}, "total_interaction")
     return Result(problem.fit.value, columns, getattr(method, "details", {}))

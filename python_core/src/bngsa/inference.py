@@ -46,7 +46,7 @@ class Inference:
     def __init__(
         self, model: Model, control: Control, support: Floats | None = None, samples: int = 1
     ) -> None:
-        self.model, self.control = model, control.portable()
+        self.model, self.control = model, control
         self.factors = factorize(model, support)
         self._plain, self._merged = _merge_findings(model, self.factors.tables)
         leaves = [

@@ -22,7 +22,7 @@ from .local import (
 from .model import Model
 from .network import Network
 from .query import ExpectedValue, Query
-from .results import Columns, Result, ranking, take
+from .results import Columns, Result, ranked, sort_by, take
 
 _TIE = 1e-12  # relative gaps under this are rounding
 
@@ -66,7 +66,8 @@ def sensitivity(network: Network, query: Query, control: Control | None = None) 
     the point of the hyperbola where `|f'| = 1`; a straight line has it at infinity.
     """
     local = at_fit(network, query, control or Control())
-    slopes, size = local.slopes, np.abs(local.slopes)
+    order, size = ranked(np.abs(local.slopes))
+    slopes = np.sign(local.slopes) * size
     (n0, n1), (d0, d1) = local.ends(local.numerator), local.denominator_ends()
     bend = np.where(np.abs(d1 - d0) > local.rounding * (d0 + d1), d1 - d0, 0.0)
     at_zero, at_one = (
@@ -86,7 +87,7 @@ def sensitivity(network: Network, query: Query, control: Control | None = None) 
             "at_zero": at_zero.clip(*span),
             "at_one": at_one.clip(*span),
         }
-    return result_at(network, local, take(columns, ranking(-size)))
+    return result_at(network, local, take(columns, order))
 
 
 def tune(network: Network, query: Query, to: float, control: Control) -> Result:
@@ -109,7 +110,7 @@ def tune(network: Network, query: Query, to: float, control: Control) -> Result:
         "cd_distance": cd,
         "kl_divergence": weight * np.where(weight > 0, kl, 0.0),
     }
-    return result_at(network, local, take(columns, ranking(cd)))
+    return result_at(network, local, sort_by(columns, "cd_distance", largest_first=False))
 
 
 def admissible(network: Network, node: int, query: Query, control: Control) -> Result:
@@ -140,7 +141,7 @@ def admissible(network: Network, node: int, query: Query, control: Control) -> R
         np.where(lower > 0, model.entries - lower, 2), np.where(upper < 1, upper - model.entries, 2)
     )
     return replace(
-        result_at(network, local, take(columns, ranking(margin))),
+        result_at(network, local, take(columns, ranked(-margin)[0])),
         probability=float(probabilities[best]),
         details={"level": int(inference.factors.output_levels[best]), "tied": tied.sum() > 1},
     )

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .arrays import Tensor
+from .arrays import Floats, Ints, Tensor
 
 Columns: TypeAlias = dict[str, np.ndarray[Any, Any]]
 
@@ -28,7 +28,19 @@ def take(columns: Columns, which: Tensor) -> Columns:
     return {name: column[which] for name, column in columns.items()}
 
 
-def ranking(key: Tensor) -> Tensor:
-    """Order by `key`, least first. Keys that differ by rounding alone keep their order."""
-    mantissa, exponent = np.frexp(key)
-    return np.argsort(np.ldexp(np.round(mantissa, 11), exponent), kind="stable")
+def ranked(key: Floats, largest_first: bool = True) -> tuple[Ints, Floats]:
+    """Give an order by `key`, in which keys that differ by rounding alone keep their places.
+
+    Also give the key with those differences levelled up, so that it is truly sorted.
+    """
+    mantissa, exponent = np.frexp(-key if largest_first else key)
+    order = np.argsort(np.ldexp(np.round(mantissa, 11), exponent), kind="stable")
+    rising, levelled = order[::-1] if largest_first else order, key.copy()
+    levelled[rising] = np.maximum.accumulate(key[rising])
+    return order, levelled
+
+
+def sort_by(columns: Columns, name: str, largest_first: bool = True) -> Columns:
+    """Sort a table by one of its columns."""
+    order, key = ranked(columns[name], largest_first)
+    return take(columns | {name: key}, order)

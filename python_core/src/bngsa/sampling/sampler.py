@@ -23,7 +23,9 @@ class Sampler:
 
     def __init__(self, problem: Problem, samples: int) -> None:
         self.model, self.inputs = problem.model, problem.inputs
-        self.inference = Inference(problem.model, problem.control, self.inputs.mean, samples)
+        self.inference = Inference(
+            problem.model, problem.control.portable(), self.inputs.mean, samples
+        )
         self.batch = self.inference.batch
         self.weights = problem.weights
         self.gradient = problem.centre.gradient[:, None]
