@@ -42,7 +42,9 @@ match_labels <- function(values, labels) {
   if (!anyNA(found)) {
     return(found)
   }
-  readings <- list(trimws, fold_label, label_as_number, function(x) as.logical(fold_label(x)))
+  # Outside UTF-8 locales, R itself rewrites the name in `c(name = )` as enc2native() does.
+  as_flag <- function(x) as.logical(fold_label(x))
+  readings <- list(enc2native, trimws, fold_label, label_as_number, as_flag)
   open <- is.na(found) & !is.na(values)
   for (read in readings) {
     keys <- read(labels)

@@ -33,7 +33,7 @@ console_table <- function(columns) {
     columns <- c(list(pair = pair), columns[c("second_order", "total_interaction")])
   }
   cells <- unname(Map(c, names(columns), columns))
-  numbers <- do.call(paste, lapply(cells[-1], function(x) formatC(x, width = max(nchar(x)))))
+  numbers <- do.call(paste, lapply(cells[-1], format, justify = "right"))
   room <- max(16, console_width() - nchar(numbers[[1]]) - 3)
   labels <- lapply(enc2native(cells[[1]]), function(label) {
     lines <- wrap_text(label, room)

@@ -34,6 +34,7 @@ format_share <- function(x) {
 
 # Make line breaks and other control characters in a label visible.
 printable <- function(x) {
+  x[is.na(x)] <- "NA"
   odd <- grepl("[\001-\037\177]", x)
   x[odd] <- vapply(
     strsplit(x[odd], ""),

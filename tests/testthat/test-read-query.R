@@ -34,6 +34,12 @@ test_that("an exact match wins, and a loose one must be the only one", {
   expect_input_error(bn_sobol(chest_clinic, c(lungs = "yes")), "The nearest nodes are \"lung\"")
 })
 
+test_that("a name that R rewrote in the C locale still matches", {
+  withr::local_locale(LC_CTYPE = "C")
+  fit <- small_fit(stats::setNames(small_levels, c("A\u00f1o", "B", "Y")))
+  expect_equal(bn_probability(fit, c("A<U+00F1>o" = "a1")), 0.6)
+})
+
 test_that("a query of the wrong form is refused", {
   fit <- small_fit()
   expect_input_error(bn_sobol(fit), "`target` is missing")

@@ -26,6 +26,7 @@ test_that("a result is a plain data frame", {
   expect_identical(class(res[c("node", "total")]), "data.frame")
   expect_identical(class(rbind(res, res)), "data.frame")
   expect_equal(summary(head(res))$mean_dimension, sum(res$total))
+  expect_output(print(res[c(1, NA), ]), "NA +NA")
   expect_output(print(res[0, ]), "This is 0 of")
 })
 
