@@ -11,9 +11,8 @@ ask <- function(verb, model, control, ...) {
     workers = length(control$cluster)
   ))
   run <- new.env(parent = emptyenv())
-  progress <- if (control$progress && !isTRUE(getOption("knitr.in.progress"))) {
-    guarded(progress_bar(environment()), run)
-  }
+  shown <- control$progress && !isTRUE(getOption("knitr.in.progress"))
+  progress <- guarded(progress_reporter(environment(), shown), run)
   send <- if (!is.null(control$cluster)) guarded(cluster_sender(control), run)
   reply <- decode_fields(bridge()$answer(block, progress, send))
   if (inherits(run$condition, "interrupt") || identical(reply$error$kind, "interrupt")) {
@@ -59,10 +58,15 @@ guarded <- function(callback, run) {
 }
 
 # The bar shows after cli's usual delay, and goes when `frame` returns.
-progress_bar <- function(frame) {
+progress_reporter <- function(frame, shown) {
   force(frame)
   bar <- NULL
   function(share) {
+    # This raises a pending interrupt. reticulate 1.28 sometimes fails to pass one on to Python.
+    Sys.sleep(0)
+    if (!shown) {
+      return(TRUE)
+    }
     bar <<- bar %||%
       cli::cli_progress_bar(
         "Contracting",

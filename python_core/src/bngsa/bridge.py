@@ -1,6 +1,7 @@
 """The entry point for R: one request in, one reply out, with errors as data."""
 
 import gc
+import time
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
@@ -60,11 +61,15 @@ def _flatten(result: Result) -> dict[str, Any]:
 
 
 def _stoppable(progress: Callable[[float], object]) -> Callable[[float], None]:
-    """R's callback gives nothing when it was interrupted or failed."""
+    """Call R at once and then five times a second. It gives nothing if it was interrupted."""
+    due = 0.0
 
     def report(share: float) -> None:
-        if progress(float(share)) is None:
-            raise BngsaError("The run was stopped.")
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + 0.2
+            if progress(float(share)) is None:
+                raise BngsaError("The run was stopped.")
 
     return report
 
