@@ -11,11 +11,16 @@ ask <- function(verb, model, control, ...) {
     workers = length(control$cluster)
   ))
   run <- new.env(parent = emptyenv())
-  shown <- control$progress && !isTRUE(getOption("knitr.in.progress"))
-  progress <- guarded(progress_reporter(environment(), shown), run)
+  progress <- if (control$progress && !isTRUE(getOption("knitr.in.progress"))) {
+    guarded(progress_bar(environment()), run)
+  }
   send <- if (!is.null(control$cluster)) guarded(cluster_sender(control), run)
-  reply <- decode_fields(bridge()$answer(block, progress, send))
+  engine <- bridge()
+  # The core's `interrupts.py` says why R's interrupts may have to wait.
+  protect <- if (engine$shielded) suspendInterrupts else identity
+  reply <- decode_fields(protect(engine$answer(block, progress, send)))
   if (inherits(run$condition, "interrupt") || identical(reply$error$kind, "interrupt")) {
+    Sys.sleep(0) # raises R's own interrupt if it is still pending, so that it comes only once
     rlang::interrupt()
   }
   if (!is.null(run$condition)) {
@@ -54,19 +59,14 @@ guarded <- function(callback, run) {
     run$condition <- condition
     NULL
   }
-  function(...) tryCatch(callback(...), error = keep, interrupt = keep)
+  function(...) tryCatch(allowInterrupts(callback(...)), error = keep, interrupt = keep)
 }
 
 # The bar shows after cli's usual delay, and goes when `frame` returns.
-progress_reporter <- function(frame, shown) {
+progress_bar <- function(frame) {
   force(frame)
   bar <- NULL
   function(share) {
-    # This raises a pending interrupt. reticulate 1.28 sometimes fails to pass one on to Python.
-    Sys.sleep(0)
-    if (!shown) {
-      return(TRUE)
-    }
     bar <<- bar %||%
       cli::cli_progress_bar(
         "Contracting",

@@ -113,7 +113,7 @@ bridge <- function() {
       reticulate::import_from_path("bngsa.bridge", path),
       error = function(error) fail_import(error)
     )
-    the$bridge <- list(answer = module$answer, work = module$work)
+    the$bridge <- list(answer = module$answer, work = module$work, shielded = module$needs_shield())
   }
   the$bridge
 }

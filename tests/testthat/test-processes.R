@@ -53,34 +53,34 @@ test_that("a forked call works, or refuses", {
   expect_match(unlist(found[2:3]), "forked process")
 })
 
-test_that("an interrupt stops a long run, and the next call works", {
+test_that("interrupts stop long runs, time after time, and the next call works", {
   skip_on_os("windows")
-  for (progress in c(FALSE, TRUE)) {
-    process <- in_new_process(
-      run = callr::r_bg,
-      function(progress) {
-        run <- function(...) {
-          control <- bngsa::bn_control(progress = progress, ...)
-          bngsa::bn_sobol(bngsa::medical_test, c(Y1 = "yes"), c(Y3 = "yes"), control = control)
-        }
-        run()
-        cat("started\n")
-        stopped <- tryCatch(run(tolerance = 1e-9, max_samples = 2e9), interrupt = function(e) {
-          "interrupted"
-        })
-        list(stopped, nrow(run()))
-      },
-      progress
-    )
-    withr::defer(process$kill())
-    while (process$is_alive() && !length(process$read_output_lines())) {
-      Sys.sleep(0.1)
+  rounds <- 12
+  process <- in_new_process(run = callr::r_bg, rounds, f = function(rounds) {
+    run <- function(...) {
+      control <- bngsa::bn_control(...)
+      bngsa::bn_sobol(bngsa::medical_test, c(Y1 = "yes"), c(Y3 = "yes"), control = control)
     }
-    Sys.sleep(0.5)
+    run(progress = TRUE)
+    stopped <- vapply(seq_len(rounds) %% 2 == 0, FUN.VALUE = "", function(progress) {
+      tryCatch(interrupt = function(condition) "interrupted", {
+        cat("started\n")
+        run(tolerance = 1e-9, max_samples = 2e9, progress = progress)
+      })
+    })
+    list(unique(stopped), nrow(run()))
+  })
+  withr::defer(process$kill())
+  for (round in seq_len(rounds)) {
+    deadline <- Sys.time() + 60
+    while (process$is_alive() && Sys.time() < deadline && !length(process$read_output_lines())) {
+      Sys.sleep(0.02)
+    }
+    Sys.sleep(0.3)
     process$interrupt()
-    process$wait(60000)
-    expect_equal(process$get_result(), list("interrupted", 6L))
   }
+  process$wait(60000)
+  expect_equal(process$get_result(), list("interrupted", 6L))
 })
 
 test_that("progress shows only when asked for, and never under knitr", {

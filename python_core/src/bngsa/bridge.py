@@ -11,6 +11,7 @@ import numpy as np
 from . import analysis, curves, oneway, wire
 from .control import Control
 from .errors import BngsaError
+from .interrupts import needs_shield, shield
 from .network import Network, build_network
 from .problem import Problem, pose
 from .query import ExpectedValue, Query
@@ -19,7 +20,7 @@ from .results import Result
 from .sampling import draw_query
 from .uncertainty import BetaEntries, DirichletPosterior, DirichletRows, Elicited, Uncertainty
 
-__all__ = ["answer", "work"]
+__all__ = ["answer", "needs_shield", "work"]
 
 
 def answer(
@@ -30,8 +31,9 @@ def answer(
     collecting = gc.isenabled()
     gc.disable()
     try:
-        request = _Request(wire.decode(block), progress, send)
-        return wire.encode(_flatten(_VERBS[request["verb"]](request)))
+        with shield():
+            request = _Request(wire.decode(block), progress, send)
+            return wire.encode(_flatten(_VERBS[request["verb"]](request)))
     except BngsaError as error:
         details = {f"details.{name}": value for name, value in error.details.items()}
         return _failure(error.kind, error.code, str(error), **details)
