@@ -33,11 +33,13 @@ detached <- function(f) {
   f
 }
 
+# Ctrl-C in a terminal reaches the workers too. They finish their few tasks, and still reply.
 work_on_tasks <- function(tasks, job) {
-  tryCatch(
-    asNamespace("bngsa")$bridge()$work(job, tasks),
-    interrupt = function(condition) "it was interrupted."
-  )
+  suspendInterrupts({
+    reply <- asNamespace("bngsa")$bridge()$work(job, tasks)
+    tryCatch(allowInterrupts(Sys.sleep(0)), interrupt = identity)
+    reply
+  })
 }
 
 prepare_workers <- function(cluster, backend) {
