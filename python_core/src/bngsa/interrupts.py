@@ -18,8 +18,9 @@ def needs_shield() -> bool:
 @contextmanager
 def shield() -> Iterator[None]:
     """Make Ctrl-C raise `KeyboardInterrupt` without a call into R."""
-    handler = vars(sys.modules["rpytools.signals"]) if needs_shield() else {"_callback": None}
-    ask_r, handler["_callback"] = handler["_callback"], lambda reset: True
+    handler = vars(sys.modules["rpytools.signals"]) if needs_shield() else {}
+    ask_r = handler.get("_callback")
+    handler["_callback"] = lambda reset: True
     try:
         yield
     finally:
