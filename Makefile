@@ -20,6 +20,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	cd python_core && ../$(BIN)/mypy
+	cd python_core && ../$(BIN)/lint-imports --no-cache
 	$(BIN)/air format --check .
 	Rscript tools/lint.R
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bngsa import doubled
+from bngsa.methods.exact import doubled
 from bngsa.contraction import plan_tree, stages
 
 spent = {"engine": 0.0, "contraction": 0.0, "operations": 0.0}

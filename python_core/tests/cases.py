@@ -7,8 +7,8 @@ from hypothesis import assume
 
 import reference as ref
 from bngsa import Control, ExpectedValue, Network, Query, sobol
-from bngsa.problem import pose
-from bngsa.uncertainty import Elicited
+from bngsa.uncertainty.statements import Elicited
+from bngsa.uncertainty.uncertain_query import pose
 
 
 def elicited(lines):
@@ -53,7 +53,7 @@ class Case:
     def sobol(self, **options):
         return sobol(self.network, self.query, self.uncertainty, **options)
 
-    def problem(self, **control):
+    def posed(self, **control):
         return pose(self.network, self.query, self.uncertainty, Control(**control))
 
     def expected(self, columns):

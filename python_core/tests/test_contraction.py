@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose
 
 from bngsa import Control, DirichletRows, Query, TooLargeError
 from bngsa.contraction import Structure, backends, compile_program, contract, fit_budget, plan_tree
-from bngsa.doubled import Doubled
-from bngsa.problem import pose
-from bngsa.wide import Wide, ratio
+from bngsa.methods.exact.doubled import Doubled
+from bngsa.support.wide import Wide, ratio
+from bngsa.uncertainty.uncertain_query import pose
 from cases import grid
 
 seeds = st.integers(0, 10**6)
@@ -91,10 +91,10 @@ def test_planning_works_without_the_compiled_searches():
 
 @pytest.mark.parametrize("max_memory", [1, 0.008])
 def test_a_plan_bounds_what_it_allocates(max_memory):
-    problem = pose(grid(9), Query({80: 0}), DirichletRows(10), Control(max_memory=max_memory))
-    doubled = Doubled(problem, 600)
+    posed = pose(grid(9), Query({80: 0}), DirichletRows(10), Control(max_memory=max_memory))
+    doubled = Doubled(posed, 600)
     tracemalloc.start()
-    doubled(np.ones(problem.model.rows.count))
+    doubled(np.ones(posed.subnet.rows.count))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak <= doubled.plan.memory <= max_memory * 2**30

@@ -19,13 +19,13 @@ from bngsa import (
     NoVarianceError,
     Query,
     TooLargeError,
-    analysis,
-    doubled,
-    doubled_tables,
     sobol,
 )
-from bngsa.exact import lobatto
-from bngsa.problem import pose
+from bngsa.analyses.groups import group_indices, pair_indices
+from bngsa.methods.exact import doubled
+from bngsa.methods.exact import tables as doubled_tables
+from bngsa.methods.exact.method import lobatto
+from bngsa.uncertainty.uncertain_query import pose
 from cases import and_gate, elicited, grid, keys_of, naive_bayes, random_case, varying_case
 
 seeds = st.integers(0, 10**6)
@@ -59,7 +59,7 @@ def test_factored_tables_match_quadrature(form, seed):
 @given(seeds)
 def test_evidence_that_cancels_is_exact(seed):
     case = varying_case(seed, findings=2, inputs=3)
-    assume(case.problem().multilinear)
+    assume(case.posed().multilinear)
     result = case.sobol(shapley=True)
     assert result.details["method"] == "exact"
     assert_matches(case, result)
@@ -68,17 +68,17 @@ def test_evidence_that_cancels_is_exact(seed):
 @given(seeds)
 def test_groups_and_pairs_match_enumeration(seed):
     case = varying_case(seed)
-    columns, problem = case.sobol().columns, case.problem()
-    keys, rows = keys_of(columns), problem.rows_of(columns["node"], columns["row"])
+    columns, posed = case.sobol().columns, case.posed()
+    keys, rows = keys_of(columns), posed.rows_of(columns["node"], columns["row"])
     assume(len(keys) > 2)
     subsets = [
         list(u) for size in (1, 2, 3) for u in itertools.combinations(range(len(keys)), size)
     ]
-    groups = analysis.group_indices(problem, [rows[u] for u in subsets], False).columns
+    groups = group_indices(posed, [rows[u] for u in subsets], False).columns
     members = [[keys[i] for i in u] for u in subsets]
     assert_allclose(groups["first_order"], list(map(case.truth.closed, members)), atol=1e-9)
     assert_allclose(groups["total"], list(map(case.truth.total, members)), atol=1e-9)
-    found = analysis.pair_indices(problem, rows, False).columns
+    found = pair_indices(posed, rows, False).columns
     pairs = [(keys[a], keys[b]) for a, b in zip(found["a"], found["b"], strict=True)]
     for name in ("second_order", "total_interaction"):
         assert_allclose(found[name], list(map(getattr(case.truth, name), pairs)), atol=1e-9)
@@ -145,8 +145,8 @@ def test_and_gate_of_rare_causes(causes, ess, level):
     for name, part in (("first_order", square), ("total", square + own)):
         assert_allclose(result.columns[name], float(own * part ** (causes - 1) / variance), 1e-8)
     assert_allclose(result.columns["shapley"], 1 / causes)
-    problem = pose(network, query, DirichletRows(ess), Control())
-    pair = analysis.group_indices(problem, [np.array([0, 1])], False).columns
+    posed = pose(network, query, DirichletRows(ess), Control())
+    pair = group_indices(posed, [np.array([0, 1])], False).columns
     closed = ((square + own) ** 2 - square**2) * square ** (causes - 2) / variance
     assert pair["first_order"][0] == pytest.approx(float(closed), abs=1e-8)
 
@@ -174,7 +174,7 @@ def test_inputs_that_cannot_move_the_query_give_no_indices(method):
 
 def test_exact_refuses_a_ratio():
     case = next(
-        c for c in (random_case(s, findings=2) for s in range(50)) if not c.problem().multilinear
+        c for c in (random_case(s, findings=2) for s in range(50)) if not c.posed().multilinear
     )
     with pytest.raises(InputError, match="does not apply"):
         case.sobol(method="exact")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import bngsa
-from bngsa import BetaEntries, Control, DirichletRows, InputError, Network, Query, probability, wire
-from bngsa.bridge import answer
+from bngsa import BetaEntries, Control, DirichletRows, InputError, Network, Query, probability
+from bngsa.bridge import answer, wire
 
 
 @pytest.mark.parametrize(

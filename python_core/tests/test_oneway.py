@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 import reference as ref
 from bngsa import Control, EvidenceError, Network, Query, probability, sensitivity
-from bngsa.curves import SCHEMES, curve, order_preserving
-from bngsa.oneway import admissible, tune
+from bngsa.analyses.curves import SCHEMES, curve, order_preserving
+from bngsa.analyses.tuning import admissible, tune
 from cases import naive_bayes, query_of, random_query
 
 seeds, findings = st.integers(0, 10**6), st.integers(0, 3)

@@ -13,12 +13,12 @@ from bngsa import (
     Network,
     NoVarianceError,
     Query,
-    analysis,
     sobol,
 )
-from bngsa.problem import pose
-from bngsa.remote import ClusterPool, work
-from bngsa.sampling import draw_query
+from bngsa.analyses.draws import draw_query
+from bngsa.analyses.groups import group_indices, node_indices, pair_indices
+from bngsa.bridge.workers import ClusterPool, work
+from bngsa.uncertainty.uncertain_query import pose
 from cases import and_gate, elicited, keys_of, naive_bayes, random_case
 
 NAMES = ("first_order", "total", "shapley")
@@ -32,8 +32,8 @@ def ratios():
     chosen = [
         seed
         for seed, case in rough
-        if not case.problem().multilinear and case.truth.variance > 1e-6
-        if len(case.problem().inputs.rows) > 2
+        if not case.posed().multilinear and case.truth.variance > 1e-6
+        if len(case.posed().inputs.rows) > 2
     ]
     return [random_case(seed, points=12, **options) for seed in chosen[:10]]
 
@@ -68,15 +68,15 @@ def test_indices_with_evidence_match_quadrature(ratios):
 def test_groups_and_pairs_with_evidence_match_quadrature(ratios):
     found = []
     for seed, case in enumerate(ratios * 3):
-        columns, problem, truth = case.sobol().columns, case.problem(seed=seed), case.truth
-        keys, rows = keys_of(columns), problem.rows_of(columns["node"], columns["row"])
-        nodes = analysis.node_indices(problem).columns
-        groups = analysis.group_indices(problem, [rows[:2], rows[1:]], True).columns
+        columns, posed, truth = case.sobol().columns, case.posed(seed=seed), case.truth
+        keys, rows = keys_of(columns), posed.rows_of(columns["node"], columns["row"])
+        nodes = node_indices(posed).columns
+        groups = group_indices(posed, [rows[:2], rows[1:]], True).columns
         by_node = [[key for key in keys if key[0] == node] for node in nodes["node"]]
         for table, members in ((nodes, by_node), (groups, [keys[:2], keys[1:]])):
             closed, total = (list(map(index, members)) for index in (truth.closed, truth.total))
             found.append(scores(table, {"first_order": closed, "total": total}))
-        table = analysis.pair_indices(problem, rows, True).columns
+        table = pair_indices(posed, rows, True).columns
         pairs = [(keys[a], keys[b]) for a, b in zip(table["a"], table["b"], strict=True)]
         names = ("second_order", "total_interaction")
         found.append(scores(table, {n: list(map(getattr(truth, n), pairs)) for n in names}))
@@ -105,8 +105,8 @@ def test_draws_that_underflow_keep_their_order():
     # The alarm is either a fault or a false alarm, and most draws of both are under 1e-300.
     # Their logarithms are then exponential, so the fault wins with probability 2 / 3.
     network = naive_bayes([[[1, 0], [1e-5, 1 - 1e-5]]], (2e-5, 1 - 2e-5))
-    problem = pose(network, Query({0: 0}, {1: 0}), DirichletRows(20), Control())
-    draws = draw_query(problem, 20_000)
+    posed = pose(network, Query({0: 0}, {1: 0}), DirichletRows(20), Control())
+    draws = draw_query(posed, 20_000)
     assert draws.mean() == pytest.approx(2 / 3, abs=0.015)
     assert np.mean((draws > 0.01) & (draws < 0.99)) < 0.01
     result = sobol(network, Query({0: 0}, {1: 0}), DirichletRows(20))
@@ -138,8 +138,8 @@ def test_many_findings_match_plain_monte_carlo():
 )
 def test_draws_follow_the_stated_law(line, law):
     network = Network.from_tables([[]], [[0.5, 0.3, 0.0, 0.2]])
-    problem = pose(network, Query({0: 1}), elicited([{"node": 0, "row": 0, **line}]), Control())
-    assert stats.kstest(draw_query(problem, 5000), law.cdf).pvalue > 0.001
+    posed = pose(network, Query({0: 1}), elicited([{"node": 0, "row": 0, **line}]), Control())
+    assert stats.kstest(draw_query(posed, 5000), law.cdf).pvalue > 0.001
 
 
 @pytest.mark.parametrize("chance", [1e-8, 1e-4])

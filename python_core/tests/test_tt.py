@@ -17,7 +17,7 @@ from bngsa import (
     TooLargeError,
     sobol,
 )
-from bngsa.tt.trains import Entry, encode
+from bngsa.methods.tt.trains import Entry, encode
 from cases import grid, keys_of, varying_case
 
 seeds = st.integers(0, 10**6)
@@ -27,7 +27,7 @@ seeds = st.integers(0, 10**6)
 @given(seeds, st.integers(0, 1))
 def test_indices_match_quadrature(seed, findings):
     case = varying_case(seed, findings=findings, kinds=3)
-    assume(case.problem().multilinear)
+    assume(case.posed().multilinear)
     columns = case.sobol(method="tt").columns
     expected = case.expected(columns)
     for name in ("first_order", "total"):

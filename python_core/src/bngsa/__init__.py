@@ -3,14 +3,14 @@
 The names in `__all__` are the public interface; the modules are internal.
 """
 
-from .analysis import sobol
-from .control import Control
-from .errors import BngsaError, EvidenceError, InputError, NoVarianceError, TooLargeError
-from .network import Network
-from .oneway import probability, sensitivity
-from .query import ExpectedValue, Query
-from .results import Result
-from .uncertainty import BetaEntries, DirichletRows
+from .analyses.oneway import probability, sensitivity
+from .analyses.sobol import sobol
+from .networks.network import Network
+from .networks.query import ExpectedValue, Query
+from .support.control import Control
+from .support.errors import BngsaError, EvidenceError, InputError, NoVarianceError, TooLargeError
+from .support.results import Result
+from .uncertainty.statements import BetaEntries, DirichletRows
 
 __version__ = "0.1.0"
 

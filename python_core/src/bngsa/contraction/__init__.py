@@ -4,13 +4,14 @@ from .planning import LONGEST, plan_tree
 from .program import Program, compile_program
 from .run import contract
 from .stages import Plan, fit_budget
-from .tree import Structure, Tree
+from .tree import Structure, TensorIndices, Tree
 
 __all__ = [
     "LONGEST",
     "Plan",
     "Program",
     "Structure",
+    "TensorIndices",
     "Tree",
     "compile_program",
     "contract",

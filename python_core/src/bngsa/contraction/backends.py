@@ -7,9 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Tensor
-from ..errors import InputError
-from ..wide import Wide
+from ..support.arrays import Tensor
+from ..support.errors import InputError
+from ..support.wide import Wide
 from .buffers import Buffers
 from .tree import Tree
 
@@ -33,12 +33,21 @@ class Backend:
         return x.reshape(shape)
 
     def product(self, x: Tensor, y: Tensor, stack_last: bool) -> Tensor:
+        """Multiply two stacks of matrices."""
+        out = self._room_for(x, y, stack_last)
         if x.shape[1 if stack_last else 2] == 1:
-            return x * y
-        return self.stack_last_product(x, y) if stack_last else x @ y
+            return x * y if out is None else np.multiply(x, y, out=out)
+        return self._stack_last(x, y, out) if stack_last else self._stack_first(x, y, out)
 
-    def stack_last_product(self, x: Tensor, y: Tensor) -> Tensor:
-        return np.einsum(_STACK_LAST, x, y)
+    def _room_for(self, x: Tensor, y: Tensor, stack_last: bool) -> Tensor:
+        """Give the array to write a product into, or nothing for a new one."""
+        return None
+
+    def _stack_first(self, x: Tensor, y: Tensor, out: Tensor) -> Tensor:
+        return x @ y if out is None else np.matmul(x, y, out=out)
+
+    def _stack_last(self, x: Tensor, y: Tensor, out: Tensor) -> Tensor:
+        return np.einsum(_STACK_LAST, x, y, out=out)
 
 
 class LargeBackend(Backend):
@@ -57,14 +66,9 @@ class LargeBackend(Backend):
             list(threads.map(np.copyto, *(np.array_split(a, parts, axis) for a in (copy, x))))
         return copy.reshape(shape)
 
-    def product(self, x: Tensor, y: Tensor, stack_last: bool) -> Tensor:
+    def _room_for(self, x: Tensor, y: Tensor, stack_last: bool) -> Tensor:
         shape = (x.shape[0], *y.shape[1:]) if stack_last else (*x.shape[:2], y.shape[2])
-        if math.prod(shape) < _LARGE:
-            return super().product(x, y, stack_last)
-        out = self._buffers.empty(shape)
-        if x.shape[1 if stack_last else 2] == 1:
-            return np.multiply(x, y, out=out)
-        return np.einsum(_STACK_LAST, x, y, out=out) if stack_last else np.matmul(x, y, out=out)
+        return self._buffers.empty(shape) if math.prod(shape) >= _LARGE else None
 
 
 class WideBackend(Backend):
@@ -73,7 +77,7 @@ class WideBackend(Backend):
     def load(self, x: Tensor) -> Tensor:
         return Wide.of(x)
 
-    def stack_last_product(self, x: Tensor, y: Tensor) -> Tensor:
+    def _stack_last(self, x: Tensor, y: Tensor, out: Tensor) -> Tensor:
         return (x.transpose((2, 0, 1)) @ y.transpose((2, 0, 1))).transpose((1, 2, 0))
 
 
@@ -101,7 +105,7 @@ class TorchBackend(Backend):
     def permute(self, x: Tensor, axes: tuple[int, ...]) -> Tensor:
         return x.permute(axes)
 
-    def stack_last_product(self, x: Tensor, y: Tensor) -> Tensor:
+    def _stack_last(self, x: Tensor, y: Tensor, out: Tensor) -> Tensor:
         return self._torch.einsum(_STACK_LAST, x, y)
 
 

@@ -9,7 +9,7 @@ import weakref
 
 import numpy as np
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 
 class Buffers:

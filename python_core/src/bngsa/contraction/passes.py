@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..arrays import Tensor
+from ..support.arrays import Tensor
 from .backends import Backend
 from .program import Operand, Steps
 

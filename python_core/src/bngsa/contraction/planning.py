@@ -5,13 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from .tree import (
-    SECONDS_PER_ELEMENT,
-    SECONDS_PER_MULTIPLY,
-    Structure,
-    Tree,
-    tree_from_path,
-)
+from .tree import SECONDS_PER_ELEMENT, SECONDS_PER_MULTIPLY, Structure, Tree, tree_from_path
 
 LONGEST = 600.0  # nominal seconds that stages may stretch one contraction to
 _OBJECTIVE = f"combo-{round(SECONDS_PER_ELEMENT / SECONDS_PER_MULTIPLY)}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .stages import Plan
-from .tree import Indices, Tree
+from .tree import TensorIndices, Tree
 
 BATCH = -1  # the index that runs over samples
 
@@ -38,7 +38,7 @@ class Steps(NamedTuple):
 
     products: list[Step]
     final: Operand
-    leaves: tuple[Indices, ...]  # the order of axes in which the leaves must come
+    leaves: tuple[TensorIndices, ...]  # the order of axes in which the leaves must come
 
 
 @dataclass(frozen=True)
@@ -151,5 +151,5 @@ def _operand(
         wanted, stack = [*h, *columns, *rows], (nh, ncolumns, nrows)
     else:
         wanted, stack = [*h, *rows, *columns], shape
-    axes: Indices | None = None if wanted == layout else tuple(map(layout.index, wanted))
+    axes: TensorIndices | None = None if wanted == layout else tuple(map(layout.index, wanted))
     return Operand(tensor, tuple([sizes[i] for i in layout]), axes, stack, flipped)

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Tensor
-from ..control import Control, run_tasks
-from ..wide import zeros
+from ..support.arrays import Floats, Tensor
+from ..support.control import Control, run_tasks
+from ..support.wide import zeros
 from .backends import Backend, get_backend
 from .passes import Pass, run_steps
 from .program import Program, Steps
-from .tree import Indices, Structure, Tree
+from .tree import Structure, TensorIndices, Tree
 
 _MOST_TASKS = 8  # per stage; each returns whole gradients, so more would cost traffic
 
@@ -134,12 +134,12 @@ class _Slices:
         return total
 
 
-def _rearrange(x: Tensor, old: Indices, new: Indices, structure: Structure) -> Tensor:
+def _rearrange(x: Tensor, old: TensorIndices, new: TensorIndices, structure: Structure) -> Tensor:
     moved = x.reshape(structure.shape(old)).transpose(tuple(map(old.index, new)))
     return moved.reshape((-1,)).reshape(structure.shape(new))
 
 
-def _keys(tree: Tree, leaves: tuple[Indices, ...], number: int) -> list[tuple[Any, ...]]:
+def _keys(tree: Tree, leaves: tuple[TensorIndices, ...], number: int) -> list[tuple[Any, ...]]:
     """Say where a slice lies in the output, and in each leaf."""
     fixed = {}
     for index in tree.sliced:

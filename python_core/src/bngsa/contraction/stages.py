@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from ..errors import too_large
+from ..support.errors import too_large
 from .planning import slicings
 from .tree import PASSES, Structure, Tree
 

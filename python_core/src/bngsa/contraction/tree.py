@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
-Indices = tuple[int, ...]
+TensorIndices = tuple[int, ...]
 Pairs = tuple[tuple[int, int], ...]
 
 # A nominal machine. Plans are compared on it, never on the clock, so results repeat.
@@ -24,12 +24,14 @@ _HUGE = 10**200  # keeps the counts of hopeless plans within the range of a doub
 class Structure:
     """The indices of each leaf. An index may join many leaves; all but `output` are summed."""
 
-    leaves: tuple[Indices, ...]
+    leaves: tuple[TensorIndices, ...]
     size_pairs: tuple[tuple[int, int], ...]
-    output: Indices
+    output: TensorIndices
 
     @staticmethod
-    def of(leaves: Iterable[Indices], sizes: Mapping[int, int], output: Indices = ()) -> Structure:
+    def of(
+        leaves: Iterable[TensorIndices], sizes: Mapping[int, int], output: TensorIndices = ()
+    ) -> Structure:
         """Describe a network, with a leaf of ones after `leaves` wherever an index hangs loose."""
         leaves = tuple(leaves)
         counts = Counter(chain(output, *leaves))
@@ -40,7 +42,7 @@ class Structure:
     def sizes(self) -> dict[int, int]:
         return dict(self.size_pairs)
 
-    def shape(self, indices: Indices) -> Indices:
+    def shape(self, indices: TensorIndices) -> TensorIndices:
         return tuple([self.sizes[i] for i in indices])
 
 
@@ -53,7 +55,7 @@ class Tree:
 
     structure: Structure
     pairs: Pairs
-    sliced: Indices = ()
+    sliced: TensorIndices = ()
 
     @cached_property
     def legs(self) -> list[dict[int, int]]:

@@ -1,0 +1,75 @@
+"""Which inputs matter when all are uncertain at once."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..methods.choice import METHODS, decompose
+from ..methods.decomposition import bounded
+from ..networks.network import Network
+from ..networks.query import Query
+from ..support.control import Control
+from ..support.errors import InputError
+from ..support.results import Columns, Result, ranked, take
+from ..uncertainty.statements import BetaEntries, Skipped, Uncertainty
+from ..uncertainty.uncertain_query import UncertainQuery, no_variance, pose
+from .groups import by_node
+from .layout import result_at
+
+
+def sobol(
+    network: Network,
+    query: Query,
+    uncertainty: Uncertainty | None = None,
+    *,
+    method: str = "auto",
+    shapley: bool = False,
+    control: Control | None = None,
+) -> Result:
+    """Compute the first-order and total index of every uncertain input, largest total first."""
+    if method not in METHODS:
+        raise InputError(f"method must be one of {METHODS}, not {method!r}.")
+    uncertain = pose(network, query, uncertainty or BetaEntries(), control or Control())
+    if not len(uncertain.inputs.rows) or not uncertain.weights.any():
+        raise no_variance(uncertain)
+    found = decompose(uncertain, method, shapley)
+    subnet, inputs = uncertain.subnet, uncertain.inputs
+    indices = bounded(found.inputs, "first_order", "total")
+    order, indices["total"] = ranked(indices["total"])
+    columns = {
+        **subnet.locate(inputs.described),
+        "whole_row": inputs.whole_row,
+        "sd": np.sqrt(inputs.variance[inputs.described]),
+        "sensitivity_value": np.abs(uncertain.fit.slopes[inputs.described]),
+        **indices,
+        "interaction": indices["total"] - indices["first_order"],
+    }
+    result = result_at(uncertain.fit, take(columns, order))
+    details = {
+        "mean": found.mean,
+        "variance": found.variance,
+        "mean_dimension": max(1.0, float(indices["total"].sum())),
+        "interaction_share": max(0.0, 1 - float(indices["first_order"].sum())),
+        **found.details,
+    }
+    if uncertain.choice.skipped_most_sensitive is not None:
+        details["skipped_most_sensitive"] = uncertain.choice.skipped_most_sensitive
+    tables = {"nodes": by_node(uncertain, found), "skipped": _skipped(uncertain), **result.tables}
+    return replace(result, details=details, tables=tables)
+
+
+def _skipped(uncertain: UncertainQuery) -> Columns:
+    network, none = uncertain.network, np.zeros(0, dtype=np.intp)
+    parts = [Skipped(none, none, none), *uncertain.choice.skipped]
+    rows, levels, reasons = (np.concatenate(column) for column in zip(*parts, strict=True))
+    whole, own = levels < 0, uncertain.subnet.find_rows(rows)
+    # A whole row is described by its most sensitive entry; outside the subnetwork, by its first.
+    described = np.append(uncertain.fit.most_sensitive - uncertain.subnet.rows.starts, 0)[own]
+    levels = np.where(whole, described, levels)
+    return {
+        **network.locate_rows(rows),
+        "level": levels,
+        "value": network.entries[network.rows.starts[rows] + levels],
+        "whole_row": whole,
+        "reason": reasons,
+    }

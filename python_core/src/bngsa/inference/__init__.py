@@ -1,0 +1,1 @@
+"""A query's value and gradients at given entries."""

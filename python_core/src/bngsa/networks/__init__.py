@@ -1,0 +1,1 @@
+"""Networks and queries, and the part of a network that a query needs."""

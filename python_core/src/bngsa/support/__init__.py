@@ -1,0 +1,1 @@
+"""What every layer uses: arrays, segments, wide numbers, errors, settings and results."""

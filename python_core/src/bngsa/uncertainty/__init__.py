@@ -1,0 +1,1 @@
+"""Which rows are uncertain, and by what law."""
