@@ -16,8 +16,8 @@ bn_admissible <- function(fit, node, evidence = NULL, control = bn_control()) {
   network <- read_fit(fit)
   check_node_name(node)
   node <- find_nodes(node, network, "`node`")
-  model <- list(network = network, evidence = read_event(evidence, network, "`evidence`"))
-  reply <- ask("admissible", model, control, node = node - 1L)
-  model$target <- list(node = node, level = reply$details$level + 1L)
-  entry_result(reply, "admissible", model)
+  question <- list(network = network, evidence = read_event(evidence, network, "`evidence`"))
+  reply <- ask("admissible", question, control, node = node - 1L)
+  question$target <- list(node = node, level = reply$details$level + 1L)
+  entry_result(reply, "admissible", question)
 }

@@ -51,6 +51,11 @@ bn_control <- function(
   structure(settings, class = "bngsa_control")
 }
 
+# The settings that the engine reads, and that a result keeps.
+engine_settings <- function(control) {
+  control[c("tolerance", "max_memory", "backend", "device", "max_samples")]
+}
+
 #' @export
 print.bngsa_control <- function(x, ...) {
   x$cluster <- if (!is.null(x$cluster)) counted(length(x$cluster), "worker")

@@ -39,8 +39,8 @@ bn_curve <- function(
   covariation = "proportional",
   control = bn_control()
 ) {
-  model <- read_model(fit, target, evidence)
-  entry <- read_entry(model$network, node, level, row)
+  question <- read_question(fit, target, evidence)
+  entry <- read_entry(question$network, node, level, row)
   if (
     !is.numeric(new_value) || !length(new_value) || !isTRUE(all(new_value >= 0 & new_value <= 1))
   ) {
@@ -53,7 +53,7 @@ bn_curve <- function(
   covariation <- check_choice(covariation, schemes, several = TRUE)
   reply <- ask(
     "curve",
-    model,
+    question,
     control,
     node = entry$node,
     row = entry$row,
@@ -61,15 +61,15 @@ bn_curve <- function(
     new_value = as.double(new_value),
     schemes = paste(covariation, collapse = " ")
   )
-  warn_missing_rows(reply, model$network)
+  warn_missing_rows(reply, question$network)
   columns <- lapply(reply$columns, function(x) replace(x, is.nan(x), NA))
   columns$new_value <- rep(as.double(new_value), length(covariation))
   new_result(
     c(list(covariation = rep(covariation, each = length(new_value))), columns),
     "curve",
-    model,
+    question,
     reply$details,
-    parameter = key_columns(model$network, entry)$parameter
+    parameter = key_columns(question$network, entry)$parameter
   )
 }
 

@@ -11,12 +11,12 @@
 #' res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(50))
 #' quantile(bn_draws(res), c(0.05, 0.95))
 bn_draws <- function(res, n = 1000, control = NULL) {
-  about <- check_result(res, "sobol")
+  record <- check_result(res, "sobol")
   check_count(n)
-  control <- control_for(about, control)
+  control <- control_for(record, control)
   ask_uncertain(
     "draws",
-    about$model,
+    record$question,
     control,
     count = as.integer(n),
     seed = new_seed()
@@ -25,7 +25,7 @@ bn_draws <- function(res, n = 1000, control = NULL) {
 
 # The same draws every time, for summaries and plots, and as many as their cost allows. They use
 # NumPy, so that a result from a GPU can be read anywhere.
-standard_draws <- function(about) {
-  control <- bn_control(max_memory = about$settings$max_memory)
-  ask_uncertain("draws", about$model, control, seed = about$seed)$columns$draws
+standard_draws <- function(record) {
+  control <- bn_control(max_memory = record$settings$max_memory)
+  ask_uncertain("draws", record$question, control, seed = record$seed)$columns$draws
 }

@@ -18,29 +18,29 @@
 #' bn_groups(res)
 #' bn_groups(res, by = split(res$parameter, ifelse(res$node == "Y3", "disease", "tests")))
 bn_groups <- function(res, by = "node", control = NULL) {
-  about <- check_result(res, "sobol")
+  record <- check_result(res, "sobol")
   if (identical(by, "node")) {
-    return(node_groups(about, precise_nodes(about, control_for(about, control))))
+    return(node_groups(record, precise_nodes(record, control_for(record, control))))
   }
   lines <- read_groups(by, res)
   sizes <- unname(lengths(lines))
   reply <- ask_about_inputs("groups", res, unlist(lines), control, group_sizes = sizes)
   columns <- c(list(group = as_label(names(by)), size = sizes), reply$columns)
-  new_result(lapply(columns, `[`, order(-columns$total)), "groups", about$model, reply$details)
+  new_result(lapply(columns, `[`, order(-columns$total)), "groups", record$question, reply$details)
 }
 
-node_groups <- function(about, nodes = about$nodes) {
-  group <- list(group = about$model$network$nodes[nodes$node + 1L])
-  new_result(c(group, nodes[names(nodes) != "node"]), "groups", about$model, about$details)
+node_groups <- function(record, nodes = record$nodes) {
+  group <- list(group = record$question$network$nodes[nodes$node + 1L])
+  new_result(c(group, nodes[names(nodes) != "node"]), "groups", record$question, record$details)
 }
 
 # The analysis has the nodes' indices already, but sampled only until the inputs' were precise.
-precise_nodes <- function(about, control) {
+precise_nodes <- function(record, control) {
   check_class(control, "bngsa_control", "`bn_control()`")
-  if (max(0, about$nodes$first_order_se, about$nodes$total_se) <= control$tolerance) {
-    return(about$nodes)
+  if (max(0, record$nodes$first_order_se, record$nodes$total_se) <= control$tolerance) {
+    return(record$nodes)
   }
-  reply <- ask_uncertain("nodes", about$model, control, seed = about$seed)
+  reply <- ask_uncertain("nodes", record$question, control, seed = record$seed)
   warn_precision(reply$details, control)
   reply$columns
 }

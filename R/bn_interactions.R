@@ -14,7 +14,7 @@
 #' @examplesIf engine_status()$ready
 #' bn_interactions(bn_sobol(medical_test, c(Y3 = "yes")))
 bn_interactions <- function(res, top = 20, control = NULL) {
-  about <- check_result(res, "sobol")
+  record <- check_result(res, "sobol")
   check_limit(top, 2)
   lines <- order(-res$interaction)
   lines <- utils::head(lines[!duplicated(res$parameter[lines])], top)
@@ -27,7 +27,7 @@ bn_interactions <- function(res, top = 20, control = NULL) {
       second_order = double(),
       total_interaction = double()
     )
-    list(columns = none, details = about$details)
+    list(columns = none, details = record$details)
   }
   found <- reply$columns
   labels <- res$parameter[lines]
@@ -35,7 +35,7 @@ bn_interactions <- function(res, top = 20, control = NULL) {
   new_result(
     c(columns, found[!names(found) %in% c("a", "b")]),
     "interactions",
-    about$model,
+    record$question,
     reply$details
   )
 }

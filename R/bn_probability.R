@@ -7,8 +7,8 @@
 #' bn_probability(chest_clinic, c(lung = "yes"), evidence = c(dysp = "yes", xray = "yes"))
 #' bn_probability(chest_clinic, list(lung = "yes", bronc = "yes"))
 bn_probability <- function(fit, target, evidence = NULL, control = bn_control()) {
-  model <- read_model(fit, target, evidence)
-  reply <- ask("probability", model, control)
-  warn_missing_rows(reply, model$network)
+  question <- read_question(fit, target, evidence)
+  reply <- ask("probability", question, control)
+  warn_missing_rows(reply, question$network)
   reply$details$probability
 }

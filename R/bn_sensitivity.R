@@ -18,6 +18,6 @@
 #' @examplesIf engine_status()$ready
 #' bn_sensitivity(chest_clinic, c(lung = "yes"), evidence = c(dysp = "yes"))
 bn_sensitivity <- function(fit, target, evidence = NULL, control = bn_control()) {
-  model <- read_model(fit, target, evidence)
-  entry_result(ask("sensitivity", model, control), "sensitivity", model)
+  question <- read_question(fit, target, evidence)
+  entry_result(ask("sensitivity", question, control), "sensitivity", question)
 }

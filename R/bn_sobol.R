@@ -55,19 +55,19 @@ bn_sobol <- function(
   shapley = FALSE,
   control = bn_control()
 ) {
-  model <- read_model(fit, target, evidence)
-  model$uncertainty <- resolve_uncertainty(uncertainty, model$network)
-  model$method <- check_choice(method, c("auto", "exact", "sampling", "tt"))
+  question <- read_question(fit, target, evidence)
+  question$uncertainty <- resolve_uncertainty(uncertainty, question$network)
+  question$method <- check_choice(method, c("auto", "exact", "sampling", "tt"))
   check_flag(shapley)
-  if (model$method == "tt") {
+  if (question$method == "tt") {
     declare_requirements(python_packages$tt)
   }
   seed <- peek_seed()
   reply <- ask_uncertain(
     "sobol",
-    model,
+    question,
     control,
-    method = model$method,
+    method = question$method,
     shapley = shapley,
     seed = seed
   )
@@ -82,30 +82,24 @@ bn_sobol <- function(
   res <- entry_result(
     reply,
     "sobol",
-    model,
+    question,
     nodes = reply$nodes,
     skipped = reply$skipped,
     seed = seed,
-    settings = control[c("tolerance", "max_memory", "backend", "device", "max_samples")]
+    settings = engine_settings(control)
   )
-  warn_skipped(about(res))
+  warn_skipped(result_record(res))
   warn_precision(reply$details, control)
   res
 }
 
-skipped_rows <- function(about) {
+skipped_rows <- function(record) {
   reasons <- c(
     "its sensitivity value is zero",
     "its value is too near 0 or 1 for the variance",
     "the row holds a 1, so it is certain",
     "its table cannot affect the query"
   )
-  keys <- key_columns(about$model$network, about$skipped)
-  plain_frame(c(keys, list(reason = reasons[about$skipped$reason + 1L])))
-}
-
-warn_skipped <- function(about) {
-  if (!is.null(about$details$skipped_most_sensitive)) {
-    caution("skipped", describe_skipped(about), "Use `dirichlet_rows()`, which suits rare events.")
-  }
+  keys <- key_columns(record$question$network, record$skipped)
+  plain_frame(c(keys, list(reason = reasons[record$skipped$reason + 1L])))
 }

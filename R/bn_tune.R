@@ -13,12 +13,12 @@
 #' @examplesIf engine_status()$ready
 #' bn_tune(chest_clinic, c(lung = "yes"), to = 0.2, evidence = c(dysp = "yes"))
 bn_tune <- function(fit, target, to, evidence = NULL, control = bn_control()) {
-  model <- read_model(fit, target, evidence)
-  span <- range(model$target$values %||% 0:1)
+  question <- read_question(fit, target, evidence)
+  span <- range(question$target$values %||% 0:1)
   check_number(
     to,
     function(x) x >= span[[1]] && x <= span[[2]],
     sprintf("a number from %s to %s", as_label(span[[1]]), as_label(span[[2]]))
   )
-  entry_result(ask("tune", model, control, to = as.double(to)), "tune", model, to = to)
+  entry_result(ask("tune", question, control, to = as.double(to)), "tune", question, to = to)
 }

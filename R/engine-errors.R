@@ -1,5 +1,5 @@
 # Word the engine's errors with the user's labels and R's names for things.
-fail_reply <- function(error, details, model) {
+fail_reply <- function(error, details, question) {
   if (error$code == "module") {
     fail_missing_module(error$message)
   }
@@ -11,7 +11,7 @@ fail_reply <- function(error, details, model) {
     too_large = size_fault,
     function(...) NULL
   )
-  text <- word(error$code, details, model) %||% error$message
+  text <- word(error$code, details, question) %||% error$message
   if (error$kind == "engine") {
     text <- c(paste("The engine failed:", text), "Call `engine_status()` to check the set-up.")
   }
@@ -27,8 +27,8 @@ fail_missing_module <- function(module) {
   )
 }
 
-input_fault <- function(code, details, model) {
-  network <- model$network
+input_fault <- function(code, details, question) {
+  network <- question$network
   if (startsWith(code, "row_")) {
     return(row_fault(code, details, network))
   }
@@ -45,7 +45,7 @@ input_fault <- function(code, details, model) {
     sd_too_large = c(
       sprintf(
         "Line %d of `table` has an `sd` of %s, too large for the value %s.",
-        model$uncertainty$lines[[details$line + 1L]],
+        question$uncertainty$lines[[details$line + 1L]],
         format_number(details$sd, 6),
         format_number(details$value, 6)
       ),
@@ -93,18 +93,18 @@ row_fault <- function(code, details, network) {
   )
 }
 
-evidence_fault <- function(code, details, model) {
+evidence_fault <- function(code, details, question) {
   c(
     sprintf(
       "The evidence is impossible: P(%s) is 0.",
-      describe_event(model$evidence, model$network)
+      describe_event(question$evidence, question$network)
     ),
     "Drop or change a finding, or check the zeros in the tables."
   )
 }
 
-variance_fault <- function(code, details, model) {
-  query <- describe_query(model)
+variance_fault <- function(code, details, question) {
+  query <- describe_query(question)
   switch(
     code,
     fixed = c(
@@ -124,8 +124,8 @@ variance_fault <- function(code, details, model) {
   )
 }
 
-size_fault <- function(code, details, model) {
-  use_exact <- if (identical(model$method, "tt")) "`method = \"exact\"` needs far less."
+size_fault <- function(code, details, question) {
+  use_exact <- if (identical(question$method, "tt")) "`method = \"exact\"` needs far less."
   switch(
     code,
     memory = c(
@@ -135,7 +135,7 @@ size_fault <- function(code, details, model) {
         format_number(details$budget)
       ),
       use_exact,
-      if (identical(model$method, "exact")) "`method = \"sampling\"` needs far less.",
+      if (identical(question$method, "exact")) "`method = \"sampling\"` needs far less.",
       "Raise it with `bn_control(max_memory = )`, or ask of a target with fewer ancestors."
     ),
     tt_time = c("A table has too many uncertain entries for `method = \"tt\"`.", use_exact),

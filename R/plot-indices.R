@@ -1,5 +1,5 @@
 plot_ranking <- function(x, top) {
-  grouped <- about(x)$kind == "groups"
+  grouped <- result_record(x)$kind == "groups"
   data <- top_lines(x, if (grouped) x$group else x$parameter, top)
   parts <- c("First order", "Interaction")
   bars <- data.frame(
@@ -24,7 +24,7 @@ plot_ranking <- function(x, top) {
     ggplot2::scale_fill_manual(NULL, values = unname(colours[c("blue", "orange")])) +
     label_axis(data) +
     plot_titles(
-      paste("What matters to", describe_query(about(x)$model)),
+      paste("What matters to", describe_query(result_record(x)$question)),
       c(
         describe_top(data, x, if (grouped) "groups" else "inputs"),
         "A whole bar is the total index.",
@@ -55,7 +55,7 @@ plot_comparison <- function(x, top) {
     ggplot2::expand_limits(x = 0) +
     label_axis(data) +
     plot_titles(
-      paste("Local and global sensitivity of", describe_query(about(x)$model)),
+      paste("Local and global sensitivity of", describe_query(result_record(x)$question)),
       describe_top(data, x, "inputs"),
       x = "Slope, or share of the variance"
     ) +
@@ -82,7 +82,7 @@ plot_pairs <- function(x, top) {
     index_fill("Total interaction") +
     label_axis(data) +
     plot_titles(
-      paste("Pairs that act together on", describe_query(about(x)$model)),
+      paste("Pairs that act together on", describe_query(result_record(x)$question)),
       c(describe_top(data, data.frame(everyone), "inputs"), "Shares of the variance."),
       x = "The other input, by number"
     ) +
@@ -90,11 +90,11 @@ plot_pairs <- function(x, top) {
     ggplot2::theme(panel.grid.major = ggplot2::element_blank(), legend.justification = "right")
 }
 
-plot_distribution <- function(about, draws) {
+plot_distribution <- function(record, draws) {
   interval <- credible_interval(draws, 0.95)
   kinds <- c("Value in the network", "95% credible interval")
   marks <- data.frame(
-    at = c(about$details$probability, interval),
+    at = c(record$details$probability, interval),
     kind = factor(kinds[c(1, 2, 2)], kinds)
   )
   ggplot2::ggplot(data.frame(draws = draws), ggplot2::aes(.data$draws)) +
@@ -112,9 +112,9 @@ plot_distribution <- function(about, draws) {
     ) +
     ggplot2::scale_linetype_manual(NULL, values = c("solid", "dashed")) +
     plot_titles(
-      paste("Distribution of", describe_query(about$model)),
+      paste("Distribution of", describe_query(record$question)),
       sprintf("%s; %s.", counted(length(draws), "draw"), describe_interval(interval, 0.95)),
-      x = value_name(about),
+      x = value_name(record),
       y = "Draws"
     ) +
     plot_theme()

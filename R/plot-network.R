@@ -1,12 +1,12 @@
 small_network <- 40
 
 plot_network <- function(x, top) {
-  about <- about(x)
-  model <- about$model
-  network <- model$network
+  record <- result_record(x)
+  question <- record$question
+  network <- question$network
   shown <- seq_along(network$nodes)
   if (length(shown) > small_network) {
-    shown <- graph_ancestors(network$parents, c(model$target$node, model$evidence$node))
+    shown <- graph_ancestors(network$parents, c(question$target$node, question$evidence$node))
   }
   parents <- split_by(
     match(unlist(network$parents[shown]), shown),
@@ -14,9 +14,13 @@ plot_network <- function(x, top) {
     length(shown)
   )
   nodes <- data.frame(name = network$nodes[shown])
-  nodes$total <- about$nodes$total[match(shown, about$nodes$node + 1L)]
+  nodes$total <- record$nodes$total[match(shown, record$nodes$node + 1L)]
   roles <- c("Target", "Evidence", "Other")
-  role <- ifelse(shown %in% model$target$node, 1, ifelse(shown %in% model$evidence$node, 2, 3))
+  role <- ifelse(
+    shown %in% question$target$node,
+    1,
+    ifelse(shown %in% question$evidence$node, 2, 3)
+  )
   nodes$role <- factor(roles[role], roles)
   named <- utils::head(
     order(role != 1, -nodes$total),
@@ -39,7 +43,7 @@ plot_network <- function(x, top) {
     ggplot2::guides(shape = ggplot2::guide_legend(override.aes = list(size = 4))) +
     ggplot2::coord_cartesian(c(-0.04, 1.04), c(-0.04, 1), clip = "off") +
     plot_titles(
-      paste("Tables that matter to", describe_query(model)),
+      paste("Tables that matter to", describe_query(question)),
       c(
         if (nrow(nodes) < length(network$nodes)) {
           sprintf(

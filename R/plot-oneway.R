@@ -36,13 +36,14 @@ plot_admissible <- function(x, top) {
 }
 
 plot_tornado <- function(x, top) {
-  about <- about(x)
+  record <- result_record(x)
   # The two entries of a row of two give the same bar.
-  binary <- lengths(about$model$network$levels)[match(x$node, about$model$network$nodes)] == 2
+  binary <- lengths(record$question$network$levels)[match(x$node, record$question$network$nodes)] ==
+    2
   x <- x[!(binary & duplicated(paste(x$row, x$node))), ]
   x <- x[order(-abs(x$at_one - x$at_zero)), ]
   data <- top_lines(x, x$parameter, top)
-  start <- about$details$probability
+  start <- record$details$probability
   ends <- c("Entry at 0", "Entry at 1")
   bars <- data.frame(
     place = data$place,
@@ -55,15 +56,15 @@ plot_tornado <- function(x, top) {
     ggplot2::scale_fill_manual(NULL, values = unname(colours[c("blue", "orange")])) +
     label_axis(data) +
     plot_titles(
-      paste("How far one entry can move", describe_query(about$model)),
+      paste("How far one entry can move", describe_query(record$question)),
       c(describe_top(data, x, "entries, widest first"), "A row of two entries shows once."),
-      x = value_name(about)
+      x = value_name(record)
     ) +
     plot_theme()
 }
 
 plot_curve <- function(x, top) {
-  about <- about(x)
+  record <- result_record(x)
   data <- as.data.frame(x)[!is.na(x$probability), ]
   check_lines_to_plot(data)
   schemes <- gsub("_", "-", data$covariation, fixed = TRUE)
@@ -74,18 +75,18 @@ plot_curve <- function(x, top) {
     ggplot2::geom_point(size = 0.8) +
     ggplot2::annotate(
       "point",
-      about$details$value,
-      about$details$probability,
+      record$details$value,
+      record$details$probability,
       shape = 23,
       size = 3,
       fill = "black"
     ) +
     ggplot2::scale_colour_manual("Covariation", values = unname(colours)) +
     plot_titles(
-      paste(describe_query(about$model), "as one entry moves"),
+      paste(describe_query(record$question), "as one entry moves"),
       "The diamond marks the value in the network.",
-      x = wrap_labels(about$parameter, 70),
-      y = value_name(about),
+      x = wrap_labels(record$parameter, 70),
+      y = value_name(record),
       linetype = "Covariation"
     ) +
     plot_theme()

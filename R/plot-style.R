@@ -83,6 +83,6 @@ index_fill <- function(name) {
   )
 }
 
-value_name <- function(about) {
-  if (is.null(about$model$target$values)) "Probability of the target" else "Expected value"
+value_name <- function(record) {
+  if (is.null(record$question$target$values)) "Probability of the target" else "Expected value"
 }

@@ -1,6 +1,7 @@
-# The one place where a query enters. An event is `node` and `level`, one pair per level
-# that it allows; an expected value is `node` and `values`.
-read_model <- function(fit, target, evidence) {
+# The one place where a query enters. A question is a network and a query, and in bn_sobol() an
+# uncertainty too. An event is `node` and `level`, one pair per level that it allows; an expected
+# value is `node` and `values`.
+read_question <- function(fit, target, evidence) {
   network <- read_fit(fit)
   if (missing(target)) {
     fail_input("`target` is missing. Name a node and its level, as in `c(NODE = \"level\")`.")
@@ -74,27 +75,4 @@ observed_columns <- function(data, place) {
   }
   columns <- as.list(data)
   columns[!vapply(columns, function(x) all(is.na(x)), NA)]
-}
-
-describe_event <- function(event, network) {
-  nodes <- unique(event$node)
-  text <- vapply(
-    utils::head(nodes, 8),
-    function(node) {
-      levels <- network$levels[[node]][event$level[event$node == node]]
-      paste(network$nodes[[node]], "=", paste(levels, collapse = " or "))
-    },
-    ""
-  )
-  enumerate(c(text, character(length(nodes) - length(text))), 8)
-}
-
-describe_query <- function(model) {
-  network <- model$network
-  given <- if (length(model$evidence$node)) paste(" |", describe_event(model$evidence, network))
-  if (is.null(model$target$values)) {
-    paste0("P(", describe_event(model$target, network), given, ")")
-  } else {
-    paste0("E(", network$nodes[[model$target$node]], given, ")")
-  }
 }

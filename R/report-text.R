@@ -1,10 +1,10 @@
 # The report as Markdown. Its figures are saved in `folder`.
 report_text <- function(res, folder) {
-  about <- about(res)
-  res <- res[order(-res$total), about$columns]
-  draws <- standard_draws(about)
-  summary <- new_summary(about, draws, 0.95)
-  groups <- node_groups(about)
+  record <- result_record(res)
+  res <- res[order(-res$total), record$columns]
+  draws <- standard_draws(record)
+  summary <- new_summary(record, draws, 0.95)
+  groups <- node_groups(record)
   figure <- function(plot, name, caption, height = 5) {
     file <- paste0(name, ".png")
     ggplot2::ggsave(file.path(folder, file), plot, width = 7, height = height, dpi = 150)
@@ -12,14 +12,14 @@ report_text <- function(res, folder) {
   }
   bars <- 2 + 0.23 * min(nrow(res), 15)
   c(
-    report_section("The question", report_question(about)),
+    report_section("The question", report_question(record)),
     report_section("Findings"),
     markdown_list(report_findings(res, summary, groups)),
     report_section("Assumptions"),
-    markdown_list(report_assumptions(about)),
+    markdown_list(report_assumptions(record)),
     report_section("How uncertain the target is"),
     figure(
-      plot_distribution(about, draws),
+      plot_distribution(record, draws),
       "distribution",
       "The target under the stated uncertainty.",
       3.3
@@ -61,17 +61,17 @@ report_section <- function(heading, text = NULL) {
   c("", paste("##", heading), "", escape_markdown(text), "")
 }
 
-report_question <- function(about) {
-  model <- about$model
-  network <- model$network
+report_question <- function(record) {
+  question <- record$question
+  network <- question$network
   c(
     sprintf(
       "Which probabilities of this network of %s matter to %s, when they are uncertain together?",
       counted(length(network$nodes), "node"),
-      describe_query(model)
+      describe_query(question)
     ),
-    if (!is.null(model$target$values)) {
-      worth <- paste(network$levels[[model$target$node]], "=", as_label(model$target$values))
+    if (!is.null(question$target$values)) {
+      worth <- paste(network$levels[[question$target$node]], "=", as_label(question$target$values))
       paste0("The levels are worth: ", enumerate(worth, Inf), ".")
     }
   )
@@ -112,18 +112,18 @@ report_findings <- function(res, summary, groups) {
   )
 }
 
-report_assumptions <- function(about) {
+report_assumptions <- function(record) {
   c(
-    describe_analysis(about)[1:2],
+    describe_analysis(record)[1:2],
     "Rows are independent of one another, and the structure of the network is certain.",
     "Where one entry of a row is uncertain, the others covary proportionally.",
-    if (length(about$missing$node)) describe_missing_rows(about$missing, about$model$network),
-    if (!is.null(about$details$skipped_most_sensitive)) describe_skipped(about)
+    if (length(record$missing$node)) describe_missing_rows(record$missing, record$question$network),
+    if (!is.null(record$details$skipped_most_sensitive)) describe_skipped(record)
   )
 }
 
 report_pairs <- function(res, figure) {
-  details <- about(res)$details
+  details <- result_record(res)$details
   heading <- "Which inputs act together"
   if (nrow(res) < 2 || details$interaction_share < 1e-6) {
     return(NULL)

@@ -35,7 +35,7 @@ python_started <- function() {
 # A checkout keeps the core in python_core/; `configure` copies it into an installed package.
 core_path <- function() {
   places <- file.path(getNamespaceInfo("bngsa", "path"), c("python_core/src", "python"))
-  found <- places[file.exists(file.path(places, "bngsa", "bridge.py"))]
+  found <- places[file.exists(file.path(places, "bngsa", "__init__.py"))]
   if (!length(found)) {
     fail(
       "engine",

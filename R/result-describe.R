@@ -1,12 +1,12 @@
 # What a result says of itself, for the console, knitr and reports alike.
 
 describe_result <- function(x) {
-  about <- about(x)
-  query <- describe_query(about$model)
-  value <- format_number(about$details$probability, 4)
+  record <- result_record(x)
+  query <- describe_query(record$question)
+  value <- format_number(record$details$probability, 4)
   switch(
-    about$kind,
-    sobol = c(paste("Sobol indices of", query), describe_analysis(about)),
+    record$kind,
+    sobol = c(paste("Sobol indices of", query), describe_analysis(record)),
     groups = paste("Sobol indices of groups, for", query),
     interactions = paste("Interactions of pairs, for", query),
     sensitivity = sprintf("Sensitivity of %s = %s to each entry", query, value),
@@ -14,28 +14,28 @@ describe_result <- function(x) {
       "%s = %s as %s moves from %s",
       query,
       value,
-      about$parameter,
-      format_number(about$details$value, 4)
+      record$parameter,
+      format_number(record$details$value, 4)
     ),
     tune = c(
-      sprintf("Changes of one entry that move %s from %s to %s", query, value, as_label(about$to)),
-      if (!about$lines) "No single entry can do that."
+      sprintf("Changes of one entry that move %s from %s to %s", query, value, as_label(record$to)),
+      if (!record$lines) "No single entry can do that."
     ),
     admissible = c(
       sprintf(
         "Ranges over which %s stays the most likely level",
-        describe_event(about$model$target, about$model$network)
+        describe_event(record$question$target, record$question$network)
       ),
       sprintf("In the network, %s is %s.", query, value),
-      if (about$details$tied) "Another level is just as likely."
+      if (record$details$tied) "Another level is just as likely."
     )
   )
 }
 
-describe_analysis <- function(about) {
-  details <- about$details
+describe_analysis <- function(record) {
+  details <- record$details
   c(
-    paste0("Uncertainty: ", about$model$uncertainty$description, "."),
+    paste0("Uncertainty: ", record$question$uncertainty$description, "."),
     paste0("Method: ", describe_method(details), "."),
     sprintf(
       "Target: %s in the network; mean %s, standard deviation %s.",
@@ -45,8 +45,8 @@ describe_analysis <- function(about) {
     ),
     sprintf(
       "%s used, %s skipped. Interactions cause %s of the variance.",
-      counted(about$lines, "input"),
-      counted(length(about$skipped$node), "row"),
+      counted(record$lines, "input"),
+      counted(length(record$skipped$node), "row"),
       format_share(details$interaction_share)
     )
   )
@@ -60,9 +60,9 @@ describe_missing_rows <- function(missing, network) {
   )
 }
 
-describe_skipped <- function(about) {
-  line <- about$details$skipped_most_sensitive + 1L
-  key <- key_columns(about$model$network, lapply(about$skipped, `[`, line))
+describe_skipped <- function(record) {
+  line <- record$details$skipped_most_sensitive + 1L
+  key <- key_columns(record$question$network, lapply(record$skipped, `[`, line))
   sprintf(
     "The most sensitive row was skipped: %s is %s, too near 0 or 1 for the variance.",
     key$parameter,
@@ -99,14 +99,14 @@ describe_method <- function(details) {
 
 # The columns worth showing, as text. The first is the label.
 display_table <- function(x, n) {
-  kind <- about(x)$kind
+  kind <- result_record(x)$kind
   shown <- switch(
     kind,
     sobol = c("parameter", "value", "first_order", "total", "shapley", "total_se"),
     sensitivity = c("parameter", "value", "derivative", "at_zero", "at_one"),
     tune = c("parameter", "value", "new_value", "cd_distance", "kl_divergence"),
     admissible = c("parameter", "value", "lower", "upper"),
-    about(x)$columns
+    result_record(x)$columns
   )
   columns <- as.list(utils::head(as.data.frame(x), n))[intersect(shown, names(x))]
   indices <- grepl("^(first_order|second_order|total|shapley)", names(columns))
@@ -115,7 +115,7 @@ display_table <- function(x, n) {
 }
 
 describe_rest <- function(x, n) {
-  whole <- about(x)$lines
+  whole <- result_record(x)$lines
   c(
     if (nrow(x) > n) sprintf("... and %s.", counted(nrow(x) - n, "more line")),
     if (nrow(x) < whole) {
@@ -126,9 +126,9 @@ describe_rest <- function(x, n) {
 
 # With columns of the user's own, the whole data frame is what they expect to see.
 is_displayable <- function(x) {
-  is_whole(x) && length(x) == length(about(x)$columns)
+  is_whole(x) && length(x) == length(result_record(x)$columns)
 }
 
 default_lines <- function(x) {
-  if (about(x)$kind == "curve") 63 else 10
+  if (result_record(x)$kind == "curve") 63 else 10
 }

@@ -24,15 +24,15 @@
 #' plot(res)
 #' plot(res, type = "network")
 plot.bngsa_result <- function(x, type = NULL, top = NULL, ...) {
-  about <- check_result(x)
+  record <- check_result(x)
   plots <- switch(
-    about$kind,
+    record$kind,
     sobol = list(
       ranking = plot_ranking,
       comparison = plot_comparison,
       network = plot_network,
       interactions = function(x, top) plot_pairs(bn_interactions(x, max(2, top %||% 8)), top),
-      distribution = function(x, top) plot_distribution(about, standard_draws(about))
+      distribution = function(x, top) plot_distribution(record, standard_draws(record))
     ),
     groups = list(ranking = plot_ranking),
     interactions = list(interactions = plot_pairs),

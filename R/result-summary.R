@@ -22,16 +22,20 @@
 #' @examplesIf engine_status()$ready
 #' summary(bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20)))
 summary.bngsa_result <- function(object, level = 0.95, ...) {
-  if (!is_whole(object) || about(object)$kind != "sobol") {
+  if (!is_whole(object) || result_record(object)$kind != "sobol") {
     return(summary(as.data.frame(object), ...))
   }
   check_number(level, function(x) x > 0 && x < 1, "a number between 0 and 1")
-  about <- about(object)
-  new_summary(about, tryCatch(standard_draws(about), bngsa_error_engine = function(e) NULL), level)
+  record <- result_record(object)
+  new_summary(
+    record,
+    tryCatch(standard_draws(record), bngsa_error_engine = function(e) NULL),
+    level
+  )
 }
 
-new_summary <- function(about, draws, level) {
-  details <- about$details
+new_summary <- function(record, draws, level) {
+  details <- record$details
   if (!is.null(details$converged)) {
     details$converged <- as.logical(details$converged)
   }
@@ -55,14 +59,17 @@ new_summary <- function(about, draws, level) {
     "seconds_contracting"
   )
   summary <- c(
-    list(query = describe_query(about$model), uncertainty = about$model$uncertainty$description),
+    list(
+      query = describe_query(record$question),
+      uncertainty = record$question$uncertainty$description
+    ),
     details[intersect(figures, names(details))],
     list(
       reason = method_reason(details),
-      inputs = about$lines,
+      inputs = record$lines,
       level = level,
       interval = credible_interval(draws, level),
-      skipped = skipped_rows(about)
+      skipped = skipped_rows(record)
     )
   )
   structure(summary, class = "bngsa_summary")

@@ -30,21 +30,17 @@
 #' as.data.frame(res)
 NULL
 
-# Raise this when the attribute changes, and let about() convert the older versions.
-format_version <- 1L
-
-# The attribute is described in docs/architecture.md.
-new_result <- function(columns, kind, model, details, ...) {
-  about <- list(
+new_result <- function(columns, kind, question, details, ...) {
+  record <- list(
     format_version = format_version,
     kind = kind,
-    model = model,
+    question = question,
     details = details,
     columns = names(columns),
     lines = length(columns[[1]]),
     ...
   )
-  structure(plain_frame(columns), class = c("bngsa_result", "data.frame"), bngsa = about)
+  structure(plain_frame(columns), class = c("bngsa_result", "data.frame"), bngsa = record)
 }
 
 plain_frame <- function(columns) {
@@ -52,38 +48,27 @@ plain_frame <- function(columns) {
 }
 
 # A result with a line per entry: the key columns, and then the engine's other columns.
-entry_result <- function(reply, kind, model, ...) {
-  warn_missing_rows(reply, model$network)
+entry_result <- function(reply, kind, question, ...) {
+  warn_missing_rows(reply, question$network)
   others <- setdiff(names(reply$columns), c("node", "row", "level", "value", "whole_row"))
-  columns <- c(key_columns(model$network, reply$columns), reply$columns[others])
-  new_result(columns, kind, model, reply$details, missing = reply$missing, ...)
-}
-
-about <- function(x) {
-  about <- attr(x, "bngsa", exact = TRUE)
-  if (isTRUE(about$format_version > format_version)) {
-    fail_input(
-      "This result was saved by a later version of bngsa.",
-      "Update the package, or take its table with `as.data.frame()`."
-    )
-  }
-  about
+  columns <- c(key_columns(question$network, reply$columns), reply$columns[others])
+  new_result(columns, kind, question, reply$details, missing = reply$missing, ...)
 }
 
 is_whole <- function(x) {
-  about <- attr(x, "bngsa", exact = TRUE)
-  is.data.frame(x) && !is.null(about) && all(about$columns %in% names(x))
+  record <- attr(x, "bngsa", exact = TRUE)
+  is.data.frame(x) && !is.null(record) && all(record$columns %in% names(x))
 }
 
 check_result <- function(res, kind = NULL, name = deparse(substitute(res))) {
-  if (missing(res) || !is_whole(res) || !is.null(kind) && about(res)$kind != kind) {
+  if (missing(res) || !is_whole(res) || !is.null(kind) && result_record(res)$kind != kind) {
     fail_input(sprintf(
       "`%s` must be a result of %s, with all its columns.",
       name,
       if (is.null(kind)) "bngsa" else sprintf("`bn_%s()`", kind)
     ))
   }
-  about(res)
+  result_record(res)
 }
 
 #' @export
@@ -107,14 +92,4 @@ as.data.frame.bngsa_result <- function(x, ...) {
 #' @export
 rbind.bngsa_result <- function(...) {
   do.call(rbind, lapply(list(...), function(x) if (is.data.frame(x)) as.data.frame(x) else x))
-}
-
-warn_missing_rows <- function(reply, network) {
-  if (length(reply$missing$node)) {
-    caution(
-      "missing_rows",
-      describe_missing_rows(reply$missing, network),
-      "The data had no case with those parents' levels. `bn.fit(method = \"bayes\")` fills them."
-    )
-  }
 }
