@@ -28,7 +28,6 @@ bn_report <- function(res, file, title = "Sensitivity analysis of a Bayesian net
     "---",
     "title: |-",
     paste(" ", escape_markdown(title)),
-    "lang: en",
     "---",
     "",
     report_text(res, folder)

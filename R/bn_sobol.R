@@ -60,7 +60,7 @@ bn_sobol <- function(
   question$method <- check_choice(method, c("auto", "exact", "sampling", "tt"))
   check_flag(shapley)
   if (question$method == "tt") {
-    declare_requirements(python_packages$tt)
+    require_extra("tt")
   }
   seed <- peek_seed()
   reply <- ask_uncertain(

@@ -7,5 +7,9 @@ the <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
   the$pid <- Sys.getpid()
-  declare_requirements(python_packages$core)
+  # Whoever has called install_engine() has a Python of their own, in which reticulate would
+  # look for what is declared here, and warn.
+  if (!has_own_library()) {
+    declare_core()
+  }
 }

@@ -43,7 +43,7 @@ work_on_tasks <- function(tasks, job) {
 }
 
 prepare_workers <- function(cluster, backend) {
-  if (Sys.getpid() != the$pid || isTRUE(asNamespace("parallel")$isChild())) {
+  if (is_forked()) {
     fail(
       "engine",
       "A cluster cannot be used inside a forked process, as under `mclapply()`.",

@@ -62,6 +62,7 @@ input_fault <- function(code, details, question) {
       "It takes `beta_entries()`, and `elicited()` without `ess`.",
       use_exact
     ),
+    tt_forked = c("On macOS, `method = \"tt\"` cannot run in a forked process.", use_exact),
     tt_shapley = c("`method = \"tt\"` gives no Shapley effects.", use_exact),
     tt_evidence = c("The evidence is too unlikely for `method = \"tt\"`.", use_exact),
     device = c(

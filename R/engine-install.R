@@ -21,13 +21,19 @@ install_engine <- function(extras = character()) {
   if (length(extras)) {
     extras <- check_choice(extras, c("tt", "torch"), several = TRUE)
   }
-  wanted <- unlist(python_packages[c("core", extras)], use.names = FALSE)
-  declare_requirements(wanted)
-  have <- python_versions(requirement_name(wanted))
-  if (anyNA(have)) {
-    # What is installed already comes first on the path, so the rest must fit those versions.
-    kept <- intersect(c("numpy", "scipy", "cotengra"), names(have)[!is.na(have)])
-    pip_install(wanted[is.na(have)], paste0(kept, "==", have[kept], recycle0 = TRUE))
+  python()
+  lapply(extras, require_extra)
+  failure <- install_missing(python_packages(c("core", extras)))
+  if (length(failure)) {
+    fail(
+      "engine",
+      "pip could not install the packages.",
+      failure,
+      "Check the connection, and call `install_engine()` again."
+    )
+  }
+  if (length(install_missing(python_packages("optional"), "--only-binary=:all:"))) {
+    rlang::inform("cotengrust could not be installed. The engine plans more slowly without it.")
   }
   status <- engine_status()
   if (!status$ready) {
@@ -37,35 +43,26 @@ install_engine <- function(extras = character()) {
   invisible(status)
 }
 
-pip_install <- function(packages, constraints) {
+# Give the last lines of pip's output if it fails, and otherwise nothing.
+install_missing <- function(packages, binaries = "--prefer-binary") {
+  packages <- packages[is.na(python_versions(requirement_name(packages)))]
+  if (!length(packages)) {
+    return(NULL)
+  }
   rlang::inform(sprintf("Installing %s into %s.", enumerate(packages), python()$library))
   pinned <- tempfile(fileext = ".txt")
   scratch <- tempfile()
   on.exit(unlink(c(pinned, scratch), recursive = TRUE))
-  writeLines(constraints, pinned)
+  # What is installed already comes first on the path, so the rest must fit those versions.
+  kept <- stats::na.omit(python_versions(requirement_name(python_packages("core"))))
+  writeLines(paste0(names(kept), "==", kept, recycle0 = TRUE), pinned)
+  options <- c("--quiet", "--disable-pip-version-check", "--no-user", binaries)
+  places <- c("--target", python()$library, "--constraint", pinned)
   output <- run_python(
     python_with_pip(scratch),
-    c(
-      "-m",
-      "pip",
-      "install",
-      "--quiet",
-      "--disable-pip-version-check",
-      "--target",
-      python()$library,
-      "--constraint",
-      pinned,
-      packages
-    )
+    c("-m", "pip", "install", options, places, packages)
   )
-  if (!is.null(attr(output, "status"))) {
-    fail(
-      "engine",
-      "pip could not install the packages.",
-      utils::tail(output, 3),
-      "Check the connection, and call `install_engine()` again."
-    )
-  }
+  if (!is.null(attr(output, "status"))) utils::tail(c("pip failed.", output), 3)
 }
 
 # A Python without pip can still make a virtual environment that has it.
@@ -85,16 +82,20 @@ python_with_pip <- function(scratch) {
   file.path(scratch, if (.Platform$OS.type == "windows") "Scripts/python.exe" else "bin/python")
 }
 
-# R puts the system's libraries first, where a Python from pyenv would load another build's
-# libpython and lose SSL. reticulate's PYTHONPATH is for the embedded Python alone.
 run_python <- function(executable, arguments) {
-  before <- Sys.getenv(c("LD_LIBRARY_PATH", "PYTHONPATH"), NA)
-  on.exit({
-    Sys.unsetenv(names(before))
-    if (!all(is.na(before))) do.call(Sys.setenv, as.list(before[!is.na(before)]))
-  })
-  folders <- c(dirname(as.character(python()$shared_library)), before[[1]])
-  Sys.setenv(LD_LIBRARY_PATH = paste(stats::na.omit(folders), collapse = ":"))
-  Sys.unsetenv("PYTHONPATH")
-  suppressWarnings(system2(executable, shQuote(arguments), stdout = TRUE, stderr = TRUE))
+  # R puts the system's libraries first, where a Python from pyenv would load another build's
+  # libpython and lose SSL.
+  folders <- c(dirname(as.character(python()$shared_library)), Sys.getenv("LD_LIBRARY_PATH"))
+  variables <- c(
+    LD_LIBRARY_PATH = paste(folders[nzchar(folders)], collapse = .Platform$path.sep),
+    PYTHONPATH = NA, # reticulate's is for the embedded Python alone
+    # These would make pip refuse `--target`, or write elsewhere.
+    PIP_PREFIX = NA,
+    PIP_ROOT = NA,
+    PIP_REQUIRE_VIRTUALENV = "false"
+  )
+  with_variables(
+    variables,
+    suppressWarnings(system2(executable, shQuote(arguments), stdout = TRUE, stderr = TRUE))
+  )
 }

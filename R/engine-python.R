@@ -1,65 +1,11 @@
-# The only file that touches reticulate. Nothing but raw vectors, strings and single numbers
-# crosses: reticulate before 1.38 cannot pass arrays to NumPy 2.
-
-python_packages <- list(
-  core = c("numpy>=1.24", "scipy>=1.10", "cotengra>=0.7", "cotengrust>=0.1.4"),
-  tt = "quimb>=1.10",
-  torch = "torch>=2"
-)
-
-# From reticulate 1.41, this is all that a user's first call needs. It does not start Python.
-declare_requirements <- function(packages) {
-  if (!"py_require" %in% getNamespaceExports("reticulate")) {
-    return(invisible())
-  }
-  py_require <- getExportedValue("reticulate", "py_require")
-  if (python_started()) {
-    # Once Python runs, a package that is named again, even NumPy, voids the whole request.
-    packages <- packages[!requirement_name(packages) %in% requirement_name(py_require()$packages)]
-  } else {
-    py_require(python_version = ">=3.10")
-  }
-  if (length(packages)) {
-    py_require(packages)
-  }
-}
-
-requirement_name <- function(requirement) {
-  sub("[^[:alnum:]._-].*", "", requirement)
-}
-
 python_started <- function() {
   reticulate::py_available(initialize = FALSE)
-}
-
-# A checkout keeps the core in python_core/; `configure` copies it into an installed package.
-core_path <- function() {
-  places <- file.path(getNamespaceInfo("bngsa", "path"), c("python_core/src", "python"))
-  found <- places[file.exists(file.path(places, "bngsa", "__init__.py"))]
-  if (!length(found)) {
-    fail(
-      "engine",
-      "This copy of bngsa lacks its Python core.",
-      "Install the package again from source, and let its `configure` script run."
-    )
-  }
-  found[[1]]
 }
 
 # Start Python, with the library that install_engine() fills at the end of its path.
 python <- function() {
   if (is.null(the$python)) {
-    sys <- tryCatch(reticulate::import("sys", convert = FALSE), error = function(error) {
-      fail(
-        "engine",
-        paste("Python could not be started:", first_line(error)),
-        if (nzchar(Sys.getenv("RETICULATE_PYTHON"))) {
-          "Point RETICULATE_PYTHON at Python 3.10 or later, or unset it, and restart R."
-        } else {
-          "Install Python 3.10 or later, restart R, and call `bngsa::install_engine()`."
-        }
-      )
-    })
+    sys <- start_python()
     found <- describe_python()
     if (numeric_version(found$version) < "3.10") {
       fail(
@@ -74,6 +20,48 @@ python <- function() {
   the$python
 }
 
+start_python <- function() {
+  # From 1.45, reticulate would miss the packages that are in our own library, and warn.
+  quiet <- if (has_own_library()) c(RETICULATE_CHECK_REQUIRED_PACKAGES = "false")
+  start <- function() {
+    tryCatch(with_variables(quiet, reticulate::import("sys", convert = FALSE)), error = identity)
+  }
+  declare_core()
+  sys <- start()
+  if (inherits(sys, "error") && may_be_managed()) {
+    sys <- without_optional_packages(start)
+  }
+  if (inherits(sys, "error")) {
+    fail("engine", paste("Python could not be started:", first_line(sys)), start_advice())
+  }
+  sys
+}
+
+start_advice <- function() {
+  if (may_be_managed()) {
+    c(
+      "reticulate fetches Python and its packages with uv, which needs the network.",
+      "Offline, `Sys.setenv(UV_OFFLINE = 1)` reuses what was fetched before.",
+      paste(
+        "To use a Python of your own instead, restart R, and call",
+        "`Sys.setenv(RETICULATE_USE_MANAGED_VENV = \"no\")` and `bngsa::install_engine()`."
+      )
+    )
+  } else if (nzchar(Sys.getenv("RETICULATE_PYTHON"))) {
+    "Point RETICULATE_PYTHON at Python 3.10 or later, or unset it, and restart R."
+  } else {
+    "Install Python 3.10 or later, restart R, and call `bngsa::install_engine()`."
+  }
+}
+
+own_libraries <- function() {
+  path.expand(tools::R_user_dir("bngsa"))
+}
+
+has_own_library <- function() {
+  length(dir(own_libraries())) > 0
+}
+
 describe_python <- function() {
   config <- reticulate::py_config()
   version <- as.character(numeric_version(as.character(config$version))[, 1:2])
@@ -83,12 +71,8 @@ describe_python <- function() {
     shared_library = config$libpython,
     managed = isTRUE(config$ephemeral),
     version = version,
-    library = file.path(path.expand(tools::R_user_dir("bngsa")), tag)
+    library = file.path(own_libraries(), tag)
   )
-}
-
-first_line <- function(error) {
-  strsplit(paste0(conditionMessage(error), "\n"), "\n", fixed = TRUE)[[1]][[1]]
 }
 
 # The installed version of each package, or NA.
@@ -102,30 +86,6 @@ python_versions <- function(packages) {
       tryCatch(metadata$version(name), error = function(error) NA_character_)
     },
     ""
-  )
-}
-
-bridge <- function() {
-  if (is.null(the$bridge)) {
-    python()
-    path <- core_path()
-    module <- tryCatch(
-      reticulate::import_from_path("bngsa.bridge", path),
-      error = function(error) fail_import(error)
-    )
-    the$bridge <- list(answer = module$answer, work = module$work, shielded = module$needs_shield())
-  }
-  the$bridge
-}
-
-fail_import <- function(error) {
-  if (is.na(python_versions("numpy"))) {
-    fail_missing_module("numpy")
-  }
-  fail(
-    "engine",
-    paste("The Python core could not be loaded:", first_line(error)),
-    "Call `bngsa::engine_status()` to see what is installed."
   )
 }
 

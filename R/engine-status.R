@@ -12,10 +12,8 @@ engine_status <- function() {
   status$advice <- tryCatch(
     {
       status$python <- python()$executable
-      status$packages <- python_versions(requirement_name(unlist(
-        python_packages,
-        use.names = FALSE
-      )))
+      wanted <- python_packages(c("core", "optional", "tt", "torch"))
+      status$packages <- python_versions(requirement_name(wanted))
       check_core_packages(status$packages)
       bridge()
       status$ready <- TRUE
@@ -27,13 +25,12 @@ engine_status <- function() {
 }
 
 check_core_packages <- function(versions) {
-  # cotengra can plan without cotengrust, only more slowly.
-  for (requirement in grep("cotengrust", python_packages$core, value = TRUE, invert = TRUE)) {
+  for (requirement in python_packages("core")) {
     name <- requirement_name(requirement)
     if (is.na(versions[[name]])) {
       fail_missing_module(name)
     }
-    least <- sub(".*>=", "", requirement)
+    least <- sub(".*>=([0-9.]+).*", "\\1", requirement)
     if (numeric_version(sub("^([0-9]+[.][0-9]+).*", "\\1", versions[[name]])) < least) {
       fail(
         "engine",

@@ -53,3 +53,7 @@ user_call <- function() {
     }
   }
 }
+
+first_line <- function(error) {
+  strsplit(paste0(conditionMessage(error), "\n"), "\n", fixed = TRUE)[[1]][[1]]
+}

@@ -6,7 +6,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 work="$scratch/a folder"
 mkdir -p "$work/source" "$work/tarball" "$work/git"
-git ls-files -z --cached --others --exclude-standard | tar -cf - --null -T - | tar -xf - -C "$work/source"
+git ls-files -z --cached --others --exclude-standard | tar -cf - --ignore-failed-read --null -T - | tar -xf - -C "$work/source"
 libraries=$R_LIBS
 cd "$work"
 
@@ -42,13 +42,17 @@ sed -n '/^```python$/,/^```$/{/^```/!p;}' source/docs/python.md | with-core/bin/
 
 python3 -m venv --without-pip bare
 export RETICULATE_PYTHON="$work/bare/bin/python" R_USER_DATA_DIR="$work/user data"
-run_r "A Python without packages or pip, started by someone else" tarball "
+echo "cotengrust<0" >"$scratch/no-wheel.txt"
+export PIP_USER=1 PIP_REQUIRE_VIRTUALENV=1 PIP_CONSTRAINT="$scratch/no-wheel.txt"
+run_r "A Python without packages or pip, started by someone else, where cotengrust has no wheel" tarball "
 reticulate::py_run_string('pass')
 said <- tryCatch({$JOB}, bngsa_error_engine = conditionMessage)
 stopifnot(grepl('bngsa::install_engine()', said, fixed = TRUE), !bngsa::engine_status()\$ready)
-bngsa::install_engine()
+stopifnot(is.na(bngsa::install_engine()\$packages[['cotengrust']]))
 $JOB"
+unset PIP_CONSTRAINT
 run_r "The next R session, and the extras" tarball "$JOB
+stopifnot(!is.na(bngsa::install_engine()\$packages[['cotengrust']]))
 asks <- function(extra, ...) {
   said <- tryCatch(bngsa::bn_sobol(bngsa::medical_test, c(Y3 = 'yes'), ...), bngsa_error_engine = conditionMessage)
   stopifnot(grepl(sprintf('install_engine(\"%s\")', extra), said, fixed = TRUE))

@@ -101,3 +101,14 @@ test_that("the R Markdown template knits", {
   rmarkdown::draft(source, "sensitivity-analysis", "bngsa", edit = FALSE)
   expect_shows(rmarkdown::render(source, envir = new.env(), quiet = TRUE), "P(dysp | bronc = yes")
 })
+
+test_that("a PDF is compiled by tinytex, which can install packages, and needs no babel", {
+  skip_without_latex("pdf")
+  seen <- new.env()
+  tracer <- bquote(assign("source", readLines(file), .(seen)))
+  suppressMessages(trace("latexmk", tracer, where = asNamespace("tinytex"), print = FALSE))
+  withr::defer(suppressMessages(untrace("latexmk", where = asNamespace("tinytex"))))
+  bn_report(res, withr::local_tempfile(fileext = ".pdf"))
+  expect_match(seen$source, "begin{document}", fixed = TRUE, all = FALSE)
+  expect_false(any(grepl("{babel}", seen$source, fixed = TRUE)))
+})

@@ -23,7 +23,7 @@ test_that("a cluster gives the numbers of the serial run, and a lost worker is a
   held <- function() {
     unlist(parallel::clusterEvalQ(
       cluster,
-      reticulate::py_repr(reticulate::import("bngsa.bridge.workers")$`_held`$job)
+      reticulate::py_repr(reticulate::import("bngsa_for_r.bridge.workers")$`_held`$job)
     ))
   }
   expect_match(held(), "RowSwaps")

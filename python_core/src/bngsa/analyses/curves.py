@@ -11,6 +11,7 @@ from ..networks.network import Network
 from ..networks.pruning import ancestors, informative, keep_tables
 from ..networks.query import Query, target_values
 from ..support.arrays import Floats, divide
+from ..support.blas import matmul
 from ..support.control import Control
 from ..support.results import Result
 from ..support.segments import Segments
@@ -104,7 +105,7 @@ def _query_with_row(point: Linearization, at: int, rows: Floats) -> Floats:
         return np.full(rows.shape[1], point.value)
     entries = point.subnet.rows.items(own)
     top, bottom = (
-        point.other_rows(gradient)[entries[0]] + gradient[entries] @ rows
+        point.other_rows(gradient)[entries[0]] + matmul(gradient[entries], rows)
         for gradient in (point.numerator, point.denominator)
     )
     values = point.offset + (divide(top, bottom, np.nan) if point.subnet.conditional else top)

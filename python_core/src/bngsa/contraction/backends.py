@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..support.arrays import Tensor
+from ..support.blas import matmul
 from ..support.errors import InputError
 from ..support.wide import Wide
 from .buffers import Buffers
@@ -44,7 +45,7 @@ class Backend:
         return None
 
     def _stack_first(self, x: Tensor, y: Tensor, out: Tensor) -> Tensor:
-        return x @ y if out is None else np.matmul(x, y, out=out)
+        return matmul(x, y, out)
 
     def _stack_last(self, x: Tensor, y: Tensor, out: Tensor) -> Tensor:
         return np.einsum(_STACK_LAST, x, y, out=out)
@@ -77,6 +78,9 @@ class WideBackend(Backend):
     def load(self, x: Tensor) -> Tensor:
         return Wide.of(x)
 
+    def _stack_first(self, x: Tensor, y: Tensor, out: Tensor) -> Tensor:
+        return x @ y
+
     def _stack_last(self, x: Tensor, y: Tensor, out: Tensor) -> Tensor:
         return (x.transpose((2, 0, 1)) @ y.transpose((2, 0, 1))).transpose((1, 2, 0))
 
@@ -104,6 +108,9 @@ class TorchBackend(Backend):
 
     def permute(self, x: Tensor, axes: tuple[int, ...]) -> Tensor:
         return x.permute(axes)
+
+    def _stack_first(self, x: Tensor, y: Tensor, out: Tensor) -> Tensor:
+        return x @ y
 
     def _stack_last(self, x: Tensor, y: Tensor, out: Tensor) -> Tensor:
         return self._torch.einsum(_STACK_LAST, x, y)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats, Tensor, divide, log
+from .blas import matmul
 
 _ZERO = -1e300  # the exponent of zero
 _SAFE_SPREAD = 450  # two factors this many bits under 1 still have a normal product
@@ -95,7 +96,7 @@ class Wide:
         left = self.exponent.max(2, keepdims=True)
         right = other.exponent.max(1, keepdims=True)
         if self._within_spread(left) and other._within_spread(right):
-            return Wide.of(self.scaled_to(left) @ other.scaled_to(right), left + right)
+            return Wide.of(matmul(self.scaled_to(left), other.scaled_to(right)), left + right)
         total = self[:, :, :1] * other[:, :1]
         for k in range(1, self.shape[2]):
             total = total + self[:, :, k : k + 1] * other[:, k : k + 1]

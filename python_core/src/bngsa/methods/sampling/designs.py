@@ -14,6 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...support.arrays import Floats, Ints, Tensor, divide
+from ...support.blas import matmul
 from ...uncertainty.uncertain_query import UncertainQuery
 from .sampler import Sampler
 
@@ -93,7 +94,7 @@ class Gradients(_ByRow):
         a = np.exp(sampler.draw(rng))
         value, gradient = sampler.slope(a)
         h = gradient - sampler.gradient
-        linear = sampler.gradient[:, 0] @ (a - inputs.mean[:, None])
+        linear = matmul(sampler.gradient[:, 0], a - inputs.mean[:, None])
         last = np.array([np.zeros_like(value), (value - self.mean - linear) ** 2])
         excess = [np.zeros((sampler.subnet.rows.count, sampler.batch)), inputs.covary(h, h)]
         if self.shapley:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...inference.evaluator import TINY, Evaluator
 from ...support.arrays import Floats, Ints, Tensor
+from ...support.blas import matmul
 from ...support.wide import Wide, ratio
 from ...uncertainty.uncertain_query import UncertainQuery
 
@@ -59,7 +60,7 @@ class Sampler:
         return self._value(found.marginal)
 
     def _value(self, marginal: Tensor) -> Floats:
-        return self.weights @ ratio(marginal, marginal.sum(0))
+        return matmul(self.weights, ratio(marginal, marginal.sum(0)))
 
     def slope(self, entries: Floats) -> tuple[Floats, Floats]:
         """Give the value and the gradient of a query without evidence."""

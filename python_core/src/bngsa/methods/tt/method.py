@@ -8,6 +8,7 @@ import numpy as np
 
 from ...networks.factors import Factor
 from ...support.arrays import EPSILON, Floats
+from ...support.blas import blas_is_safe
 from ...support.errors import InputError, TooLargeError, too_large
 from ...uncertainty.laws import EntryLaw
 from ...uncertainty.uncertain_query import UncertainQuery, no_variance
@@ -21,6 +22,8 @@ _LONGEST = 20.0  # nominal seconds of encoding
 def tensor_train(query: UncertainQuery, shapley: bool) -> Decomposition:
     """Compute first-order and total indices from the encoded network and its square."""
     log_evidence = query.centre.log_evidence if query.subnet.conditional else 0.0
+    if not blas_is_safe():
+        raise InputError("On macOS, 'tt' cannot run in a fork: use 'exact'.", "tt_forked")
     if shapley:
         raise InputError("'tt' gives no Shapley effects: use 'exact'.", "tt_shapley")
     if query.inputs.whole_row.any():
