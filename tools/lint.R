@@ -1,8 +1,11 @@
-# lintr looks names up in the session, so define the helpers that tests and scripts share.
+# lintr looks names up in the session, so declare what the tests' helpers and the scripts define.
 library(bngsa)
-source("tests/testthat/helper-networks.R")
-source("tools/common.R")
-source("bench/measure.R")
+shared <- c(Sys.glob("tests/testthat/helper-*.R"), Sys.glob("bench/*.R"))
+for (statement in unlist(lapply(shared, function(file) as.list(parse(file))))) {
+  if (identical(statement[[1]], quote(`<-`)) && is.name(statement[[2]])) {
+    assign(as.character(statement[[2]]), function(...) NULL)
+  }
+}
 
 folders <- c("R", "tests", "tools", "bench", "data-raw", "vignettes", "inst")
 files <- list.files(folders, "[.](R|Rmd)$", recursive = TRUE, full.names = TRUE)
