@@ -4,15 +4,17 @@ export BNGSA_SHARED ?= $(CURDIR)/../shared
 export FIT TARGET EVIDENCE ESS ONLY
 
 BIN := .venv/bin
+SETUP := all
 
-.PHONY: demo setup test lint test-python test-r check installs format document sweep validation bench
+.PHONY: demo setup test lint test-python test-r test-current check installs format document sweep validation bench
 .NOTPARALLEL:
 
-demo: setup
+demo:
+	@sh tools/setup.sh demo
 	@Rscript tools/demo.R
 
 setup:
-	@sh tools/setup.sh
+	@sh tools/setup.sh $(SETUP)
 
 test: lint test-python test-r check installs
 
@@ -30,6 +32,9 @@ test-python: setup
 test-r: setup
 	NOT_CRAN=true Rscript tools/test.R
 
+test-current:
+	sh tools/test-current.sh
+
 check: setup
 	sh tools/check.sh
 
@@ -45,11 +50,11 @@ document: setup
 	Rscript tools/readme-figure.R
 
 sweep: setup
-	Rscript tools/sweep.R
+	Rscript bench/sweep.R
 
 validation: setup
-	Rscript tools/validation.R
-	Rscript tools/calibration.R
+	Rscript bench/validation.R
+	Rscript bench/calibration.R
 
 bench: setup
-	Rscript bench/run.R
+	Rscript bench/performance.R

@@ -44,7 +44,7 @@ measure_alone <- function(prepare, ...) {
   callr::r(
     function(prepare, ...) {
       library(bngsa)
-      source("tools/common.R")
+      source("bench/common.R")
       source("bench/measure.R")
       run <- prepare(...)
       bn_sobol(medical_test, c(Y3 = "yes"))

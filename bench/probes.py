@@ -5,9 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-
-from bngsa.methods.exact import doubled
-from bngsa.contraction import plan_tree, stages
+from bngsa_for_r.contraction import plan_tree, stages
+from bngsa_for_r.methods.exact import doubled
 
 spent = {"engine": 0.0, "contraction": 0.0, "operations": 0.0}
 

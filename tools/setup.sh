@@ -1,10 +1,25 @@
 #!/bin/sh
 # Installs what is missing: programs and R packages (from apt, where there is apt), a Python
-# environment in .venv/, and the package itself in .rlib/. Run it through `make setup`.
+# environment in .venv/, and the package itself in .rlib/. Run it through make.
+#   demo     only what an analysis needs
+#   all      also what the tests, checks and benchmarks need
+#   current  what the R tests need, inside the tree of `make test-current`
 set -eu
+scope=$1
 
-R_PACKAGES="callr cli dplyr ggplot2 knitr lintr pkgload remotes reticulate rlang rmarkdown
-  roxygen2 testthat utf8 withr xml2"
+R_PACKAGES="cli ggplot2 reticulate rlang utf8"
+FOR_TESTS="callr dplyr knitr rmarkdown testthat tinytex withr xml2"
+case $scope in
+  demo) PYTHON_PACKAGES="-e ./python_core" ;;
+  all)
+    R_PACKAGES="$R_PACKAGES $FOR_TESTS lintr pkgload remotes roxygen2"
+    PYTHON_PACKAGES="-r requirements-dev.txt"
+    ;;
+  current)
+    R_PACKAGES="$R_PACKAGES $FOR_TESTS"
+    PYTHON_PACKAGES="-e ./python_core[tt] uv"
+    ;;
+esac
 
 has() { command -v "$1" >/dev/null 2>&1; }
 
@@ -23,14 +38,19 @@ missing_debian_packages() {
   python3 -c '
 import ensurepip, os, sysconfig
 names = sysconfig.get_config_vars("LIBDIR", "LDLIBRARY")
-assert os.path.exists(os.path.join(*names))' 2>/dev/null || echo python3-venv python3-dev
-  has git || echo git
+assert os.path.exists(os.path.join(*names))' 2>/dev/null || echo python3-venv libpython3-dev
+  [ "$scope" != demo ] || return 0
   has pandoc || echo pandoc
-  has qpdf || echo qpdf
-  has checkbashisms || echo devscripts
   has pdftotext || echo poppler-utils
   has pdflatex || echo texlive-latex-recommended texlive-fonts-recommended lmodern
   has fc-list && [ -n "$(fc-list)" ] || echo fontconfig fonts-dejavu-core
+  if [ "$scope" = current ]; then
+    # Debian's torch is built for the CPU. pip's would bring gigabytes of CUDA.
+    dpkg -s python3-torch >/dev/null 2>&1 || echo python3-torch
+  else
+    has git || echo git
+    has qpdf || echo qpdf
+  fi
 }
 
 mkdir -p .rlib
@@ -59,18 +79,18 @@ if [ -n "$wanted" ]; then
 fi
 
 stamp=$({ pwd; cat requirements-dev.txt python_core/pyproject.toml; } | cksum)
-if [ "$stamp" != "$(cat .venv/stamp 2>/dev/null)" ]; then
+if ! cat .venv/stamp-all ".venv/stamp-$scope" 2>/dev/null | grep -qx "$stamp"; then
   echo "Installing the Python packages into .venv/"
-  python3 -m venv .venv
-  .venv/bin/python -m pip install --quiet -r requirements-dev.txt
-  echo "$stamp" >.venv/stamp
+  python3 -m venv $([ "$scope" != current ] || echo --system-site-packages) .venv
+  (set -f && .venv/bin/python -m pip install --quiet $PYTHON_PACKAGES)
+  echo "$stamp" >".venv/stamp-$scope"
 fi
 
-stamp=$(find DESCRIPTION NAMESPACE configure R data inst man python_core/src/bngsa \
+stamp=$(find DESCRIPTION NAMESPACE R data inst man python_core/src/bngsa \
   -type f ! -name '*.pyc' -exec cksum {} + | sort | cksum)
 if [ "$stamp" != "$(cat .rlib/bngsa/stamp 2>/dev/null)" ]; then
   echo "Installing bngsa into .rlib/"
-  R CMD INSTALL --clean --library=.rlib . >.rlib/install.log 2>&1 || {
+  R CMD INSTALL --library=.rlib . >.rlib/install.log 2>&1 || {
     cat .rlib/install.log >&2
     exit 1
   }

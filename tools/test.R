@@ -1,5 +1,6 @@
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
+  filter = if (nzchar(Sys.getenv("ONLY"))) Sys.getenv("ONLY"),
   package = "bngsa",
   load_package = "installed",
   reporter = "summary",

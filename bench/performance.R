@@ -1,6 +1,6 @@
 # Prints the tables of docs/performance.md. ONLY=pattern picks some of them by heading.
 library(bngsa)
-source("tools/common.R")
+source("bench/common.R")
 source("bench/measure.R")
 source("tests/testthat/helper-networks.R")
 
@@ -136,8 +136,9 @@ time_in_r <- function(name) {
 
 start_up <- function() {
   first <- sprintf(
-    "bngsa::bn_sobol(readRDS('%s'), c(COUNTRYFIN = 'Agree'))",
-    shared_path("networks", "covid_measures.rds")
+    "bngsa::bn_sobol(readRDS('%s'), %s)",
+    network_file(queries$sachs$name),
+    deparse(queries$sachs$target)
   )
   scripts <- c(first, "reticulate::import('numpy')")
   run <- function(script) {
