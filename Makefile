@@ -1,7 +1,7 @@
 export R_LIBS := $(CURDIR)/.rlib$(if $(R_LIBS),:$(R_LIBS))
 export RETICULATE_PYTHON := $(CURDIR)/.venv/bin/python
 export BNGSA_SHARED ?= $(CURDIR)/../shared
-export FIT TARGET EVIDENCE ESS ONLY
+export FIT TARGET EVIDENCE FACTOR ESS ONLY
 
 BIN := .venv/bin
 SETUP := all
@@ -22,7 +22,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	cd python_core && ../$(BIN)/mypy
-	cd python_core && ../$(BIN)/lint-imports --no-cache
+	cd python_core && ../$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/air format --check .
 	Rscript tools/lint.R
 

@@ -8,7 +8,7 @@ set -eu
 scope=$1
 
 R_PACKAGES="cli ggplot2 reticulate rlang utf8"
-FOR_TESTS="callr dplyr knitr rmarkdown testthat tinytex withr xml2"
+FOR_TESTS="callr dplyr haven knitr openxlsx readr readxl rmarkdown testthat tinytex withr xml2"
 case $scope in
   demo) PYTHON_PACKAGES="-e ./python_core" ;;
   all)
@@ -17,7 +17,7 @@ case $scope in
     ;;
   current)
     R_PACKAGES="$R_PACKAGES $FOR_TESTS"
-    PYTHON_PACKAGES="-e ./python_core[tt] uv"
+    PYTHON_PACKAGES="--ignore-installed -e ./python_core[tt] uv"
     ;;
 esac
 
