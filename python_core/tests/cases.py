@@ -1,20 +1,20 @@
 """Random problems, stated both for the engine and for the reference."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from hypothesis import assume
 
 import reference as ref
 from bngsa import Control, ExpectedValue, Network, Query, sobol
-from bngsa.uncertainty.statements import Elicited
+from bngsa.uncertainty.elicited import Elicited
 from bngsa.uncertainty.uncertain_query import pose
 
 
 def elicited(lines):
     """From dictionaries with `node`, `row` and the columns that each line uses."""
     keys = [np.array([line.get(key, -1) for line in lines]) for key in ("node", "row", "level")]
-    names = ("sd", "lower", "upper", "shape1", "shape2", "ess")
+    names = [column.name for column in fields(Elicited)[3:]]
     return Elicited(
         *keys, *(np.array([line.get(n, np.nan) for line in lines], float) for n in names)
     )
@@ -103,6 +103,9 @@ def _random_line(rng, row, kind, points):
         x, w = ref.beta_rule(1, 1, points)
         rows = ref.covaried(row, level, lower + (upper - lower) * x)
         return {"level": level, "lower": lower, "upper": upper}, (rows, w)
+    if kind == 4:
+        factor = rng.uniform(1.2, 6)
+        return {"error_factor": factor}, ref.few_points(*ref.log_odds_rule(row, factor))
     ess = rng.uniform(4, 20)
     return {"ess": ess}, ref.dirichlet_rule(ess * row, points)
 

@@ -93,6 +93,33 @@ def dirichlet_rule(shapes, points):
     return rows, w
 
 
+def log_odds_rule(row, factor, step=0.4):
+    """A tensor grid over the noise on each level, relative to that on the largest."""
+    sigma = math.log(factor) / (special.ndtri(0.95) * math.sqrt(2))
+    others = [k for k in np.flatnonzero(row) if k != row.argmax()]
+    line = np.arange(-9 - 3 * sigma, 9 + 3 * sigma, step / max(1, sigma))
+    z = np.stack(np.meshgrid(*[line] * len(others)), -1).reshape(-1, len(others))
+    rows = np.tile(row, (len(z), 1))
+    rows[:, others] *= np.exp(sigma * z @ np.linalg.cholesky(1 + np.eye(len(others))).T)
+    w = np.exp(-(z**2).sum(1) / 2)
+    return rows / rows.sum(1, keepdims=True), w / w.sum()
+
+
+def moments_of(rows, w):
+    mean = w @ rows
+    change = rows - mean
+    change[:, mean.argmax()] = -np.delete(change, mean.argmax(), 1).sum(1)
+    return mean, change.T @ (w[:, None] * change)
+
+
+def few_points(rows, w):
+    """A rule with the same mean and covariance, which is all that a multilinear query sees."""
+    mean, covariance = moments_of(rows, w)
+    sizes, axes = np.linalg.eigh(covariance)
+    steps = (axes * np.sqrt(sizes.clip(0) * (len(mean) - 1))).T[1:]
+    return mean + np.vstack([steps, -steps]), np.full(2 * len(steps), 0.5 / len(steps))
+
+
 class Anova:
     """All partial variances, for `rules = {(node, row): (rows, weights)}`."""
 

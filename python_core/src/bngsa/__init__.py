@@ -10,7 +10,7 @@ from .networks.query import ExpectedValue, Query
 from .support.control import Control
 from .support.errors import BngsaError, EvidenceError, InputError, NoVarianceError, TooLargeError
 from .support.results import Result
-from .uncertainty.statements import BetaEntries, DirichletRows
+from .uncertainty.statements import BetaEntries, DirichletRows, ErrorFactor
 
 __version__ = "0.1.0"
 
@@ -19,6 +19,7 @@ __all__ = [
     "BngsaError",
     "Control",
     "DirichletRows",
+    "ErrorFactor",
     "EvidenceError",
     "ExpectedValue",
     "InputError",

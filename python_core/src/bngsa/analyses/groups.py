@@ -1,6 +1,7 @@
 """The indices of whole tables, of any groups of inputs, and of pairs."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,20 +11,21 @@ from ..methods.sampling import Sampling
 from ..support.arrays import Ints
 from ..support.results import Columns, Result, sort_by, take
 from ..uncertainty.uncertain_query import UncertainQuery
+from .caveats import of_precision
 
 
 def node_indices(uncertain: UncertainQuery) -> Result:
     """Sample the indices of whole tables to the tolerance."""
     sampling = Sampling(uncertain)
     columns = by_node(uncertain, sampling.indices(False, by_table=True))
-    return Result(uncertain.fit.value, columns, sampling.details)
+    return _result(uncertain, columns, sampling.details)
 
 
 def group_indices(uncertain: UncertainQuery, groups: Sequence[Ints], sampled: bool) -> Result:
     """Give the closed and the total index of each group of the subnetwork's rows."""
     method = Sampling(uncertain) if sampled else exact_at_any_length(uncertain)
     columns = bounded(method.groups(groups), "first_order", "total")
-    return Result(uncertain.fit.value, columns, getattr(method, "details", {}))
+    return _result(uncertain, columns, getattr(method, "details", {}))
 
 
 def pair_indices(uncertain: UncertainQuery, rows: Ints, sampled: bool) -> Result:
@@ -32,7 +34,7 @@ def pair_indices(uncertain: UncertainQuery, rows: Ints, sampled: bool) -> Result
     columns = bounded(method.pairs(rows), "second_order", "total_interaction")
     a, b = np.triu_indices(len(rows), 1)
     columns = sort_by({"a": a, "b": b, **columns}, "total_interaction")
-    return Result(uncertain.fit.value, columns, getattr(method, "details", {}))
+    return _result(uncertain, columns, getattr(method, "details", {}))
 
 
 def by_node(uncertain: UncertainQuery, found: Decomposition) -> Columns:
@@ -41,3 +43,9 @@ def by_node(uncertain: UncertainQuery, found: Decomposition) -> Columns:
     indices = bounded(take(found.tables, tables), "first_order", "total")
     columns = {"node": np.array(uncertain.subnet.nodes)[tables], "size": sizes, **indices}
     return sort_by(columns, "total")
+
+
+def _result(uncertain: UncertainQuery, columns: Columns, details: dict[str, Any]) -> Result:
+    return Result(
+        uncertain.fit.value, columns, details, caveats=of_precision(details, uncertain.control)
+    )

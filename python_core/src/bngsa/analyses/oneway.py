@@ -12,7 +12,7 @@ from ..networks.query import Query
 from ..support.arrays import divide
 from ..support.control import Control
 from ..support.results import Result, ranked, take
-from .layout import missing_rows, result_at
+from .layout import result_at, result_of
 
 
 def probability(network: Network, query: Query, control: Control | None = None) -> float:
@@ -24,8 +24,7 @@ def evaluate(network: Network, query: Query, control: Control) -> Result:
     """Compute the value of a query, and find the missing rows that can affect it."""
     evaluator = plan_query(network, query, control)
     value = output_values(evaluator) @ distribution(evaluator.at(evaluator.subnet.entries))
-    live = evaluator.factors.live_rows(evaluator.subnet)
-    return Result(float(value), {}, tables=missing_rows(evaluator.subnet, live))
+    return result_of(evaluator, float(value), {})
 
 
 def sensitivity(network: Network, query: Query, control: Control | None = None) -> Result:

@@ -11,8 +11,10 @@ from ..networks.query import Query
 from ..support.control import Control
 from ..support.errors import InputError
 from ..support.results import Columns, Result, ranked, take
-from ..uncertainty.statements import BetaEntries, Skipped, Uncertainty
+from ..uncertainty.choice import Uncertainty
+from ..uncertainty.statements import BetaEntries
 from ..uncertainty.uncertain_query import UncertainQuery, no_variance, pose
+from .caveats import of_precision, of_uncertainty, sensitivity_shares
 from .groups import by_node
 from .layout import result_at
 
@@ -26,7 +28,10 @@ def sobol(
     shapley: bool = False,
     control: Control | None = None,
 ) -> Result:
-    """Compute the first-order and total index of every uncertain input, largest total first."""
+    """Compute the first-order and total index of every uncertain input, largest total first.
+
+    Of several statements of uncertainty, each row takes the first that covers it.
+    """
     if method not in METHODS:
         raise InputError(f"method must be one of {METHODS}, not {method!r}.")
     uncertain = pose(network, query, uncertainty or BetaEntries(), control or Control())
@@ -50,18 +55,21 @@ def sobol(
         "variance": found.variance,
         "mean_dimension": max(1.0, float(indices["total"].sum())),
         "interaction_share": max(0.0, 1 - float(indices["first_order"].sum())),
+        **sensitivity_shares(uncertain),
         **found.details,
     }
-    if uncertain.choice.skipped_most_sensitive is not None:
-        details["skipped_most_sensitive"] = uncertain.choice.skipped_most_sensitive
     tables = {"nodes": by_node(uncertain, found), "skipped": _skipped(uncertain), **result.tables}
-    return replace(result, details=details, tables=tables)
+    caveats = [
+        *result.caveats,
+        *of_uncertainty(uncertain, found),
+        *of_precision(details, uncertain.control),
+    ]
+    return replace(result, details=details, tables=tables, caveats=caveats)
 
 
 def _skipped(uncertain: UncertainQuery) -> Columns:
-    network, none = uncertain.network, np.zeros(0, dtype=np.intp)
-    parts = [Skipped(none, none, none), *uncertain.choice.skipped]
-    rows, levels, reasons = (np.concatenate(column) for column in zip(*parts, strict=True))
+    network = uncertain.network
+    rows, levels, reasons = uncertain.coverage.skipped
     whole, own = levels < 0, uncertain.subnet.find_rows(rows)
     # A whole row is described by its most sensitive entry; outside the subnetwork, by its first.
     described = np.append(uncertain.fit.most_sensitive - uncertain.subnet.rows.starts, 0)[own]

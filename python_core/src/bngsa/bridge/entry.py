@@ -48,4 +48,6 @@ def _failure(kind: str, code: str, message: str, **details: Any) -> bytearray:
 def _flatten(result: Result) -> dict[str, Any]:
     details = {"probability": result.probability, **result.details}
     parts = {"columns": result.columns, "details": details, **result.tables}
+    for number, caveat in enumerate(result.caveats):
+        parts[f"caveat{number}"] = {"code": caveat.code, **caveat.details}
     return {f"{part}.{name}": x for part, own in parts.items() for name, x in own.items()}

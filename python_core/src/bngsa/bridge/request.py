@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,10 @@ from ..networks.network import Network, build_network
 from ..networks.query import ExpectedValue, Query
 from ..support.control import Control
 from ..support.errors import BngsaError
-from ..uncertainty.statements import (
-    BetaEntries,
-    DirichletPosterior,
-    DirichletRows,
-    Elicited,
-    Uncertainty,
-)
+from ..uncertainty.choice import Statement, Uncertainty
+from ..uncertainty.elicited import Elicited
+from ..uncertainty.posterior import DirichletPosterior
+from ..uncertainty.statements import BetaEntries, DirichletRows, ErrorFactor
 from ..uncertainty.uncertain_query import UncertainQuery, pose
 from .workers import ClusterPool
 
@@ -52,7 +48,10 @@ class Request:
             pool=ClusterPool(self.one("workers"), send) if send else None,
         )
         self.network = self._network()
-        self.query = Query(self._target(), self._event("evidence"))
+
+    @property
+    def query(self) -> Query:
+        return Query(self._target(), self._event("evidence"))
 
     def __getitem__(self, name: str) -> Any:
         return self._fields[name]
@@ -77,16 +76,23 @@ class Request:
         return self._event("target")
 
     def uncertainty(self) -> Uncertainty:
-        kind = self["uncertainty"]
+        """Read the statements. The fields of the first are named `u1_...`, and so on."""
+        kinds = enumerate(self["statements"].split(), 1)
+        return [self._statement(kind, f"u{number}_") for number, kind in kinds]
+
+    def _statement(self, kind: str, prefix: str) -> Statement:
+        own = {n[len(prefix) :]: x for n, x in self._fields.items() if n.startswith(prefix)}
         if kind == "beta":
-            return BetaEntries(self.one("u_variance"), self.one("u_points"))
+            return BetaEntries(**{name: x.item() for name, x in own.items()})
         if kind == "posterior":
-            return DirichletPosterior(self["u_counts"], self.one("u_iss"))
+            return DirichletPosterior(**(own | {"iss": own["iss"].item()}))
         if kind == "elicited":
-            return Elicited(*(self[f"u_{column.name}"] for column in fields(Elicited)))
-        if "u_node" in self._fields:
-            return DirichletRows(dict(zip(self["u_node"].tolist(), self["u_ess"], strict=True)))
-        return DirichletRows(self.one("u_ess"))
+            return Elicited(**own)
+        values = own["values"].tolist()
+        setting = (
+            dict(zip(own["nodes"].tolist(), values, strict=True)) if "nodes" in own else values[0]
+        )
+        return DirichletRows(setting) if kind == "dirichlet" else ErrorFactor(setting)
 
     def uncertain_query(self) -> UncertainQuery:
         return pose(self.network, self.query, self.uncertainty(), self.control)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..analyses.counts import count_cases
 from ..analyses.curves import curve
 from ..analyses.draws import draw_query
 from ..analyses.groups import group_indices, node_indices, pair_indices
@@ -38,6 +39,11 @@ def _draws(r: Request) -> Result:
     return Result(uncertain.fit.value, {"draws": draw_query(uncertain, r.one("count"))})
 
 
+def _counts(r: Request) -> Result:
+    codes = r["codes"].reshape(len(r.network.levels), -1).T
+    return count_cases(r.network, codes, r["weights"], r["nodes"], bool(r.one("fill")), r.control)
+
+
 def _curve(r: Request) -> Result:
     entry = r.one("node"), r.one("row"), r.one("level")
     return curve(r.network, r.query, entry, r["new_value"], r["schemes"].split(), r.control)
@@ -49,6 +55,7 @@ VERBS: dict[str, Callable[[Request], Result]] = {
     "tune": lambda r: tune(r.network, r.query, r.one("to"), r.control),
     "admissible": lambda r: admissible(r.network, r.one("node"), r.query, r.control),
     "curve": _curve,
+    "counts": _counts,
     "sobol": _sobol,
     "nodes": lambda r: node_indices(r.uncertain_query()),
     "groups": _groups,

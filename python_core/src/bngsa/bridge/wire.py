@@ -22,10 +22,11 @@ def decode(block: bytes | bytearray) -> dict[str, Any]:
         data = memoryview(block)[at : at + size]
         if kind == "s":
             fields[name] = bytes(data).decode()
+        elif kind == "i":
+            fields[name] = np.frombuffer(data, _TYPES[kind]).astype(np.intp)
         else:
-            fields[name] = np.frombuffer(data, _TYPES[kind]).astype(
-                float if kind == "d" else np.intp
-            )
+            fields[name] = values = np.frombuffer(data, _TYPES[kind]).astype(float)
+            values[np.isnan(values)] = np.nan  # R's NA is a NaN that sets off NumPy's warnings
         at += size
     return fields
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..support.arrays import Floats, Ints
+from ..support.arrays import Bools, Floats, Ints
 from ..support.segments import Segments
 from .covariation import Covariation
 from .network import Network
@@ -29,6 +29,16 @@ class RowSet:
     @cached_property
     def covariation(self) -> Covariation:
         return Covariation(self.rows, self.entries)
+
+    @cached_property
+    def certain(self) -> Bools:
+        """Mark the rows that hold a 1."""
+        certain: Bools = self.rows.sum(self.entries > 0) < 2
+        return certain
+
+    @cached_property
+    def row_nodes(self) -> Ints:
+        return self.network.tables.owner[self.network_rows]
 
     def locate_rows(self, rows: Ints) -> dict[str, Ints]:
         """Give the node and the row within its table."""

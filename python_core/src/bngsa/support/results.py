@@ -11,16 +11,27 @@ Columns: TypeAlias = dict[str, np.ndarray[Any, Any]]
 
 
 @dataclass(frozen=True)
+class Caveat:
+    """A reason to doubt a result. As in an error, `code` names it and `details` has its numbers."""
+
+    code: str
+    message: str
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Result:
     """The query's value at the network's own entries, and a table as columns of equal length.
 
-    `details` holds figures of the whole analysis, and `tables` any further tables.
+    `details` holds figures of the whole analysis, and `tables` any further tables. A sound
+    analysis has no `caveats`.
     """
 
     probability: float
     columns: Columns
     details: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, Columns] = field(default_factory=dict)
+    caveats: list[Caveat] = field(default_factory=list)
 
 
 def take(columns: Columns, which: Tensor) -> Columns:

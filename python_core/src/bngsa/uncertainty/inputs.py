@@ -12,25 +12,30 @@ from .laws import EntryLaw, Law
 class Inputs:
     """A mean and a covariance for every row (zero for a certain one), and a way to draw.
 
-    The covariance of a row is `diag(diagonal) + sign * vector vector'`. `rows` lists the
-    uncertain ones, in order, and `described` the entry that stands for each.
+    The covariance of a row is `diag(diagonal) + sum(signs[q] vectors[q] vectors[q]')`. `rows`
+    lists the uncertain ones, in order, and `described` the entry that stands for each.
     """
 
     def __init__(self, fit: Gradient, laws: Sequence[Law]) -> None:
         self.segments = fit.domain.rows
         self.laws = [law for law in laws if len(law.rows)]
+        found = [law.moments() for law in self.laws]
+        rank = max((len(moments.vectors) for moments in found), default=1)
         self.mean = fit.entries.copy()
-        self.variance, self.diagonal, self.vector = np.zeros((3, len(self.mean)))
-        self.sign = np.zeros(self.segments.count)
+        self.variance, self.diagonal = np.zeros((2, len(self.mean)))
+        self.vectors = np.zeros((rank, len(self.mean)))
+        self.signs = np.zeros((rank, self.segments.count))
+        self.uncertain = np.zeros(self.segments.count, dtype=bool)
         described, whole = fit.most_sensitive.copy(), np.ones(self.segments.count, dtype=bool)
-        for law in self.laws:
-            moments, at = law.moments(), law.entries
+        for law, moments in zip(self.laws, found, strict=True):
+            at = law.entries
             self.mean[at], self.variance[at] = moments.mean, moments.variance
-            self.diagonal[at], self.vector[at] = moments.diagonal, moments.vector
-            self.sign[law.rows] = moments.sign
+            self.diagonal[at], self.uncertain[law.rows] = moments.diagonal, True
+            for q, (vector, sign) in enumerate(zip(moments.vectors, moments.signs, strict=True)):
+                self.vectors[q, at], self.signs[q, law.rows] = vector, sign
             if isinstance(law, EntryLaw):
                 described[law.rows], whole[law.rows] = law.chosen, False
-        self.rows: Ints = np.flatnonzero(self.sign)
+        self.rows: Ints = np.flatnonzero(self.uncertain)
         self.described: Ints = described[self.rows]
         self.whole_row = whole[self.rows]
 
@@ -39,9 +44,10 @@ class Inputs:
         total, same = self.segments.sum, h is g
         g = self._centre(g)
         h = g if same else self._centre(h)
-        along = total(self.vector[:, None] * g)
         found: Floats = total(self.diagonal[:, None] * g * h)
-        found += self.sign[:, None] * along * (along if same else total(self.vector[:, None] * h))
+        for sign, vector in zip(self.signs[:, :, None], self.vectors[:, :, None], strict=True):
+            along = total(vector * g)
+            found += sign * along * (along if same else total(vector * h))
         return found
 
     def _centre(self, g: Floats) -> Floats:

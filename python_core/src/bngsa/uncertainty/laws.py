@@ -1,5 +1,6 @@
 """Distributions of rows. Each gives a mean, a covariance and a way to draw."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -12,16 +13,17 @@ from ..support.segments import Segments
 
 
 class Moments(NamedTuple):
-    """The mean of some rows, and their covariance `diag(diagonal) + sign * vector vector'`.
+    """The mean of some rows, and their covariance `diag(diagonal) + sum(sign v v')`.
 
-    `variance` is the diagonal of that matrix, free of cancellation.
+    The sum runs over `signs` and `vectors`. `variance` is the diagonal of the covariance, free
+    of cancellation.
     """
 
     mean: Floats
     variance: Floats
     diagonal: Floats
-    vector: Floats
-    sign: float
+    vectors: Sequence[Floats]
+    signs: Sequence[float]
 
 
 class Law(Protocol):
@@ -33,6 +35,11 @@ class Law(Protocol):
     @property
     def entries(self) -> Ints:
         """The entries of those rows that may be positive."""
+        ...
+
+    @property
+    def least_shapes(self) -> Floats:
+        """Each row's least shape as a Dirichlet or Beta; under 1, its draws pile up at 0."""
         ...
 
     def moments(self) -> Moments: ...
@@ -50,6 +57,11 @@ def log_dirichlet(rng: np.random.Generator, shapes: Floats, rows: Segments, coun
     size, column = (len(shapes), count), shapes[:, None]
     logs = np.log(rng.standard_gamma(column + 1, size))
     logs -= rng.standard_exponential(size) / np.maximum(column, 1e-250)
+    return rescale_logs(logs, rows)
+
+
+def rescale_logs(logs: Floats, rows: Segments) -> Floats:
+    """Shift logarithms, in place, so that the entries of each row sum to 1."""
     logs -= rows.spread(rows.max(logs))
     logs -= rows.spread(np.log(rows.sum(np.exp(logs))))
     return logs
@@ -65,11 +77,15 @@ class DirichletLaw:
     mean: Floats
     weight: Floats  # each row's total
 
+    @property
+    def least_shapes(self) -> Floats:
+        return -self.segments.max(-self.mean) * self.weight
+
     def moments(self) -> Moments:
         scale = self.segments.spread(1 / (self.weight + 1))
         rest = Covariation(self.segments, self.mean).rest
         diagonal = scale * self.mean
-        return Moments(self.mean, diagonal * rest, diagonal, np.sqrt(scale) * self.mean, -1.0)
+        return Moments(self.mean, diagonal * rest, diagonal, [np.sqrt(scale) * self.mean], [-1.0])
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         shapes = self.mean * self.segments.spread(self.weight)
@@ -99,6 +115,11 @@ class EntryLaw:
     @property
     def entries(self) -> Ints:
         return self._layout[0]
+
+    @property
+    def least_shapes(self) -> Floats:
+        at_zero = np.where(self.lower > 0, np.inf, self.shape1)
+        return np.minimum(at_zero, np.where(self.upper < 1, np.inf, self.shape2))
 
     @cached_property
     def _layout(self) -> tuple[Ints, Floats, Floats, Segments]:
@@ -133,7 +154,7 @@ class EntryLaw:
         mean = own * segments.spread(self.lower + width * mean)
         mean += shares * segments.spread(1 - self.upper + width * rest)
         vector = (own - shares) * segments.spread(width * np.sqrt(variance))
-        return Moments(mean, vector**2, np.zeros_like(mean), vector, 1.0)
+        return Moments(mean, vector**2, np.zeros_like(mean), [vector], [1.0])
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         _, shares, own, segments = self._layout

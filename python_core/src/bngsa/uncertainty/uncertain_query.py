@@ -13,8 +13,8 @@ from ..networks.query import Query
 from ..support.arrays import Bools, Floats, Ints
 from ..support.control import Control
 from ..support.errors import InputError, NoVarianceError
+from .choice import TOO_EXTREME, Coverage, Uncertainty, cover
 from .inputs import Inputs
-from .statements import TOO_EXTREME, Choice, Uncertainty
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class UncertainQuery:
     network: Network
     fit: Linearization
     centre: Linearization
-    choice: Choice
+    coverage: Coverage
     inputs: Inputs
     control: Control
 
@@ -84,23 +84,25 @@ def pose(
 ) -> UncertainQuery:
     """Apply a statement of uncertainty to a query."""
     fit = at_fit(network, query, control)
-    choice = uncertainty.choose(fit)
-    inputs = Inputs(fit, choice.laws)
+    coverage = cover(fit, uncertainty)
+    inputs = Inputs(fit, coverage.laws)
     moved = not np.allclose(inputs.mean, fit.entries, rtol=1e-15, atol=0)
     centre = linearize(fit.evaluator, inputs.mean) if moved else fit
-    return UncertainQuery(network, fit, centre, choice, inputs, control)
+    return UncertainQuery(network, fit, centre, coverage, inputs, control)
 
 
 def no_variance(uncertain: UncertainQuery) -> NoVarianceError:
     """Explain why the query does not vary."""
-    reasons = [reason for part in uncertain.choice.skipped for reason in part.reasons.tolist()]
+    reasons = uncertain.coverage.skipped.reasons
     value, fit = uncertain.fit.value, uncertain.fit
     if not fit.subnet.nodes or not (fit.magnitude * fit.entries).any():
         code, message = "fixed", f"The query is fixed at {value:.6g}."
     elif len(uncertain.inputs.rows):
         code, message = "unmoved", "No uncertain input moves the query."
     elif TOO_EXTREME in reasons:
-        code, message = "all_extreme", "Every row is skipped: try DirichletRows."
+        code, message = "all_extreme", "Every row is skipped: try ErrorFactor."
     else:
         code, message = "no_inputs", "No row that can affect the query is uncertain."
+    if code == "no_inputs" and any(c.code == "blank_lines" for c in uncertain.coverage.caveats):
+        code = "all_blank"
     return NoVarianceError(message, code, value=value, skipped=len(reasons))

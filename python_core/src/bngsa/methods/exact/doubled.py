@@ -106,7 +106,7 @@ def _candidate(
         else:
             form = Switched if levels <= 4 or size * levels <= 2**20 else LowRank
         tables.append(form(node, factor, shape, query.inputs))
-        sizes[double(node, 2)] = form.terms
+        sizes[double(node, 2)] = tables[-1].terms
     output = (subnet.output,) if len(query.weights) > 1 else ()
     fixed = [constant.variables for constant in factors.constants] + [output]
     leaves = [indices for table in tables for indices in table.indices()]

@@ -28,7 +28,7 @@ class Exact:
     def __init__(self, query: UncertainQuery, seconds: float) -> None:
         self.query = query
         self.doubled = Doubled(query, seconds)
-        self._uncertain = np.abs(query.inputs.sign)
+        self._uncertain = query.inputs.uncertain.astype(float)
         self._none = np.zeros_like(self._uncertain)
 
     @cached_property

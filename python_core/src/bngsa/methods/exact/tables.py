@@ -1,7 +1,6 @@
 """Four exact forms of a doubled table, from the smallest tables to the largest."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
 
 import numpy as np
 
@@ -24,17 +23,25 @@ def copies(variables: TensorIndices) -> tuple[TensorIndices, TensorIndices]:
 class DoubledTable(ABC):
     """Leaves whose contraction is `M(t)`. Only the first depends on `t`."""
 
-    terms: ClassVar[int] = 1  # the size of the switch
-
     def __init__(self, node: int, factor: Factor, shape: TensorIndices, inputs: Inputs) -> None:
         self.factor, self.shape, self.rows = factor, shape, factor.rows
         self.switch = (double(node, 2),)
         self.levels = shape[-1] if factor.node else 1
-        self.sign = inputs.sign[factor.rows]
-        self.mean, self.variance, self.diagonal, self.vector = (
+        self.mean, self.variance, self.diagonal = (
             x[factor.entries].reshape(-1, self.levels)
-            for x in (inputs.mean, inputs.variance, inputs.diagonal, inputs.vector)
+            for x in (inputs.mean, inputs.variance, inputs.diagonal)
         )
+        vectors = inputs.vectors[:, factor.entries].reshape(-1, *self.mean.shape)
+        used = (
+            1 + np.flatnonzero(vectors.any(axis=(1, 2))).max(initial=0) if len(vectors) > 1 else 1
+        )
+        self.vectors = vectors[:used]
+        self.signed = inputs.signs[:used, factor.rows, None] * self.vectors
+
+    @property
+    def terms(self) -> int:
+        """The size of the switch."""
+        return 1
 
     @abstractmethod
     def indices(self) -> list[TensorIndices]:
@@ -50,7 +57,7 @@ class DoubledTable(ABC):
 
     def covariance(self) -> Floats:
         """Build `C`, of shape (rows, levels, levels)."""
-        matrices = (self.sign[:, None] * self.vector)[:, :, None] * self.vector[:, None, :]
+        matrices: Floats = np.einsum("qra,qrb->rab", self.signed, self.vectors, order="C")
         matrices.reshape(len(matrices), -1)[:, :: self.levels + 1] = self.variance
         return matrices
 
@@ -98,7 +105,9 @@ class Switched(DoubledTable):
     `s = 0` selects `(m, m, ones)`, and `s = 1` selects `(t C, ones, identity)`.
     """
 
-    terms = 2
+    @property
+    def terms(self) -> int:
+        return 2
 
     def indices(self) -> list[TensorIndices]:
         first, second = copies(self.factor.variables)
@@ -121,9 +130,11 @@ class Switched(DoubledTable):
 
 
 class LowRank(DoubledTable):
-    """As `Switched`, with `C` split into its two terms, so that no leaf outgrows the table."""
+    """As `Switched`, with `C` split into its terms, so that no leaf outgrows the table."""
 
-    terms = 3
+    @property
+    def terms(self) -> int:
+        return 2 + len(self.vectors)
 
     def indices(self) -> list[TensorIndices]:
         first, second = copies(self.factor.variables)
@@ -131,14 +142,14 @@ class LowRank(DoubledTable):
         return [self.switch + first, self.switch + second, *links]
 
     def leaves(self, t: Floats) -> list[Floats]:
-        a = np.stack(
-            [self.mean, (t * self.sign)[:, None] * self.vector, t[:, None] * self.diagonal]
-        )
-        b = np.stack([self.mean, self.vector, np.ones_like(self.mean)])
-        links = [self.link(size, 1) for size in self.shape[:-1]] + [self.link(self.levels, 2)]
-        return [a.reshape(3, *self.shape), b.reshape(3, *self.shape), *links]
+        a = np.stack([self.mean, *self.signed, self.diagonal])
+        a[1:] *= t[:, None]
+        b = np.stack([self.mean, *self.vectors, np.ones_like(self.mean)])
+        links = [self.link(size, 1) for size in self.shape[:-1]]
+        links.append(self.link(self.levels, self.terms - 1))
+        return [a.reshape(-1, *self.shape), b.reshape(-1, *self.shape), *links]
 
     def gradient(self, by_first: Floats) -> Floats:
-        _, rank_one, diagonal = by_first.reshape(3, *self.mean.shape)
-        terms = self.sign[:, None] * rank_one * self.vector + diagonal * self.diagonal
+        parts = by_first.reshape(-1, *self.mean.shape)
+        terms = (parts[1:-1] * self.signed).sum(axis=0) + parts[-1] * self.diagonal
         return np.asarray(terms.sum(axis=1))
