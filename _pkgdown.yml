@@ -8,7 +8,14 @@ reference:
   - title: All inputs at once
     contents: [bn_sobol, bn_groups, bn_interactions, bn_draws]
   - title: Uncertainty
-    contents: [beta_entries, dirichlet_rows, dirichlet_posterior, elicited]
+    contents:
+      - error_factor
+      - dirichlet_posterior
+      - dirichlet_rows
+      - elicited
+      - bn_sheet
+      - beta_entries
+      - c.bngsa_uncertainty
   - title: One entry at a time
     contents: [bn_probability, bn_sensitivity, bn_curve, bn_tune, bn_admissible, expected_value]
   - title: Results

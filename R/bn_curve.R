@@ -61,7 +61,6 @@ bn_curve <- function(
     new_value = as.double(new_value),
     schemes = paste(covariation, collapse = " ")
   )
-  warn_missing_rows(reply, question$network)
   columns <- lapply(reply$columns, function(x) replace(x, is.nan(x), NA))
   columns$new_value <- rep(as.double(new_value), length(covariation))
   new_result(
@@ -69,6 +68,7 @@ bn_curve <- function(
     "curve",
     question,
     reply$details,
+    warn_caveats(reply_caveats(reply, question)),
     parameter = key_columns(question$network, entry)$parameter
   )
 }

@@ -26,23 +26,22 @@ bn_groups <- function(res, by = "node", control = NULL) {
   sizes <- unname(lengths(lines))
   reply <- ask_about_inputs("groups", res, unlist(lines), control, group_sizes = sizes)
   columns <- c(list(group = as_label(names(by)), size = sizes), reply$columns)
-  new_result(lapply(columns, `[`, order(-columns$total)), "groups", record$question, reply$details)
+  follow_up_result(lapply(columns, `[`, order(-columns$total)), "groups", record, reply)
 }
 
-node_groups <- function(record, nodes = record$nodes) {
+node_groups <- function(record, reply = list(columns = record$nodes)) {
+  nodes <- reply$columns
   group <- list(group = record$question$network$nodes[nodes$node + 1L])
-  new_result(c(group, nodes[names(nodes) != "node"]), "groups", record$question, record$details)
+  follow_up_result(c(group, nodes[names(nodes) != "node"]), "groups", record, reply)
 }
 
 # The analysis has the nodes' indices already, but sampled only until the inputs' were precise.
 precise_nodes <- function(record, control) {
   check_class(control, "bngsa_control", "`bn_control()`")
   if (max(0, record$nodes$first_order_se, record$nodes$total_se) <= control$tolerance) {
-    return(record$nodes)
+    return(list(columns = record$nodes))
   }
-  reply <- ask_uncertain("nodes", record$question, control, seed = record$seed)
-  warn_precision(reply$details, control)
-  reply$columns
+  ask_uncertain("nodes", record$question, control, seed = record$seed)
 }
 
 read_groups <- function(by, res) {

@@ -27,15 +27,11 @@ bn_interactions <- function(res, top = 20, control = NULL) {
       second_order = double(),
       total_interaction = double()
     )
-    list(columns = none, details = record$details)
+    list(columns = none)
   }
   found <- reply$columns
   labels <- res$parameter[lines]
   columns <- list(parameter_a = labels[found$a + 1L], parameter_b = labels[found$b + 1L])
-  new_result(
-    c(columns, found[!names(found) %in% c("a", "b")]),
-    "interactions",
-    record$question,
-    reply$details
-  )
+  columns <- c(columns, found[!names(found) %in% c("a", "b")])
+  follow_up_result(columns, "interactions", record, reply)
 }

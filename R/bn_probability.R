@@ -9,6 +9,6 @@
 bn_probability <- function(fit, target, evidence = NULL, control = bn_control()) {
   question <- read_question(fit, target, evidence)
   reply <- ask("probability", question, control)
-  warn_missing_rows(reply, question$network)
+  warn_caveats(reply_caveats(reply, question))
   reply$details$probability
 }

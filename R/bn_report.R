@@ -16,9 +16,8 @@
 bn_report <- function(res, file, title = "Sensitivity analysis of a Bayesian network") {
   check_result(res, "sobol")
   check_lines_to_plot(res)
-  check_string(file)
   check_string(title)
-  format <- report_format(file)
+  format <- check_output_file(file, c("html", "docx", "pdf"))
   check_pandoc()
   folder <- tempfile("report")
   dir.create(folder)
@@ -32,20 +31,6 @@ bn_report <- function(res, file, title = "Sensitivity analysis of a Bayesian net
     "",
     report_text(res, folder)
   )
-  made <- convert_report(text, format, folder)
-  if (!suppressWarnings(file.copy(made, file, overwrite = TRUE))) {
-    fail_input(sprintf("%s cannot be written.", quoted(file)), "Is it open in another program?")
-  }
+  deliver_file(convert_report(text, format, folder), file)
   invisible(file)
-}
-
-report_format <- function(file) {
-  format <- sub("^htm$", "html", tolower(tools::file_ext(file)))
-  if (!format %in% c("html", "docx", "pdf")) {
-    fail_input(sprintf("`file` must end in .html, .docx or .pdf, unlike %s.", quoted(file)))
-  }
-  if (!dir.exists(dirname(file)) || dir.exists(file)) {
-    fail_input(sprintf("`file` must be a file in a folder that exists, unlike %s.", quoted(file)))
-  }
-  format
 }

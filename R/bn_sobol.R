@@ -10,8 +10,10 @@
 #'   as labels, never as positions. Another letter case or stray spaces do if only one label fits.
 #' @param evidence `NULL`, an event as for `target`, or one line of a data frame, in which `NA`
 #'   means not observed.
-#' @param uncertainty One of [beta_entries()], [dirichlet_rows()], [dirichlet_posterior()] and
-#'   [elicited()]. Rows are independent of one another.
+#' @param uncertainty How uncertain the probabilities are: [error_factor()] if you have no data,
+#'   [dirichlet_posterior()], [dirichlet_rows()] or [elicited()], or several joined by
+#'   [c()][c.bngsa_uncertainty]. State one: the default, [beta_entries()], is the paper's, and skips
+#'   entries near 0 or 1. Rows are independent of one another.
 #' @param method
 #'   * `"auto"`: exact where that applies and fits the memory budget and about a minute, and
 #'     sampling otherwise. The result says which, and why.
@@ -56,9 +58,10 @@ bn_sobol <- function(
   control = bn_control()
 ) {
   question <- read_question(fit, target, evidence)
-  question$uncertainty <- resolve_uncertainty(uncertainty, question$network)
   question$method <- check_choice(method, c("auto", "exact", "sampling", "tt"))
   check_flag(shapley)
+  resolved <- resolve_uncertainty(uncertainty, question$network, control)
+  question$uncertainty <- resolved[c("description", "statements")]
   if (question$method == "tt") {
     require_extra("tt")
   }
@@ -79,18 +82,16 @@ bn_sobol <- function(
   }
   first <- c("sd", "sensitivity_value", "first_order", "total", "interaction")
   reply$columns <- reply$columns[union(first, names(reply$columns))]
-  res <- entry_result(
+  entry_result(
     reply,
     "sobol",
     question,
+    caveats = resolved$caveats,
     nodes = reply$nodes,
     skipped = reply$skipped,
     seed = seed,
     settings = engine_settings(control)
   )
-  warn_skipped(result_record(res))
-  warn_precision(reply$details, control)
-  res
 }
 
 skipped_rows <- function(record) {
@@ -98,7 +99,8 @@ skipped_rows <- function(record) {
     "its sensitivity value is zero",
     "its value is too near 0 or 1 for the variance",
     "the row holds a 1, so it is certain",
-    "its table cannot affect the query"
+    "its table cannot affect the query",
+    "the fit holds it at one level, against the data"
   )
   keys <- key_columns(record$question$network, record$skipped)
   plain_frame(c(keys, list(reason = reasons[record$skipped$reason + 1L])))

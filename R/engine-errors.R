@@ -42,16 +42,7 @@ input_fault <- function(code, details, question) {
       ),
       "Remove one of these arcs."
     ),
-    sd_too_large = c(
-      sprintf(
-        "Line %d of `table` has an `sd` of %s, too large for the value %s.",
-        question$uncertainty$lines[[details$line + 1L]],
-        format_number(details$sd, 6),
-        format_number(details$value, 6)
-      ),
-      sprintf("The largest `sd` possible is just under %s.", format_number(details$largest, 4)),
-      "Give a smaller one, or use `lower` and `upper`."
-    ),
+    sd_too_large = sd_fault(details, question$uncertainty$statements[[details$statement + 1L]]),
     ratio = c(
       sprintf("`method = \"%s\"` does not apply to this evidence.", details$method),
       "The probability of the evidence is itself uncertain, so the query is a ratio.",
@@ -59,7 +50,7 @@ input_fault <- function(code, details, question) {
     ),
     tt_rows = c(
       "`method = \"tt\"` takes single entries, not whole rows.",
-      "It takes `beta_entries()`, and `elicited()` without `ess`.",
+      "It takes `beta_entries()`, and `elicited()` without `ess` or `error_factor`.",
       use_exact
     ),
     tt_forked = c("On macOS, `method = \"tt\"` cannot run in a forked process.", use_exact),
@@ -69,6 +60,19 @@ input_fault <- function(code, details, question) {
       paste("torch cannot compute in double precision on this `device`:", details$why),
       "Use `device = \"cpu\"`, or a CUDA device that torch can see."
     )
+  )
+}
+
+sd_fault <- function(details, statement) {
+  c(
+    sprintf(
+      "%s has an `sd` of %s, too large for the value %s.",
+      line_place(statement$lines[[details$line + 1L]], statement$source),
+      format_number(details$sd, 6),
+      format_number(details$value, 6)
+    ),
+    sprintf("The largest `sd` possible is just under %s.", format_number(details$largest, 4)),
+    "Give a smaller one, or use `lower` and `upper`."
   )
 }
 
@@ -115,12 +119,16 @@ variance_fault <- function(code, details, question) {
     all_extreme = c(
       sprintf("`beta_entries()` skips every row that can affect %s.", query),
       "Their values are too near 0 or 1 for this variance.",
-      "Use `dirichlet_rows()`, which suits rare events, or a smaller `variance`."
+      instead_of_beta
+    ),
+    all_blank = c(
+      sprintf("The lines of `table` that can affect %s are all blank.", query),
+      "Fill them in, or add a statement for them, as in `c(elicited(table), error_factor(2))`."
     ),
     c(
       sprintf("No uncertain input can move %s, so it has no variance to explain.", query),
       "`bn_sensitivity()` lists the entries that can affect it.",
-      "`dirichlet_rows()` makes every row uncertain that does not hold a 1."
+      "`error_factor()` makes every row uncertain that does not hold a 1."
     )
   )
 }

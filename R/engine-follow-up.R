@@ -1,7 +1,7 @@
 # What the functions that go on from a bn_sobol() result have in common.
 
 ask_uncertain <- function(verb, question, control, ...) {
-  do.call(ask, c(list(verb, question, control, ...), question$uncertainty$fields))
+  do.call(ask, c(list(verb, question, control, ...), uncertainty_fields(question$uncertainty)))
 }
 
 # The settings of the analysis, unless the user gives others. A cluster is never stored.
@@ -14,17 +14,20 @@ ask_about_inputs <- function(verb, res, lines, control, ...) {
   record <- result_record(res)
   network <- record$question$network
   node <- match(res$node[lines], network$nodes)
-  control <- control_for(record, control)
-  reply <- ask_uncertain(
+  ask_uncertain(
     verb,
     record$question,
-    control,
+    control_for(record, control),
     node = node - 1L,
     row = engine_rows(network, node, res$row[lines]),
     sampled = record$details$method == "sampling",
     seed = record$seed,
     ...
   )
-  warn_precision(reply$details, control)
-  reply
+}
+
+# What speaks against an analysis speaks against all that follows from it. Only the new warns.
+follow_up_result <- function(columns, kind, record, reply) {
+  caveats <- c(record$caveats, warn_caveats(reply_caveats(reply, record$question)))
+  new_result(columns, kind, record$question, reply$details %||% record$details, unique(caveats))
 }

@@ -84,8 +84,32 @@ find_nodes <- function(values, network, place) {
   )
 }
 
+find_distinct_nodes <- function(values, network, place, ...) {
+  nodes <- find_nodes(values, network, place)
+  if (anyDuplicated(nodes)) {
+    twice <- network$nodes[[nodes[[anyDuplicated(nodes)]]]]
+    fail_input(sprintf("%s names %s twice.", place, quoted(twice)), ...)
+  }
+  nodes
+}
+
+# Read a column from SPSS or Stata as haven::as_factor() does, unless the levels are its codes.
+without_codes <- function(values, levels) {
+  if (!inherits(values, "haven_labelled")) {
+    return(values)
+  }
+  codes <- as.vector(unclass(values))
+  labels <- attr(values, "labels", exact = TRUE)
+  named <- names(labels)[match(codes, labels, incomparables = NA)]
+  by_code <- all(is.na(match_labels(names(labels), levels))) &&
+    !anyNA(match_labels(unique(codes[!is.na(values)]), levels))
+  text <- if (by_code || is.null(named)) codes else ifelse(is.na(named), as_label(codes), named)
+  replace(text, is.na(values), NA)
+}
+
 find_levels <- function(values, network, node, place) {
   levels <- network$levels[[node]]
+  values <- without_codes(values, levels)
   found <- match_labels(values, levels)
   bad <- match(NA, found)
   if (!is.na(bad)) {

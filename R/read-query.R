@@ -37,17 +37,20 @@ read_event <- function(event, network, place) {
       "Write `c(NODE = \"level\")`, or `list(NODE = c(\"one\", \"other\"))` for several levels."
     )
   }
-  nodes <- find_nodes(names(event), network, place)
-  if (anyDuplicated(nodes)) {
-    fail_input(
-      sprintf("%s names %s twice.", place, quoted(network$nodes[[nodes[anyDuplicated(nodes)]]])),
-      "For any of several levels, write `list(NODE = c(\"one\", \"other\"))`."
-    )
-  }
+  nodes <- find_distinct_nodes(
+    names(event),
+    network,
+    place,
+    "For any of several levels, write `list(NODE = c(\"one\", \"other\"))`."
+  )
   levels <- Map(
     function(values, node) {
       # Plain text that matches needs none of the looser readings.
-      found <- if (is.character(values)) match(values, network$levels[[node]]) else NA
+      found <- if (is.character(values) && !is.object(values)) {
+        match(values, network$levels[[node]])
+      } else {
+        NA
+      }
       unique(if (anyNA(found)) find_levels(values, network, node, place) else found)
     },
     unname(as.list(event)),

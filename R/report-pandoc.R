@@ -1,7 +1,5 @@
 check_pandoc <- function() {
-  if (!requireNamespace("rmarkdown", quietly = TRUE)) {
-    fail("engine", "Reports need the package rmarkdown.", "Call `install.packages(\"rmarkdown\")`.")
-  }
+  need_package("rmarkdown", "A report")
   if (!rmarkdown::pandoc_available("2.0")) {
     fail(
       "engine",

@@ -15,6 +15,7 @@ report_text <- function(res, folder) {
     report_section("The question", report_question(record)),
     report_section("Findings"),
     markdown_list(report_findings(res, summary, groups)),
+    if (length(summary$caveats)) c(report_section("Caveats"), markdown_list(summary$caveats)),
     report_section("Assumptions"),
     markdown_list(report_assumptions(record)),
     report_section("How uncertain the target is"),
@@ -117,8 +118,7 @@ report_assumptions <- function(record) {
     describe_analysis(record)[1:2],
     "Rows are independent of one another, and the structure of the network is certain.",
     "Where one entry of a row is uncertain, the others covary proportionally.",
-    if (length(record$missing$node)) describe_missing_rows(record$missing, record$question$network),
-    if (!is.null(record$details$skipped_most_sensitive)) describe_skipped(record)
+    describe_shares(record$details)
   )
 }
 

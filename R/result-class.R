@@ -10,6 +10,10 @@
 #' for each level. An *input* is an uncertain entry or row. The *query* is the target given the
 #' evidence.
 #'
+#' @section Caveats:
+#' A reason to doubt a result is given as a [warning][bngsa-conditions], and kept with the result.
+#' `print()`, `summary()` and [bn_report()] show it again. A sound analysis has none.
+#'
 #' @section Key columns:
 #' * `parameter`: a unique label, such as `P(lung = yes | smoke = yes)`.
 #' * `node`, `level`, and `parents`, the text after the bar.
@@ -30,12 +34,13 @@
 #' as.data.frame(res)
 NULL
 
-new_result <- function(columns, kind, question, details, ...) {
+new_result <- function(columns, kind, question, details, caveats, ...) {
   record <- list(
     format_version = format_version,
     kind = kind,
     question = question,
     details = details,
+    caveats = caveats,
     columns = names(columns),
     lines = length(columns[[1]]),
     ...
@@ -48,11 +53,11 @@ plain_frame <- function(columns) {
 }
 
 # A result with a line per entry: the key columns, and then the engine's other columns.
-entry_result <- function(reply, kind, question, ...) {
-  warn_missing_rows(reply, question$network)
+entry_result <- function(reply, kind, question, ..., caveats = NULL) {
   others <- setdiff(names(reply$columns), c("node", "row", "level", "value", "whole_row"))
   columns <- c(key_columns(question$network, reply$columns), reply$columns[others])
-  new_result(columns, kind, question, reply$details, missing = reply$missing, ...)
+  caveats <- warn_caveats(c(caveats, reply_caveats(reply, question)))
+  new_result(columns, kind, question, reply$details, caveats, ...)
 }
 
 is_whole <- function(x) {
@@ -61,11 +66,11 @@ is_whole <- function(x) {
 }
 
 check_result <- function(res, kind = NULL, name = deparse(substitute(res))) {
-  if (missing(res) || !is_whole(res) || !is.null(kind) && result_record(res)$kind != kind) {
+  if (missing(res) || !is_whole(res) || !is.null(kind) && !result_record(res)$kind %in% kind) {
     fail_input(sprintf(
       "`%s` must be a result of %s, with all its columns.",
       name,
-      if (is.null(kind)) "bngsa" else sprintf("`bn_%s()`", kind)
+      if (is.null(kind)) "bngsa" else paste0("`bn_", kind, "()`", collapse = " or ")
     ))
   }
   result_record(res)

@@ -2,6 +2,10 @@
 
 describe_result <- function(x) {
   record <- result_record(x)
+  c(describe_findings(record), describe_caveats(caveat_texts(record)))
+}
+
+describe_findings <- function(record) {
   query <- describe_query(record$question)
   value <- format_number(record$details$probability, 4)
   switch(
@@ -44,30 +48,35 @@ describe_analysis <- function(record) {
       format_number(sqrt(details$variance))
     ),
     sprintf(
-      "%s used, %s skipped. Interactions cause %s of the variance.",
-      counted(record$lines, "input"),
-      counted(length(record$skipped$node), "row"),
+      "%s. Interactions cause %s of the variance.",
+      describe_inputs(record),
       format_share(details$interaction_share)
-    )
+    ),
+    describe_shares(details)
   )
 }
 
-describe_missing_rows <- function(missing, network) {
-  sprintf(
-    "Missing probabilities were taken as uniform in %s of %s.",
-    counted(length(missing$node), "row"),
-    enumerate(quoted(network$nodes[unique(missing$node) + 1L]))
+describe_inputs <- function(record) {
+  certain <- record$skipped$reason == 2L
+  paste0(
+    counted(record$lines, "input"),
+    " used",
+    if (!all(certain)) paste0(", ", counted(sum(!certain), "row"), " skipped"),
+    if (any(certain)) paste0(", ", counted(sum(certain), "row"), " certain")
   )
 }
 
-describe_skipped <- function(record) {
-  line <- record$details$skipped_most_sensitive + 1L
-  key <- key_columns(record$question$network, lapply(record$skipped, `[`, line))
-  sprintf(
-    "The most sensitive row was skipped: %s is %s, too near 0 or 1 for the variance.",
-    key$parameter,
-    format_number(key$value)
+describe_shares <- function(details) {
+  shares <- c(
+    "Skipped rows" = details$skipped_share,
+    "Rows without a stated uncertainty" = details$unstated_share
   )
+  shares <- shares[shares > 1e-12]
+  sprintf("%s hold %s of the squared sensitivity values.", names(shares), format_share(shares))
+}
+
+describe_caveats <- function(texts) {
+  paste("Caveat:", texts, recycle0 = TRUE)
 }
 
 method_reason <- function(details) {

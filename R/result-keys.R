@@ -58,6 +58,8 @@ describe_row <- function(network, node, row) {
   paste0("P(", network$nodes[node], ifelse(nzchar(parents), " | ", ""), parents, ")")
 }
 
+key_names <- c("parameter", "node", "level", "parents", "row", "value")
+
 # Turn the engine's `node`, `row`, `level`, `value` and `whole_row` into the key columns.
 key_columns <- function(network, columns) {
   node <- columns$node + 1L
@@ -106,4 +108,12 @@ match_parents_text <- function(text, network, node) {
     found[is.na(found)] <- match(tidy(text[is.na(found)]), keys)
   }
   rows[found]
+}
+
+# The entries of a row, as the engine numbers it, rescaled as the engine does.
+row_values <- function(network, node, row) {
+  sizes <- lengths(network$levels)
+  start <- sum((as.double(sizes) * row_counts(network))[seq_len(node - 1)]) + row * sizes[[node]]
+  values <- network$entries[start + seq_len(sizes[[node]])]
+  if (anyNA(values)) rep(1 / length(values), length(values)) else values / sum(values)
 }

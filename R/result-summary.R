@@ -14,6 +14,9 @@
 #' * `inputs`: their number.
 #' * `method`, and the `reason` for it.
 #' * `skipped`: the rows that are no inputs, with key columns and `reason`.
+#' * `skipped_share`, `unstated_share`: the share of the rows' squared sensitivity values that
+#'   [beta_entries()] skipped, and that no statement covers. Certain rows do not count.
+#' * `caveats`: the reasons to doubt the result, as text.
 #' * When sampled: `samples`, `converged`, `largest_se`, `mean_se` and `variance_se`.
 #' * For `method = "tt"`: `elements_before` and `elements_after` encoding, `largest_rank`,
 #'   `contraction_width` (log2 of the largest tensor's size), `seconds_encoding` and
@@ -45,6 +48,8 @@ new_summary <- function(record, draws, level) {
     "variance",
     "mean_dimension",
     "interaction_share",
+    "skipped_share",
+    "unstated_share",
     "method",
     "samples",
     "converged",
@@ -69,7 +74,8 @@ new_summary <- function(record, draws, level) {
       inputs = record$lines,
       level = level,
       interval = credible_interval(draws, level),
-      skipped = skipped_rows(record)
+      skipped = skipped_rows(record),
+      caveats = caveat_texts(record)
     )
   )
   structure(summary, class = "bngsa_summary")
@@ -115,8 +121,10 @@ summary_lines <- function(x) {
       x$mean_dimension
     ),
     if (x$method == "tt") train_lines(x),
-    sprintf("Inputs: %s; skipped rows: %s", format_count(x$inputs), format_count(nrow(x$skipped))),
-    sprintf("Skipped where %s: %s", names(reasons), format_count(as.vector(reasons)))
+    paste("Inputs:", format_count(x$inputs)),
+    sprintf("No input where %s: %s", names(reasons), counted(as.vector(reasons), "row")),
+    describe_shares(x),
+    describe_caveats(x$caveats)
   )
 }
 

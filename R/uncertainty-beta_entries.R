@@ -5,7 +5,7 @@
 #'
 #' A row is skipped if its sensitivity value is zero, or if `value * (1 - value) <= variance`,
 #' since no such Beta exists. A fixed variance therefore cannot describe rare events: for those,
-#' use [dirichlet_rows()].
+#' use [error_factor()]. A result says how much of the sensitivity was skipped.
 #'
 #' @param variance The variance of every uncertain entry, under 0.25.
 #' @param points `NULL` for the Beta itself. A number replaces each Beta by that many equally

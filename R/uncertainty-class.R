@@ -1,34 +1,110 @@
-# An uncertainty holds what the user stated. resolve_uncertainty() checks that against a
-# network, and gives the engine's `fields`, in numbers only, and a `description`.
-new_uncertainty <- function(kind, description, ...) {
-  structure(list(kind = kind, description = description, ...), class = "bngsa_uncertainty")
-}
-
-resolve_uncertainty <- function(uncertainty, network) {
-  check_class(
-    uncertainty,
-    "bngsa_uncertainty",
-    "`beta_entries()`, `dirichlet_rows()`, `dirichlet_posterior()` or `elicited()`"
-  )
-  fields <- switch(
-    uncertainty$kind,
-    beta = uncertainty[c("variance", "points")],
-    dirichlet = resolve_ess(uncertainty$ess, network),
-    posterior = list(counts = count_cases(uncertainty$data, network), iss = uncertainty$iss),
-    elicited = resolve_lines(uncertainty$table, network)
-  )
-  list(
-    description = uncertainty$description,
-    fields = c(
-      list(uncertainty = uncertainty$kind),
-      `names<-`(fields, paste0("u_", names(fields)))
-    ),
-    lines = fields$line
-  )
+#' Several statements of uncertainty in one analysis
+#'
+#' `c()` joins statements, and each row takes the first that covers it. So put the most specific
+#' first: experts, then data, then a rule for the rest. A row that none covers is certain.
+#'
+#' | statement | covers |
+#' |---|---|
+#' | [elicited()] | the rows of the lines that are filled in |
+#' | [dirichlet_posterior()] | the tables of its `nodes` |
+#' | [error_factor()], [dirichlet_rows()] | all rows, or those of the nodes that it names |
+#' | [beta_entries()] | the rows that it does not skip |
+#'
+#' @param ... Statements of uncertainty. `NULL` is left out.
+#' @inherit beta_entries return
+#' @family uncertainties
+#' @export
+#' @examplesIf engine_status()$ready
+#' expert <- data.frame(node = "smoke", level = "yes", lower = 0.3, best = 0.45, upper = 0.6)
+#' mixed <- c(elicited(expert), dirichlet_rows(c(bronc = 200)), error_factor(2))
+#' bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = mixed)
+c.bngsa_uncertainty <- function(...) {
+  parts <- Filter(Negate(is.null), list(...))
+  lapply(parts, check_uncertainty, "...")
+  statements <- unname(do.call(c, lapply(parts, statements_of)))
+  if (length(statements) == 1) {
+    return(statements[[1]])
+  }
+  new_uncertainty("several", join_descriptions(statements), statements = statements)
 }
 
 #' @export
 print.bngsa_uncertainty <- function(x, ...) {
   write_wrapped(paste0("Uncertainty: ", x$description, "."))
   invisible(x)
+}
+
+# An uncertainty holds what the user stated, without reference to a network.
+new_uncertainty <- function(kind, description, ...) {
+  structure(list(kind = kind, description = description, ...), class = "bngsa_uncertainty")
+}
+
+check_uncertainty <- function(x, name) {
+  if (!inherits(x, "bngsa_uncertainty")) {
+    fail_input(
+      sprintf(
+        "`%s` must come from %s, not be %s.",
+        name,
+        "`error_factor()`, `dirichlet_posterior()`, `elicited()` or their like",
+        describe_value(x)
+      ),
+      if (is.list(x) && !is.object(x)) "Join several with `c()`, and let one of them come first."
+    )
+  }
+}
+
+statements_of <- function(uncertainty) {
+  if (uncertainty$kind == "several") uncertainty$statements else list(uncertainty)
+}
+
+join_descriptions <- function(statements) {
+  paste(vapply(statements, `[[`, "", "description"), collapse = "; otherwise ")
+}
+
+# Check an uncertainty against a network. Each statement gets the engine's `fields`, in numbers
+# only, and may get a new `description`, `caveats`, and the `places` of its lines.
+resolve_uncertainty <- function(uncertainty, network, control) {
+  check_uncertainty(uncertainty, "uncertainty")
+  statements <- lapply(statements_of(uncertainty), function(stated) {
+    found <- switch(
+      stated$kind,
+      beta = list(fields = stated[c("variance", "points")]),
+      dirichlet = resolve_by_node(stated$ess, network, "`ess`"),
+      factor = resolve_by_node(stated$factor, network, "`factor`"),
+      posterior = resolve_posterior(stated, network, control),
+      elicited = resolve_lines(stated, network)
+    )
+    utils::modifyList(unclass(stated)[c("kind", "description")], found)
+  })
+  list(
+    description = join_descriptions(statements),
+    statements = lapply(statements, function(x) x[setdiff(names(x), "caveats")]),
+    caveats = c(shadow_caveat(statements), do.call(c, lapply(statements, `[[`, "caveats")))
+  )
+}
+
+uncertainty_fields <- function(uncertainty) {
+  statements <- uncertainty$statements
+  fields <- Map(seq_along(statements), statements, f = function(number, statement) {
+    rlang::set_names(statement$fields, paste0("u", number, "_", names(statement$fields)))
+  })
+  c(statements = paste(vapply(statements, `[[`, "", "kind"), collapse = " "), do.call(c, fields))
+}
+
+# A rule for all rows leaves nothing for data or experts that come after it.
+shadow_caveat <- function(statements) {
+  general <- vapply(statements, FUN.VALUE = NA, function(x) {
+    x$kind %in% c("beta", "dirichlet", "factor") && is.null(x$fields$nodes)
+  })
+  hidden <- which(!general & cumsum(general) > 0)
+  if (length(hidden)) {
+    list(new_caveat(
+      "order",
+      sprintf(
+        "Statement %d of the uncertainty comes after a rule for all rows, which takes them first.",
+        hidden[[1]]
+      ),
+      "Put the rule for all rows last in `c()`."
+    ))
+  }
 }

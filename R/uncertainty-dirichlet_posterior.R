@@ -4,82 +4,134 @@
 #' `bnlearn::bn.fit(method = "bayes")`. Rows that few cases reach are the most uncertain.
 #'
 #' The network gives the structure and the levels. The indices and the target's mean come from the
-#' posterior; `value`, `sensitivity_value` and `probability` are still taken at `fit`.
+#' posterior; `value`, `sensitivity_value` and `probability` are still taken at `fit`. If the two
+#' are far apart, as with other data or another `iss`, the result has a caveat.
 #'
-#' @param data A data frame with a column for each discrete node. Other columns are ignored. A case
-#'   with `NA` is left out of the tables that need the missing value.
+#' A root that `fit` holds at one level while the data show others, as after
+#' `bnlearn::mutilated()`, is an intervention. It stays fixed, and the result says so.
+#'
+#' @param data A data frame with a column for each node that is needed, or a [table()] of counts.
+#'   Other columns are ignored. haven's labelled columns are read by their labels.
 #' @param iss The imaginary sample size of the prior.
+#' @param weights How many cases each line stands for: a vector, or the name of a column.
+#' @param nodes The nodes whose tables the data inform; by default, all. Only they and their parents
+#'   need columns. The other tables are left to [other statements][c.bngsa_uncertainty].
+#' @param missing What to do with `NA`.
+#'   * `"drop"` leaves a case out of the tables that need the missing value. That is biased unless
+#'     values are missing purely by chance. It gets a caveat if a table loses over 5% of the cases,
+#'     or if the frequency of a level moves by a standard deviation.
+#'   * `"expected"` shares out each incomplete case by its exact posterior under `fit`. That treats
+#'     filled-in values as seen, so the spread is too small, and a caveat says how much was filled.
 #' @inherit beta_entries return
 #' @family uncertainties
 #' @export
 #' @examplesIf engine_status()$ready
-#' cases <- data.frame(
-#'   Y1 = rep(c("no", "yes"), c(30, 20)),
-#'   Y2 = rep(c("no", "yes", "no", "yes"), c(21, 9, 14, 6)),
-#'   Y3 = rep(c("no", "yes", "no", "yes", "no", "yes"), c(15, 6, 5, 4, 8, 12))
-#' )
-#' bn_sobol(medical_test, c(Y3 = "yes"), uncertainty = dirichlet_posterior(cases))
-dirichlet_posterior <- function(data, iss = 1) {
-  check_data_frame(data, "the cases that the network was fitted on")
+#' cases <- expand.grid(Y1 = c("no", "yes"), Y2 = c("no", "yes"), Y3 = c("no", "yes"))
+#' cases$count <- c(29, 17, 11, 1, 13, 11, 7, 11)
+#' counted <- dirichlet_posterior(cases, weights = "count")
+#' bn_sobol(medical_test, c(Y3 = "yes"), uncertainty = counted)
+dirichlet_posterior <- function(
+  data,
+  iss = 1,
+  weights = NULL,
+  nodes = NULL,
+  missing = c("drop", "expected")
+) {
+  cases <- read_cases(data, weights)
   check_positive(iss)
-  description <- sprintf(
-    "rows have their Dirichlet posterior after %s, with imaginary sample size %s",
-    counted(nrow(data), "case"),
+  if (!is.null(nodes) && (!is.atomic(nodes) || !length(nodes) || anyNA(nodes))) {
+    fail_input(sprintf("`nodes` must be NULL or names of nodes, not %s.", describe_value(nodes)))
+  }
+  missing <- check_choice(missing, c("drop", "expected"))
+  new_uncertainty(
+    "posterior",
+    describe_posterior(sum(cases$weights), iss, nodes),
+    data = cases$data,
+    iss = iss,
+    weights = if (cases$weighted) cases$weights,
+    nodes = nodes,
+    missing = missing
+  )
+}
+
+# `cases` is their number, for all tables or for each.
+describe_posterior <- function(cases, iss, nodes) {
+  amount <- unique(ifelse(
+    range(cases) < 10,
+    format_number(range(cases)),
+    format_count(range(cases))
+  ))
+  sprintf(
+    "rows%s have their Dirichlet posterior after %s, with imaginary sample size %s",
+    if (length(nodes)) paste(" of", enumerate(as_label(nodes), 5)) else "",
+    paste(paste(amount, collapse = " to "), if (identical(amount, "1")) "case" else "cases"),
     format_number(iss, 6)
   )
-  new_uncertainty("posterior", description, data = data, iss = iss)
 }
 
-# The number of cases at each entry of the network.
-count_cases <- function(data, network) {
-  columns <- match_columns(data, network)
-  codes <- lapply(seq_along(columns), function(node) {
-    values <- data[[columns[[node]]]]
-    check_level_named_na(values, network, node)
-    lines <- which(!duplicated(values) & !is.na(values))
-    found <- find_levels(values[lines], network, node, sprintf("Line %d of `data`", lines))
-    found[match(values, values[lines])] - 1L
-  })
-  sizes <- lengths(network$levels)
-  as.double(unlist(lapply(seq_along(columns), function(node) {
-    entry <- 1L
-    size <- 1L
-    for (variable in c(node, network$parents[[node]])) {
-      entry <- entry + size * codes[[variable]]
-      size <- size * sizes[[variable]]
-    }
-    tabulate(entry, size)
-  })))
+resolve_posterior <- function(stated, network, control) {
+  data <- stated$data
+  weights <- stated$weights %||% rep(1, nrow(data))
+  fill <- identical(stated$missing, "expected")
+  nodes <- seq_along(network$nodes)
+  if (!is.null(stated$nodes)) {
+    nodes <- unique(find_nodes(stated$nodes, network, "`nodes`"))
+  }
+  needed <- sort(union(nodes, unlist(network$parents[nodes])))
+  columns <- match_columns(data, network, needed)
+  read <- if (fill) columns else replace(columns, -needed, NA)
+  reply <- ask(
+    "counts",
+    list(network = network),
+    control,
+    codes = unlist(case_codes(data, weights, network, read)),
+    weights = weights,
+    nodes = nodes - 1L,
+    fill = fill
+  )
+  used <- sum(weights) * (1 - reply$nodes$dropped[nodes])
+  list(
+    description = describe_posterior(used, stated$iss, stated$nodes),
+    fields = c(
+      list(counts = reply$columns$counts, iss = as.double(stated$iss), nodes = nodes - 1L),
+      reply$details["fixed"],
+      reply$nodes
+    ),
+    filled = fill,
+    caveats = c(
+      if (is.null(stated$weights)) frequency_caveat(data, columns, network),
+      impossible_caveat(reply$details$impossible + 1L)
+    )
+  )
 }
 
-check_level_named_na <- function(values, network, node) {
-  if ("NA" %in% network$levels[[node]] && anyNA(values) && !"NA" %in% c(levels(values), values)) {
-    fail_input(
+frequency_caveat <- function(data, columns, network) {
+  names <- column_names(data)
+  words <- "(freq|frequency|frequencies|n|nn|counts?|cases|weights?|w|wt|wgt|num|number|total)"
+  suspect <- grepl(sprintf("(^|[._ ])%s($|[._ 0-9])", words), fold_label(names)) &
+    !seq_along(names) %in% columns &
+    !names %in% network$continuous &
+    vapply(data, function(x) is.numeric(x) && any(x != 1, na.rm = TRUE), NA)
+  if (any(suspect)) {
+    name <- quoted(names[suspect][[1]])
+    list(new_caveat(
+      "data",
+      sprintf("Each line of `data` counts as one case, and its column %s is not used.", name),
+      sprintf("If it holds counts, add `weights = %s`. If not, remove it.", name)
+    ))
+  }
+}
+
+impossible_caveat <- function(lines) {
+  if (length(lines)) {
+    list(new_caveat(
+      "data",
       sprintf(
-        "%s has a level \"NA\", and its column of `data` has missing values but not that label.",
-        quoted(network$nodes[[node]])
+        "`fit` rules out %s of `data` (%s), whose missing values could not be filled in.",
+        counted(length(lines), "incomplete line"),
+        enumerate(lines, 5)
       ),
-      "Read the file with `na.strings = \"\"`. If they are missing, add that factor level."
-    )
+      "They count only where they are complete. `bn.fit(method = \"bayes\")` rules nothing out."
+    ))
   }
-}
-
-match_columns <- function(data, network) {
-  names <- without_mark(as_label(names(data)))
-  columns <- match_labels(network$nodes, names)
-  # read.csv() rewrites names that R could not parse.
-  columns[is.na(columns)] <- match(make.names(network$nodes[is.na(columns)]), names)
-  exact <- !is.na(columns) & names[columns] == network$nodes
-  absent <- is.na(columns) | !exact & columns %in% columns[duplicated(columns)]
-  if (any(absent)) {
-    fail_input(
-      sprintf("`data` has no column for %s.", enumerate(quoted(network$nodes[absent]))),
-      suggest_labels(network$nodes[absent][[1]], names, "column")
-    )
-  }
-  twice <- intersect(names[columns], names[duplicated(names)])
-  if (length(twice)) {
-    fail_input(sprintf("`data` has two columns named %s. Keep one.", quoted(twice[[1]])))
-  }
-  columns
 }

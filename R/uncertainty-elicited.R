@@ -1,24 +1,38 @@
 #' Uncertainty stated line by line, as by an expert
 #'
-#' Each line of `table` makes one entry, or one whole row, uncertain. All other rows are certain.
+#' Each line of `table` makes one entry, or one whole row, uncertain. [bn_sheet()] writes such a
+#' table for experts to fill in. Blank lines, and all other rows, are left to
+#' [other statements][c.bngsa_uncertainty], or else are certain.
 #'
 #' A line names its entry by `node`, `level`, and `row` or `parents`, as in the results of
 #' [bn_sensitivity()], whose lines are valid here. It then fills one of:
 #'
 #' | columns | the entry is |
 #' |---|---|
-#' | `sd` | Beta, with its value in the network as mean |
 #' | `lower`, `upper` | uniform between the two |
+#' | `lower`, `best`, `upper` | PERT: a Beta between the two, with its peak at `best` |
+#' | `lower`, `upper`, `confidence` | the Beta that has this central interval |
+#' | the same, and `best` | the Beta that is nearest to this interval and to `best` as its median |
+#' | `sd`, with or without `mean` | Beta, by default with its value in the network as mean |
 #' | `shape1`, `shape2` | Beta with these shapes |
-#' | `ess` | part of a row that is Dirichlet(`ess * row`); `level` may be empty |
+#' | `ess` | part of a row as in [dirichlet_rows()]; `level` may be empty |
+#' | `error_factor` | part of a row as in [error_factor()]; `level` may be empty |
+#'
+#' PERT's shapes are `1 + 4 * (best - lower) / (upper - lower)` and its mirror. "Nearest" is by
+#' least squares on the probabilities. A `confidence` of 0.8 may be written 80 or 80%, and 100% is
+#' the same as none.
 #'
 #' The rest of an entry's row covaries proportionally, so a row can have only one uncertain entry.
-#' For more, give the row an `ess`.
+#' Two lines that say the same, as of both levels of a row of two, count once.
 #'
-#' The table may come from a spreadsheet: headers in any case, empty lines, decimal commas and
-#' `%` are understood. Errors count lines as the data frame does, from 1 below the header.
+#' @section Spreadsheets:
+#' A file may be an Excel workbook, or text with commas, semicolons or tabs, in UTF-8, UTF-16 or a
+#' legacy code page. Titles above the header, empty lines, decimal commas and `%` are understood.
+#' Headers may be in any case, and `min`, `max`, `mode` and `most likely` will do. What could mean
+#' two things is an error that names the line: as the file counts them, or for a data frame from 1
+#' below the header. Text files need the package readr, and workbooks readxl and xml2.
 #'
-#' @param table A data frame. Columns other than those above are ignored.
+#' @param table A data frame, or the path of a file. Columns other than those above are ignored.
 #' @inherit beta_entries return
 #' @family uncertainties
 #' @export
@@ -28,139 +42,121 @@
 #'   level = "yes",
 #'   parents = c("", "smoke = yes", "smoke = yes"),
 #'   lower = c(0.2, 0.45, 0.05),
-#'   upper = c(0.5, 0.7, 0.2)
+#'   best = c(0.45, 0.6, 0.1),
+#'   upper = c(0.6, 0.7, 0.2)
 #' )
 #' bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = elicited(ranges))
 elicited <- function(table) {
-  check_data_frame(table, "entries and their uncertainty")
-  table <- read_sheet(table)
-  check_statements(table)
-  new_uncertainty("elicited", paste("as elicited on", counted(nrow(table), "line")), table = table)
+  sheet <- read_sheet(table)
+  lines <- check_statements(sheet$lines)
+  new_uncertainty(
+    "elicited",
+    paste("as elicited on", counted(sum(is_filled(lines)), "line")),
+    table = lines,
+    source = sheet$source,
+    legacy = sheet$legacy,
+    unread = sheet$unread
+  )
 }
 
-statement_columns <- c("sd", "lower", "upper", "shape1", "shape2", "ess")
+statement_columns <- c(
+  "mean",
+  "sd",
+  "lower",
+  "best",
+  "upper",
+  "confidence",
+  "shape1",
+  "shape2",
+  "ess",
+  "error_factor"
+)
 
-line_place <- function(line) {
-  sprintf("Line %d of `table`", line)
+with_statement_columns <- function(lines) {
+  lines[setdiff(statement_columns, names(lines))] <- list(rep(NA_real_, length(lines$node)))
+  lines
 }
 
-# Stop at the first line that is `faulty`. `fault` may have one text per line.
-check_lines <- function(line, faulty, fault, ...) {
-  bad <- match(TRUE, faulty)
-  if (!is.na(bad)) {
-    fail_input(paste0(line_place(line[[bad]]), " ", rep_len(fault, bad)[[bad]], "."), ...)
-  }
+# A confidence alone says nothing: it may have been filled in down the sheet beforehand.
+is_filled <- function(lines) {
+  rowSums(!is.na(lines[setdiff(statement_columns, "confidence")])) > 0
 }
 
-check_statements <- function(table) {
-  check <- function(...) check_lines(table$line, ...)
-  has <- lapply(table[statement_columns], Negate(is.na))
-  kinds <- has$sd + (has$lower | has$upper) + (has$shape1 | has$shape2) + has$ess
-  one_of <- "Fill one of `sd`; `lower` and `upper`; `shape1` and `shape2`; or `ess`."
-  check(kinds == 0, "states no uncertainty", one_of, "Remove the line to leave the entry certain.")
-  check(kinds > 1, "states its uncertainty in more than one way", one_of)
-  check(has$lower != has$upper, "needs both `lower` and `upper`")
-  check(has$shape1 != has$shape2, "needs both `shape1` and `shape2`")
-  for (name in c("sd", "shape1", "shape2", "ess")) {
-    check(
-      table[[name]] <= 0,
-      sprintf("has %s for `%s`, which must be positive", as_label(table[[name]]), name)
-    )
-  }
-  bounds <- sprintf("has `lower` %s and `upper` %s", as_label(table$lower), as_label(table$upper))
-  check(table$lower >= table$upper, bounds, "`lower` must be below `upper`. Are they swapped?")
+# Give the lines with each `confidence` as a probability under 1, or NA.
+check_statements <- function(lines) {
+  check <- function(...) check_lines(lines$place, ...)
+  lines$confidence[!is_filled(lines)] <- NA
+  has <- lapply(lines[statement_columns], Negate(is.na))
+  ranged <- has$lower | has$upper | has$best | has$confidence
+  kinds <- (has$sd | has$mean) + ranged + (has$shape1 | has$shape2) + has$ess + has$error_factor
   check(
-    table$lower < 0 | table$upper > 1,
+    kinds > 1,
+    "states its uncertainty in more than one way",
+    "Fill `lower` and `upper`, with or without `best` and `confidence`; or else one of",
+    "`sd`, with or without `mean`; `shape1` and `shape2`; `ess`; and `error_factor`."
+  )
+  check(ranged & !(has$lower & has$upper), "needs both `lower` and `upper`")
+  check(has$shape1 != has$shape2, "needs both `shape1` and `shape2`")
+  check(has$mean & !has$sd, "has a `mean`, and needs an `sd` as well")
+  for (name in c("sd", "shape1", "shape2", "ess")) {
+    check_column(lines, name, lines[[name]] > 0, "be positive")
+  }
+  check_column(lines, "mean", lines$mean > 0 & lines$mean < 1, "lie between 0 and 1")
+  check_column(
+    lines,
+    "error_factor",
+    valid_factor(lines$error_factor),
+    "be over 1, up to a million"
+  )
+  lines$confidence <- read_confidence(lines)
+  check_ranges(lines)
+  lines
+}
+
+check_column <- function(lines, name, valid, wanted, ...) {
+  fault <- sprintf("has %s for `%s`, which must %s", as_label(lines[[name]]), name, wanted)
+  check_lines(lines$place, !valid, fault, ...)
+}
+
+# A number from 1 to 20 is more likely a grade on some scale than a percentage.
+read_confidence <- function(lines) {
+  x <- lines$confidence
+  check_column(
+    lines,
+    "confidence",
+    x > 0 & x <= 1 | x >= 20 & x <= 100,
+    "be the chance that the range holds the true value",
+    "Write it as 0.8, 80 or 80%."
+  )
+  x <- ifelse(x > 1, x / 100, x)
+  as.double(replace(x, x == 1, NA))
+}
+
+check_ranges <- function(lines) {
+  check <- function(...) check_lines(lines$place, ...)
+  bounds <- sprintf("has `lower` %s and `upper` %s", as_label(lines$lower), as_label(lines$upper))
+  check(lines$lower >= lines$upper, bounds, "`lower` must be below `upper`. Are they swapped?")
+  check(
+    lines$lower < 0 | lines$upper > 1,
     bounds,
     "Both must lie between 0 and 1. Write percentages with a % sign."
   )
-}
-
-# Find each line's entry in the network, as the engine numbers it.
-resolve_lines <- function(table, network) {
-  # read.csv() turns the label "NA" into a missing value.
-  restore <- function(x, labels) if ("NA" %in% labels) replace(x, is.na(x), "NA") else x
-  nodes <- restore(table$node, network$nodes)
-  check_lines(table$line, is.na(nodes), "names no node")
-  nodes <- find_nodes(nodes, network, line_place(table$line))
-  levels <- rows <- rep.int(-1L, nrow(table))
-  for (node in unique(nodes)) {
-    own <- which(nodes == node)
-    level <- restore(table$level[own], network$levels[[node]])
-    check_lines(table$line[own], is.na(level) & is.na(table$ess[own]), "names no level")
-    named <- own[!is.na(level)]
-    levels[named] <- find_levels(
-      level[!is.na(level)],
-      network,
-      node,
-      line_place(table$line[named])
-    ) -
-      1L
-    rows[own] <- resolve_rows(table[own, ], network, node)
-  }
-  keep <- one_line_per_row(table, describe_row(network, nodes, rows), paste(nodes, rows))
-  found <- c(
-    list(node = nodes - 1L, row = rows, level = levels),
-    table[c(statement_columns, "line")]
-  )
-  lapply(found, function(column) column[keep])
-}
-
-resolve_rows <- function(table, network, node) {
-  check <- function(...) check_lines(table$line, ...)
-  count <- prod(lengths(network$levels[network$parents[[node]]]))
-  name <- quoted(network$nodes[[node]])
-  example <- if (length(network$parents[[node]])) {
-    sprintf(
-      "Row 1 has the `parents` %s.",
-      quoted(parents_text(network, node, engine_rows(network, node, 1)))
-    )
-  } else {
-    "The node has no parents: leave `parents` empty."
-  }
-  numbered <- !is.na(table$row)
+  inside <- lines$best >= lines$lower & lines$best <= lines$upper
+  check_column(lines, "best", inside, "lie between `lower` and `upper`")
+  interval <- !is.na(lines$confidence)
   check(
-    numbered & !table$row %in% seq_len(count),
-    sprintf(
-      "has `row` %s, but the table of %s has %s",
-      as_label(table$row),
-      name,
-      counted(count, "row")
-    )
-  )
-  rows <- engine_rows(network, rep.int(node, nrow(table)), replace(table$row, !numbered, 1))
-  worded <- !is.na(table$parents)
-  check(!numbered & !worded & count > 1, sprintf("needs `row` or `parents` for %s", name), example)
-  # Text that is the label of the numbered row needs no search, even if another row shares it.
-  search <- worded &
-    !(numbered & table$parents == parents_text(network, rep.int(node, nrow(table)), rows))
-  found <- replace(
-    rows,
-    search,
-    if (any(search)) match_parents_text(table$parents[search], network, node)
+    interval & (lines$best == lines$lower | lines$best == lines$upper),
+    "has a `best` that equals a bound",
+    "With a `confidence`, `best` is the median. Move it inside, or leave `confidence` empty."
   )
   check(
-    is.na(found),
-    sprintf("has the `parents` %s, which fit no single row of %s", quoted(table$parents), name),
-    example
+    interval & (lines$lower > 0) + (lines$upper < 1) + (!is.na(lines$best)) < 2,
+    paste(bounds, "with a `confidence`"),
+    "No value lies beyond 0 or 1. Narrow the range, add `best`, or leave `confidence` empty."
   )
   check(
-    numbered & found != rows,
-    "has a `row` and `parents` that disagree",
-    "Correct or empty one of them."
+    lines$median & !interval,
+    "has a median, but no `confidence` under 100%",
+    "Add one, or call the column `best` if it is the most likely value."
   )
-  found
-}
-
-# Lines that give one row the same `ess` say the same thing, and count once.
-one_line_per_row <- function(table, labels, rows) {
-  first <- match(rows, rows)
-  again <- first != seq_along(rows)
-  check_lines(
-    table$line,
-    again & !(table$ess == table$ess[first]) %in% TRUE,
-    sprintf("and line %d both make the row %s uncertain", table$line[first], labels),
-    "Entries of one row depend on each other. Keep one line, or give the whole row one `ess`."
-  )
-  !again
 }

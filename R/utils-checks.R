@@ -79,3 +79,13 @@ check_data_frame <- function(x, holding, name = deparse(substitute(x))) {
     )
   }
 }
+
+need_package <- function(packages, purpose) {
+  for (package in packages[!vapply(packages, requireNamespace, NA, quietly = TRUE)]) {
+    fail(
+      "engine",
+      sprintf("%s needs the package %s.", purpose, package),
+      sprintf("Call `install.packages(\"%s\")`.", package)
+    )
+  }
+}

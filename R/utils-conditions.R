@@ -1,7 +1,8 @@
 #' Errors and warnings
 #'
 #' Every error has the class `bngsa_error` and one of the classes below, and every warning has
-#' the class `bngsa_warning` and one of its own. Catch them with [tryCatch()].
+#' the class `bngsa_warning` and one of its own. Catch them with [tryCatch()]. A result keeps its
+#' warnings as caveats.
 #'
 #' | class | cause |
 #' |---|---|
@@ -10,7 +11,12 @@
 #' | `bngsa_error_no_variance` | No uncertain input moves the target, so no index exists. |
 #' | `bngsa_error_too_large` | The work does not fit `max_memory` of [bn_control()]. |
 #' | `bngsa_error_engine` | Python, a package or a worker is missing: see [engine_status()]. |
-#' | `bngsa_warning_skipped` | [beta_entries()] had to skip the most sensitive row. |
+#' | `bngsa_warning_skipped` | [beta_entries()] skipped the most sensitive row, or over a quarter. |
+#' | `bngsa_warning_rare` | The uncertainty does not suit the rare events of this network. |
+#' | `bngsa_warning_data` | Cases were dropped, filled in or not weighted, or a root stays fixed. |
+#' | `bngsa_warning_misfit` | The posterior is far from the fit. |
+#' | `bngsa_warning_elicited` | A line or a column of an expert's table is in doubt, or blank. |
+#' | `bngsa_warning_order` | In `c()`, a rule for all rows hides a later statement. |
 #' | `bngsa_warning_missing_rows` | Rows of `NA` that can affect the query were made uniform. |
 #' | `bngsa_warning_precision` | The indices are less precise than was asked for. |
 #'

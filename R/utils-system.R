@@ -15,3 +15,23 @@ is_forked <- function(parallel = asNamespace("parallel")) {
   is_child <- get0("isChild", parallel, inherits = FALSE)
   Sys.getpid() != the$pid || !is.null(is_child) && isTRUE(is_child())
 }
+
+# Give the format of a file that is to be written.
+check_output_file <- function(file, formats) {
+  check_string(file)
+  format <- sub("^htm$", "html", tolower(tools::file_ext(file)))
+  if (!format %in% formats) {
+    ends <- sub(", ([^,]*)$", " or \\1", enumerate(paste0(".", formats)))
+    fail_input(sprintf("`file` must end in %s, unlike %s.", ends, quoted(file)))
+  }
+  if (!dir.exists(dirname(file)) || dir.exists(file)) {
+    fail_input(sprintf("`file` must be a file in a folder that exists, unlike %s.", quoted(file)))
+  }
+  format
+}
+
+deliver_file <- function(made, file) {
+  if (!suppressWarnings(file.copy(made, file, overwrite = TRUE))) {
+    fail_input(sprintf("%s cannot be written.", quoted(file)), "Is it open in another program?")
+  }
+}

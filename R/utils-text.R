@@ -13,7 +13,7 @@ format_count <- function(n) {
 }
 
 counted <- function(n, noun) {
-  paste0(format_count(n), " ", noun, if (n != 1) "s")
+  paste0(format_count(n), " ", noun, ifelse(n != 1, "s", ""), recycle0 = TRUE)
 }
 
 # A number just under 1 gets the digits that tell it from 1.
@@ -65,4 +65,19 @@ wrap_text <- function(x, width) {
     widths <- widths[-used]
   }
   c(lines, paste(characters, collapse = ""))
+}
+
+# A spreadsheet that opens a CSV file takes some text for a formula, a date or a rounded number.
+# An apostrophe in front keeps it text. Whole numbers survive without one.
+guard_text <- function(x) {
+  months <- "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ .]?[0-9]"
+  starts <- "^[[:space:]]*([-=+@'.,($#0-9]|%s)|^[\t\r\n]"
+  risky <- grepl(sprintf(starts, months), x, ignore.case = TRUE) &
+    !grepl("^(0|[1-9][0-9]{0,10})$", x)
+  paste0(ifelse(risky, "'", ""), x, recycle0 = TRUE)
+}
+
+unguard_text <- function(x) {
+  bare <- sub("^'", "", x)
+  ifelse(!is.na(x) & guard_text(bare) == x, bare, x)
 }

@@ -22,7 +22,7 @@ its own value as mean and the given variance. The rest of the row covaries propo
 \details{
 A row is skipped if its sensitivity value is zero, or if \code{value * (1 - value) <= variance},
 since no such Beta exists. A fixed variance therefore cannot describe rare events: for those,
-use \code{\link[=dirichlet_rows]{dirichlet_rows()}}.
+use \code{\link[=error_factor]{error_factor()}}. A result says how much of the sensitivity was skipped.
 }
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -36,8 +36,10 @@ uncertain parameters in Bayesian networks. \emph{International Journal of Approx
 }
 \seealso{
 Other uncertainties: 
+\code{\link{c.bngsa_uncertainty}()},
 \code{\link{dirichlet_posterior}()},
 \code{\link{dirichlet_rows}()},
-\code{\link{elicited}()}
+\code{\link{elicited}()},
+\code{\link{error_factor}()}
 }
 \concept{uncertainties}

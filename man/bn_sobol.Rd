@@ -26,8 +26,10 @@ as labels, never as positions. Another letter case or stray spaces do if only on
 \item{evidence}{\code{NULL}, an event as for \code{target}, or one line of a data frame, in which \code{NA}
 means not observed.}
 
-\item{uncertainty}{One of \code{\link[=beta_entries]{beta_entries()}}, \code{\link[=dirichlet_rows]{dirichlet_rows()}}, \code{\link[=dirichlet_posterior]{dirichlet_posterior()}} and
-\code{\link[=elicited]{elicited()}}. Rows are independent of one another.}
+\item{uncertainty}{How uncertain the probabilities are: \code{\link[=error_factor]{error_factor()}} if you have no data,
+\code{\link[=dirichlet_posterior]{dirichlet_posterior()}}, \code{\link[=dirichlet_rows]{dirichlet_rows()}} or \code{\link[=elicited]{elicited()}}, or several joined by
+\link[=c.bngsa_uncertainty]{c()}. State one: the default, \code{\link[=beta_entries]{beta_entries()}}, is the paper's, and skips
+entries near 0 or 1. Rows are independent of one another.}
 
 \item{method}{\itemize{
 \item \code{"auto"}: exact where that applies and fits the memory budget and about a minute, and

@@ -5,7 +5,8 @@
 \title{Errors and warnings}
 \description{
 Every error has the class \code{bngsa_error} and one of the classes below, and every warning has
-the class \code{bngsa_warning} and one of its own. Catch them with \code{\link[=tryCatch]{tryCatch()}}.
+the class \code{bngsa_warning} and one of its own. Catch them with \code{\link[=tryCatch]{tryCatch()}}. A result keeps its
+warnings as caveats.
 }
 \details{
 \tabular{ll}{
@@ -15,7 +16,12 @@ the class \code{bngsa_warning} and one of its own. Catch them with \code{\link[=
    \code{bngsa_error_no_variance} \tab No uncertain input moves the target, so no index exists. \cr
    \code{bngsa_error_too_large} \tab The work does not fit \code{max_memory} of \code{\link[=bn_control]{bn_control()}}. \cr
    \code{bngsa_error_engine} \tab Python, a package or a worker is missing: see \code{\link[=engine_status]{engine_status()}}. \cr
-   \code{bngsa_warning_skipped} \tab \code{\link[=beta_entries]{beta_entries()}} had to skip the most sensitive row. \cr
+   \code{bngsa_warning_skipped} \tab \code{\link[=beta_entries]{beta_entries()}} skipped the most sensitive row, or over a quarter. \cr
+   \code{bngsa_warning_rare} \tab The uncertainty does not suit the rare events of this network. \cr
+   \code{bngsa_warning_data} \tab Cases were dropped, filled in or not weighted, or a root stays fixed. \cr
+   \code{bngsa_warning_misfit} \tab The posterior is far from the fit. \cr
+   \code{bngsa_warning_elicited} \tab A line or a column of an expert's table is in doubt, or blank. \cr
+   \code{bngsa_warning_order} \tab In \code{c()}, a rule for all rows hides a later statement. \cr
    \code{bngsa_warning_missing_rows} \tab Rows of \code{NA} that can affect the query were made uniform. \cr
    \code{bngsa_warning_precision} \tab The indices are less precise than was asked for. \cr
 }

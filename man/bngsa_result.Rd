@@ -30,6 +30,12 @@ for each level. An \emph{input} is an uncertain entry or row. The \emph{query} i
 evidence.
 }
 
+\section{Caveats}{
+
+A reason to doubt a result is given as a \link[=bngsa-conditions]{warning}, and kept with the result.
+\code{print()}, \code{summary()} and \code{\link[=bn_report]{bn_report()}} show it again. A sound analysis has none.
+}
+
 \section{Key columns}{
 
 \itemize{

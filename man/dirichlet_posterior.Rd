@@ -4,13 +4,33 @@
 \alias{dirichlet_posterior}
 \title{Whole rows, as certain as your data make them}
 \usage{
-dirichlet_posterior(data, iss = 1)
+dirichlet_posterior(
+  data,
+  iss = 1,
+  weights = NULL,
+  nodes = NULL,
+  missing = c("drop", "expected")
+)
 }
 \arguments{
-\item{data}{A data frame with a column for each discrete node. Other columns are ignored. A case
-with \code{NA} is left out of the tables that need the missing value.}
+\item{data}{A data frame with a column for each node that is needed, or a \code{\link[=table]{table()}} of counts.
+Other columns are ignored. haven's labelled columns are read by their labels.}
 
 \item{iss}{The imaginary sample size of the prior.}
+
+\item{weights}{How many cases each line stands for: a vector, or the name of a column.}
+
+\item{nodes}{The nodes whose tables the data inform; by default, all. Only they and their parents
+need columns. The other tables are left to \link[=c.bngsa_uncertainty]{other statements}.}
+
+\item{missing}{What to do with \code{NA}.
+\itemize{
+\item \code{"drop"} leaves a case out of the tables that need the missing value. That is biased unless
+values are missing purely by chance. It gets a caveat if a table loses over 5\% of the cases,
+or if the frequency of a level moves by a standard deviation.
+\item \code{"expected"} shares out each incomplete case by its exact posterior under \code{fit}. That treats
+filled-in values as seen, so the spread is too small, and a caveat says how much was filled.
+}}
 }
 \value{
 An object to pass as \code{uncertainty} to \code{\link[=bn_sobol]{bn_sobol()}}.
@@ -21,22 +41,26 @@ Each row is Dirichlet(counts + \code{iss} / size of its table), the posterior be
 }
 \details{
 The network gives the structure and the levels. The indices and the target's mean come from the
-posterior; \code{value}, \code{sensitivity_value} and \code{probability} are still taken at \code{fit}.
+posterior; \code{value}, \code{sensitivity_value} and \code{probability} are still taken at \code{fit}. If the two
+are far apart, as with other data or another \code{iss}, the result has a caveat.
+
+A root that \code{fit} holds at one level while the data show others, as after
+\code{bnlearn::mutilated()}, is an intervention. It stays fixed, and the result says so.
 }
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-cases <- data.frame(
-  Y1 = rep(c("no", "yes"), c(30, 20)),
-  Y2 = rep(c("no", "yes", "no", "yes"), c(21, 9, 14, 6)),
-  Y3 = rep(c("no", "yes", "no", "yes", "no", "yes"), c(15, 6, 5, 4, 8, 12))
-)
-bn_sobol(medical_test, c(Y3 = "yes"), uncertainty = dirichlet_posterior(cases))
+cases <- expand.grid(Y1 = c("no", "yes"), Y2 = c("no", "yes"), Y3 = c("no", "yes"))
+cases$count <- c(29, 17, 11, 1, 13, 11, 7, 11)
+counted <- dirichlet_posterior(cases, weights = "count")
+bn_sobol(medical_test, c(Y3 = "yes"), uncertainty = counted)
 \dontshow{\}) # examplesIf}
 }
 \seealso{
 Other uncertainties: 
 \code{\link{beta_entries}()},
+\code{\link{c.bngsa_uncertainty}()},
 \code{\link{dirichlet_rows}()},
-\code{\link{elicited}()}
+\code{\link{elicited}()},
+\code{\link{error_factor}()}
 }
 \concept{uncertainties}

@@ -8,15 +8,19 @@ dirichlet_rows(ess)
 }
 \arguments{
 \item{ess}{The equivalent sample size of a row: one number, or a vector named by node, which
-leaves the other nodes certain.}
+covers those nodes alone.}
 }
 \value{
 An object to pass as \code{uncertainty} to \code{\link[=bn_sobol]{bn_sobol()}}.
 }
 \description{
 Each row is Dirichlet(\code{ess * row}): as uncertain as if it had been estimated from \code{ess} cases.
-An entry \code{p} has the variance \code{p * (1 - p) / (ess + 1)}, so rare events stay rare. Zeros stay
-zero, and a row that holds a 1 is certain.
+An entry \code{p} has the variance \code{p * (1 - p) / (ess + 1)}. Zeros stay zero, and a row that holds a
+1 is certain.
+}
+\details{
+An entry under \code{1 / ess} then counts as never seen: nearly all its draws are close to 0, and a
+few are huge. Use \code{\link[=error_factor]{error_factor()}} for rare events.
 }
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -27,7 +31,9 @@ bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(c(smoke = 5
 \seealso{
 Other uncertainties: 
 \code{\link{beta_entries}()},
+\code{\link{c.bngsa_uncertainty}()},
 \code{\link{dirichlet_posterior}()},
-\code{\link{elicited}()}
+\code{\link{elicited}()},
+\code{\link{error_factor}()}
 }
 \concept{uncertainties}

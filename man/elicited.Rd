@@ -7,31 +7,47 @@
 elicited(table)
 }
 \arguments{
-\item{table}{A data frame. Columns other than those above are ignored.}
+\item{table}{A data frame, or the path of a file. Columns other than those above are ignored.}
 }
 \value{
 An object to pass as \code{uncertainty} to \code{\link[=bn_sobol]{bn_sobol()}}.
 }
 \description{
-Each line of \code{table} makes one entry, or one whole row, uncertain. All other rows are certain.
+Each line of \code{table} makes one entry, or one whole row, uncertain. \code{\link[=bn_sheet]{bn_sheet()}} writes such a
+table for experts to fill in. Blank lines, and all other rows, are left to
+\link[=c.bngsa_uncertainty]{other statements}, or else are certain.
 }
 \details{
 A line names its entry by \code{node}, \code{level}, and \code{row} or \code{parents}, as in the results of
 \code{\link[=bn_sensitivity]{bn_sensitivity()}}, whose lines are valid here. It then fills one of:\tabular{ll}{
    columns \tab the entry is \cr
-   \code{sd} \tab Beta, with its value in the network as mean \cr
    \code{lower}, \code{upper} \tab uniform between the two \cr
+   \code{lower}, \code{best}, \code{upper} \tab PERT: a Beta between the two, with its peak at \code{best} \cr
+   \code{lower}, \code{upper}, \code{confidence} \tab the Beta that has this central interval \cr
+   the same, and \code{best} \tab the Beta that is nearest to this interval and to \code{best} as its median \cr
+   \code{sd}, with or without \code{mean} \tab Beta, by default with its value in the network as mean \cr
    \code{shape1}, \code{shape2} \tab Beta with these shapes \cr
-   \code{ess} \tab part of a row that is Dirichlet(\code{ess * row}); \code{level} may be empty \cr
+   \code{ess} \tab part of a row as in \code{\link[=dirichlet_rows]{dirichlet_rows()}}; \code{level} may be empty \cr
+   \code{error_factor} \tab part of a row as in \code{\link[=error_factor]{error_factor()}}; \code{level} may be empty \cr
 }
 
+
+PERT's shapes are \code{1 + 4 * (best - lower) / (upper - lower)} and its mirror. "Nearest" is by
+least squares on the probabilities. A \code{confidence} of 0.8 may be written 80 or 80\%, and 100\% is
+the same as none.
 
 The rest of an entry's row covaries proportionally, so a row can have only one uncertain entry.
-For more, give the row an \code{ess}.
-
-The table may come from a spreadsheet: headers in any case, empty lines, decimal commas and
-\verb{\%} are understood. Errors count lines as the data frame does, from 1 below the header.
+Two lines that say the same, as of both levels of a row of two, count once.
 }
+\section{Spreadsheets}{
+
+A file may be an Excel workbook, or text with commas, semicolons or tabs, in UTF-8, UTF-16 or a
+legacy code page. Titles above the header, empty lines, decimal commas and \verb{\%} are understood.
+Headers may be in any case, and \code{min}, \code{max}, \code{mode} and \verb{most likely} will do. What could mean
+two things is an error that names the line: as the file counts them, or for a data frame from 1
+below the header. Text files need the package readr, and workbooks readxl and xml2.
+}
+
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 ranges <- data.frame(
@@ -39,7 +55,8 @@ ranges <- data.frame(
   level = "yes",
   parents = c("", "smoke = yes", "smoke = yes"),
   lower = c(0.2, 0.45, 0.05),
-  upper = c(0.5, 0.7, 0.2)
+  best = c(0.45, 0.6, 0.1),
+  upper = c(0.6, 0.7, 0.2)
 )
 bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = elicited(ranges))
 \dontshow{\}) # examplesIf}
@@ -47,7 +64,9 @@ bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = elicited(ranges))
 \seealso{
 Other uncertainties: 
 \code{\link{beta_entries}()},
+\code{\link{c.bngsa_uncertainty}()},
 \code{\link{dirichlet_posterior}()},
-\code{\link{dirichlet_rows}()}
+\code{\link{dirichlet_rows}()},
+\code{\link{error_factor}()}
 }
 \concept{uncertainties}

@@ -111,3 +111,16 @@ in_new_process <- function(f, ..., env = character(), run = callr::r) {
   testthat::skip_if(!nzchar(system.file("Meta", package = "bngsa")), "the package is not installed")
   run(f, list(...), env = c(callr::rcmd_safe_env(), env))
 }
+
+# Evaluate `x` without the caveats of these kinds, which other tests are about.
+despite <- function(kinds, x) {
+  suppressWarnings(x, classes = paste0("bngsa_warning_", kinds))
+}
+
+expect_caveat <- function(object, kind, text) {
+  testthat::expect_warning(res <- object, text, class = paste0("bngsa_warning_", kind))
+  testthat::expect_match(summary(res)$caveats, text, all = FALSE)
+  invisible(res)
+}
+
+yn <- c("yes", "no")

@@ -59,7 +59,7 @@ test_that("rare targets and their complements keep their digits", {
   for (ess in c(20, 1e12)) {
     ratio <- 9999 / (ess + 1)
     for (level in c("yes", "no")) {
-      res <- bn_sobol(fit, c(X4 = level), uncertainty = dirichlet_rows(ess))
+      res <- despite("rare", bn_sobol(fit, c(X4 = level), uncertainty = dirichlet_rows(ess)))
       expect_equal(res$total, rep((1 + ratio)^2 / (3 + 3 * ratio + ratio^2), 3), tolerance = 1e-9)
       expect_equal(res$first_order * (3 + 3 * ratio + ratio^2), rep(1, 3), tolerance = 1e-9)
     }

@@ -71,7 +71,7 @@ test_that("a line that cannot affect the query is listed as skipped", {
 
 test_that("a faulty line is named, with the way out", {
   expect_input_error(
-    analyse(rbind(clean, changed(1, level = "EU")[1, ])),
+    analyse(rbind(clean, changed(1, level = "EU", sd = 0.1)[1, ])),
     "Line 5 of `table` and line 1"
   )
   expect_input_error(
@@ -89,7 +89,6 @@ test_that("a faulty line is named, with the way out", {
   )
   expect_input_error(analyse(changed(2, upper = 50)), "between 0 and 1")
   expect_input_error(analyse(changed(2, upper = NA)), "needs both")
-  expect_input_error(analyse(changed(1, sd = NA)), "states no uncertainty")
   expect_input_error(analyse(changed(1, ess = 3)), "more than one way")
   expect_input_error(analyse(changed(3, shape1 = 0)), "must be positive")
   expect_input_error(analyse(changed(4, ess = "many")), "Line 4 of `table` has \"many\"")
@@ -103,5 +102,92 @@ test_that("a faulty line is named, with the way out", {
   expect_input_error(analyse(cbind(clean, row = 1.5)), "has `row` 1.5")
   expect_input_error(analyse(cbind(clean, SD = 1)), "two columns")
   expect_input_error(analyse(clean[0, ]), "no lines")
-  expect_input_error(elicited("table.csv"), "read.csv()")
+  expect_input_error(elicited("table.csv"), "There is no file")
+})
+
+coin <- make_fit(list(A = yn), list(NULL), list(c(0.5, 0.5)))
+line_of <- function(...) data.frame(node = "A", level = "yes", ..., check.names = FALSE)
+stated <- function(table, fit = coin) bn_sobol(fit, c(A = "yes"), uncertainty = elicited(table))
+mean_of <- function(...) summary(stated(line_of(...)))$mean
+
+test_that("a best guess and a mean are used, under any of their names", {
+  expect_equal(mean_of(lower = 0.05, best = 0.1, upper = 0.6), 0.175)
+  expect_equal(mean_of(Min = 0.05, mode = 0.1, MAX = 0.6), 0.175)
+  expect_equal(mean_of(`lower bound` = 0.05, `Most likely` = 0.1, high = 0.6), 0.175)
+  expect_equal(mean_of(`low (%)` = 5, best.guess = "10 %", `Upper, in percent` = 60), 0.175)
+  expect_equal(mean_of(mean = 0.2, sd = 0.05), 0.2)
+  expect_equal(stated(line_of(mean = 0.2, `Std. dev.` = 0.05))$sd, 0.05)
+})
+
+test_that("a confidence makes the range a central interval, however it is written", {
+  ends <- stats::qbeta(c(0.1, 0.5, 0.9), 6, 9)
+  for (confidence in list(0.8, 80, "80 %", "0,8")) {
+    expect_equal(mean_of(lower = ends[[1]], upper = ends[[3]], confidence = confidence), 0.4)
+  }
+  expect_equal(mean_of(lower = ends[[1]], median = ends[[2]], upper = ends[[3]], conf = 80), 0.4)
+  expect_equal(mean_of(lower = 0.05, best = 0.1, upper = 0.6, confidence = 100), 0.175)
+})
+
+test_that("an error factor covers the whole row", {
+  expect_equal(
+    numbers(stated(data.frame(node = "A", `error factor` = 3))),
+    numbers(bn_sobol(coin, c(A = "yes"), uncertainty = error_factor(3)))
+  )
+})
+
+test_that("lines that mirror each other count once", {
+  lines <- bn_sensitivity(medical_test, c(Y3 = "yes"))
+  lines <- transform(lines, lower = value - 0.04, best = value, upper = value + 0.04)
+  run <- function(lines) bn_sobol(medical_test, c(Y3 = "yes"), uncertainty = elicited(lines))
+  expect_equal(numbers(run(lines)), numbers(run(lines[!duplicated(lines[c("node", "row")]), ])))
+  both <- data.frame(node = "A", level = yn, shape1 = 2:3, shape2 = 3:2)
+  expect_equal(summary(stated(both))$mean, 0.4)
+  expect_input_error(stated(transform(both, shape1 = 2, shape2 = 3)), "both make the row")
+})
+
+test_that("what is doubtful is used, with a caveat", {
+  rare <- set_entries(coin, "A", 1:2, c(0.1, 0.9))
+  res <- expect_caveat(
+    stated(line_of(lower = 0.8, upper = 0.95), rare),
+    "elicited",
+    "Line 1 .* where P[(]A = yes[)] is 0.1.*wrong one"
+  )
+  expect_equal(summary(res)$mean, 0.875)
+  expect_silent(stated(line_of(lower = 0.12, upper = 0.2, comment = "sure", id = 3), rare))
+  for (header in c("bset", "expert estimate", "p50")) {
+    table <- stats::setNames(line_of(0.2, 0.5, 0.7), c("node", "level", "lower", header, "upper"))
+    expect_caveat(stated(table), "elicited", paste0(header, "\", which were not used"))
+  }
+  expect_caveat(
+    stated(line_of(lower = 0.3, best = 0.301, upper = 0.8, confidence = 0.9)),
+    "elicited",
+    "fits no Beta"
+  )
+})
+
+test_that("a blank line is left to the next statement, or gets a caveat", {
+  blank <- rbind(changed(1, sd = NA), data.frame(node = "Filled in by us", clean[NA_integer_, -1]))
+  run <- function(...) bn_sobol(fit, c(Y = TRUE), uncertainty = c(elicited(blank), ...))
+  res <- expect_silent(run(dirichlet_rows(c(A = 23))))
+  expect_equal(res$sd[res$node == "A"], 0.1)
+  res <- expect_caveat(run(), "elicited", "Line 1 of `table` is blank")
+  expect_equal(nrow(res), 3)
+  expect_error(stated(line_of(sd = NA, confidence = 0.9)), "all blank", class = "bngsa_error")
+})
+
+test_that("a faulty line of the newer columns is named", {
+  fails <- function(text, ...) expect_input_error(stated(line_of(...)), text)
+  fails("needs both `lower` and `upper`", best = 0.3)
+  fails("needs an `sd`", mean = 0.3)
+  fails("just under 0.3", mean = 0.1, sd = 0.3)
+  fails("more than one way", lower = 0.1, upper = 0.3, mean = 0.2)
+  fails("more than one way", sd = 0.1, confidence = 0.9)
+  fails("lie between `lower` and `upper`", lower = 0.1, best = 0.4, upper = 0.3)
+  fails("Write it as 0.8", lower = 0.1, upper = 0.3, confidence = 4)
+  fails("equals a bound", lower = 0.1, best = 0.1, upper = 0.3, confidence = 0.9)
+  fails("No value lies beyond", lower = 0, upper = 0.3, confidence = 0.9)
+  fails("has a median", lower = 0.1, median = 0.2, upper = 0.3)
+  fails("must be over 1", error_factor = 1)
+  fails("two columns for `best`", lower = 0.1, best = 0.2, mode = 0.2, upper = 0.3)
+  fails("a percentage or a probability", `lower %` = 0.1, `upper %` = 0.3)
 })

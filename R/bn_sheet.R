@@ -1,0 +1,84 @@
+#' A form for experts
+#'
+#' Lists the rows that matter most, each with a question in plain words and empty cells for the
+#' answer. [elicited()] reads the filled form back, and leaves blank lines to the next statement.
+#'
+#' An expert fills in `lower` and `upper`, the least and the most that the probability could be,
+#' and `best`, their best guess. `confidence`, if given, is the chance that the range holds the
+#' true value. `value` is the network's own; delete that column if it might sway the expert.
+#'
+#' In a CSV file, a label that a spreadsheet would take for a formula or a date, such as `=A` or
+#' `5-12`, gets an apostrophe in front. A workbook needs none, and has a worksheet of instructions.
+#' They need the packages readr and openxlsx, respectively.
+#'
+#' @param res A result of [bn_sobol()] or [bn_sensitivity()]. Its lines are taken in their order.
+#' @param file `NULL`, or a file to write, ending in `.csv` or `.xlsx`. One that exists is replaced,
+#'   unless it holds answers.
+#' @param top How many rows to ask about. Rows that hold a 1 cannot vary, and are left out.
+#' @return A data frame of the [key columns][bngsa_result], `question`, and the empty `lower`,
+#'   `best`, `upper` and `confidence`; invisibly, if it was written.
+#' @export
+#' @examplesIf engine_status()$ready
+#' res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = error_factor(2))
+#' sheet <- bn_sheet(res, top = 3)
+#' sheet$question
+#'
+#' sheet[1, c("lower", "best", "upper")] <- c(0.45, 0.5, 0.55)
+#' bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = c(elicited(sheet), error_factor(2)))
+bn_sheet <- function(res, file = NULL, top = 20) {
+  record <- check_result(res, c("sobol", "sensitivity"))
+  check_limit(top)
+  format <- if (!is.null(file)) check_output_file(file, c("csv", "xlsx"))
+  network <- record$question$network
+  lines <- as.data.frame(res)[!is.na(res$node), key_names]
+  if (record$kind == "sensitivity") {
+    lines <- lines[lines$value > 0 & lines$value < 1, ]
+  }
+  lines <- utils::head(lines[!duplicated(lines[c("node", "row")]), ], top)
+  if (!nrow(lines)) {
+    fail_input("There is nothing to ask: `res` has no row that can vary.")
+  }
+  nodes <- match(lines$node, network$nodes)
+  rows <- engine_rows(network, nodes, lines$row)
+  # A whole row may be described by an entry that cannot occur. Ask about one that can.
+  for (line in which(lines$value == 0)) {
+    values <- row_values(network, nodes[[line]], rows[[line]])
+    if (
+      sum(values > 0) > 1 &&
+        lines$parameter[[line]] == describe_row(network, nodes[[line]], rows[[line]])
+    ) {
+      lines$level[[line]] <- network$levels[[nodes[[line]]]][[which.max(values)]]
+      lines$value[[line]] <- max(values)
+    }
+  }
+  lines$question <- unlist(Map(ask_in_words, nodes, rows, lines$level, list(network)))
+  lines[answer_names] <- NA_real_
+  row.names(lines) <- NULL
+  if (is.null(file)) {
+    return(lines)
+  }
+  write_sheet(lines, file, format)
+  invisible(lines)
+}
+
+answer_names <- c("lower", "best", "upper", "confidence")
+
+ask_in_words <- function(node, row, level, network) {
+  parents <- network$parents[[node]]
+  at <- arrayInd(row + 1, c(lengths(network$levels[parents]), 1L))[seq_along(parents)]
+  given <- sprintf(
+    "%s is %s",
+    network$nodes[parents],
+    quoted(unlist(Map(`[[`, network$levels[parents], at)))
+  )
+  last <- length(given)
+  if (last > 2) {
+    given <- c(paste(given[-last], collapse = ", "), given[[last]])
+  }
+  sprintf(
+    "%s likely is it that %s is %s?",
+    if (last) sprintf("When %s, how", paste(given, collapse = " and ")) else "How",
+    network$nodes[[node]],
+    quoted(level)
+  )
+}

@@ -1,0 +1,146 @@
+# Read an elicitation table from a file. Gives its `columns` as text under their headers, the
+# number of each `line` in the file, its `source`, and whether its code page is `legacy`.
+read_sheet_file <- function(path) {
+  if (!file.exists(path) || dir.exists(path)) {
+    fail_input(
+      sprintf("There is no file %s.", quoted(path)),
+      sprintf("The working directory is %s.", quoted(getwd()))
+    )
+  }
+  source <- as_label(basename(path))
+  bytes <- readBin(path, "raw", file.size(path))
+  starts_with <- function(...) identical(bytes[seq_along(c(...))], as.raw(c(...)))
+  if (starts_with(0x50, 0x4b, 3, 4) || starts_with(0xd0, 0xcf, 0x11, 0xe0)) {
+    return(read_workbook(path, source, zipped = starts_with(0x50)))
+  }
+  need_package("readr", "Reading a CSV file")
+  text <- decode_text(bytes, source)
+  cells <- split_text(text$text, source)
+  c(below_header(cells, source), legacy = text$legacy)
+}
+
+has_answers <- function(sheet) {
+  answers <- sheet$columns[read_headers(names(sheet$columns)) %in% statement_columns]
+  !all(is.na(read_cells(unlist(answers))))
+}
+
+# `cells` is a matrix of text, with NA past the end of a line.
+header_lines <- function(cells) {
+  named <- matrix(read_headers(cells) %in% "node", nrow(cells))
+  Filter(function(line) is_header(cells[line, ]), which(rowSums(named) > 0))
+}
+
+below_header <- function(cells, source) {
+  headers <- header_lines(cells)
+  typed <- cells[headers[[1]], ]
+  for (again in headers[-1]) {
+    check_lines(
+      line_place(again, source),
+      !identical(read_headers(cells[again, ]), read_headers(typed)),
+      "is a second header, with other columns",
+      "Keep one table in the file."
+    )
+  }
+  line <- setdiff(seq_len(nrow(cells))[-seq_len(headers[[1]])], headers)
+  beyond <- matrix(read_cells(cells[line, is.na(typed)]), length(line))
+  check_lines(
+    line_place(line, source),
+    rowSums(!is.na(beyond)) > 0,
+    "has more cells than the header",
+    "Put quotes around cells that hold the separator, such as numbers with a decimal comma."
+  )
+  columns <- lapply(which(!is.na(typed)), function(column) cells[line, column])
+  list(columns = rlang::set_names(columns, typed[!is.na(typed)]), line = line, source = source)
+}
+
+# A legacy code page does not name itself. Its bytes are kept as Latin-1, which loses none, until
+# the network's labels can tell which it is.
+decode_text <- function(bytes, source) {
+  start <- paste(utils::head(bytes, 4), collapse = "")
+  marks <- c(
+    "UTF-32LE" = "fffe0000",
+    "UTF-32BE" = "0000feff",
+    "UTF-16LE" = "fffe",
+    "UTF-16BE" = "feff"
+  )
+  encoding <- names(marks)[startsWith(start, marks)][1]
+  zeros <- which(bytes == 0)
+  if (is.na(encoding) && length(zeros) > length(bytes) / 20) {
+    encoding <- if (mean(zeros %% 2) < 0.5) "UTF-16LE" else "UTF-16BE"
+  }
+  legacy <- is.na(encoding) && !length(zeros) && !validUTF8(rawToChar(bytes))
+  from <- if (legacy) {
+    "ISO-8859-1"
+  } else if (is.na(encoding)) {
+    "UTF-8"
+  } else {
+    encoding
+  }
+  text <- tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(error) NA)
+  if (is.na(text)) {
+    fail_input(
+      sprintf("%s holds bytes that are no text, and is no Excel workbook.", quoted(source)),
+      "Save it as .xlsx or as CSV."
+    )
+  }
+  list(text = gsub("\r\n?", "\n", sub("^\ufeff+", "", text)), legacy = legacy)
+}
+
+with_best_code_page <- function(table, network) {
+  pages <- c(paste0("CP", c(1252, 1250:1251, 1253:1258, 874, 850, 852, 437, 866)), "MACINTOSH")
+  pages <- c(
+    pages,
+    "ISO-8859-15",
+    "ISO-8859-2",
+    "KOI8-R",
+    "UTF-8",
+    paste0("CP", c(932, 936, 949, 950))
+  )
+  keys <- c("node", "level", "parents")
+  labels <- fold_label(c(network$nodes, unlist(network$levels)))
+  labels <- unique(labels[grepl("[^ -~]", labels, useBytes = TRUE)])
+  readings <- lapply(pages, function(page) {
+    lapply(table[keys], function(x) {
+      bytes <- iconv(x, "UTF-8", "ISO-8859-1", toRaw = TRUE)
+      text <- tryCatch(iconv(bytes, page, "UTF-8"), error = function(error) x)
+      ifelse(is.na(text) | is.na(x), x, text)
+    })
+  })
+  scores <- vapply(readings, FUN.VALUE = 1, function(cells) {
+    text <- fold_label(unlist(cells))
+    sum(vapply(labels, function(label) nchar(label) * sum(grepl(label, text, fixed = TRUE)), 1))
+  })
+  replace(table, keys, readings[[which.max(scores)]])
+}
+
+# The separator is the one that gives a header. A `sep=` line is then just a line above it.
+split_text <- function(text, source) {
+  for (separator in c(",", ";", "\t", "|")) {
+    lines <- strsplit(text, "\n", fixed = TRUE)[[1]]
+    width <- 2 + max(0, 2 * lengths(strsplit(lines, separator, fixed = TRUE)))
+    block <- paste0(paste0("x", seq_len(width), collapse = separator), "\n", text, "\n")
+    # The first edition of readr's parser takes lines of any length, and tells their ends.
+    cells <- suppressWarnings(readr::with_edition(
+      1,
+      readr::read_delim(
+        charToRaw(block),
+        separator,
+        col_types = readr::cols(.default = "c"),
+        na = character(),
+        skip_empty_rows = FALSE,
+        progress = FALSE
+      )
+    ))
+    problems <- readr::problems(cells)
+    cells <- unname(as.matrix(cells))
+    if (length(cells) && length(header_lines(cells))) {
+      check_lines(
+        line_place(problems$row, source),
+        !endsWith(problems$expected, "columns"),
+        "has a quotation mark that is not closed, or one inside quotes that is not doubled"
+      )
+      return(cells)
+    }
+  }
+  fail_no_header(source, "No line of it has such headers, between commas, semicolons or tabs.")
+}

@@ -1,0 +1,58 @@
+# Write a form for experts.
+write_sheet <- function(lines, file, format) {
+  need_package(if (format == "csv") "readr" else "openxlsx", sprintf("Writing a .%s file", format))
+  check_no_answers(file)
+  made <- tempfile(fileext = paste0(".", format))
+  on.exit(unlink(made))
+  if (format == "csv") {
+    text <- vapply(lines, is.character, NA)
+    lines[text] <- lapply(lines[text], guard_text)
+    lines$value <- as_label(lines$value)
+    readr::write_excel_csv(lines, made, na = "", quote = "needed", progress = FALSE)
+  } else {
+    openxlsx::saveWorkbook(sheet_workbook(lines), made)
+  }
+  deliver_file(made, file)
+}
+
+# A script that is run again must not wipe out what an expert has filled in since.
+check_no_answers <- function(file) {
+  sheet <- if (file.exists(file)) {
+    tryCatch(read_sheet_file(file), bngsa_error_input = function(error) NULL)
+  }
+  if (!is.null(sheet) && has_answers(sheet)) {
+    fail_input(
+      sprintf("%s holds answers, which writing the form would wipe out.", quoted(file)),
+      "Choose another `file`, or delete this one."
+    )
+  }
+}
+
+sheet_workbook <- function(lines) {
+  book <- openxlsx::createWorkbook(creator = "bngsa")
+  openxlsx::addWorksheet(book, "Questions")
+  openxlsx::writeData(book, 1, lines, headerStyle = openxlsx::createStyle(textDecoration = "bold"))
+  style <- function(columns, ...) {
+    look <- openxlsx::createStyle(valign = "top", ...)
+    openxlsx::addStyle(book, 1, look, 1 + seq_len(nrow(lines)), match(columns, names(lines)), TRUE)
+  }
+  style(c("parameter", "node", "level", "parents", "question"), numFmt = "TEXT", wrapText = TRUE)
+  style(c("row", "value"), fontColour = "#595959")
+  style(answer_names, fgFill = "#FFF8DC", border = "TopBottomLeftRight", borderColour = "#BFBFBF")
+  openxlsx::setColWidths(book, 1, seq_along(lines), c(26, 14, 12, 22, 5, 10, 56, rep(11, 4)))
+  openxlsx::freezePane(book, 1, firstRow = TRUE)
+  openxlsx::pageSetup(book, 1, "landscape", fitToWidth = TRUE)
+  openxlsx::addWorksheet(book, "How to answer")
+  openxlsx::writeData(book, 2, sheet_instructions)
+  openxlsx::setColWidths(book, 2, 1, 100)
+  book
+}
+
+sheet_instructions <- c(
+  "Answer in the shaded cells, with probabilities such as 0.05 or 5%.",
+  "lower and upper: the least and the most that the probability could plausibly be.",
+  "best: your best guess.",
+  "confidence: how sure you are that the truth lies between lower and upper, such as 80%.",
+  "Leave confidence empty if you are certain of that, and a line empty if you cannot judge it.",
+  "value is the number that the model has now. Please leave the other cells as they are."
+)
