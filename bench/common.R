@@ -60,3 +60,29 @@ print_table <- function(heading, table) {
 as_table <- function(lines) {
   do.call(rbind, lapply(lines, as.data.frame, check.names = FALSE))
 }
+
+# Draw cases from a network, and lose a share of their values at random.
+simulate_cases <- function(fit, count, lost = 0) {
+  nodes <- unclass(fit)
+  codes <- list()
+  while (length(codes) < length(nodes)) {
+    for (name in setdiff(names(nodes), names(codes))) {
+      prob <- nodes[[name]][["prob"]]
+      parents <- names(dimnames(prob))[-1]
+      if (all(parents %in% names(codes))) {
+        strides <- cumprod(c(1, dim(prob)[-1]))[seq_along(parents)]
+        row <- Reduce(
+          `+`,
+          Map(function(x, by) by * (x - 1), codes[parents], strides),
+          rep(1, count)
+        )
+        rows <- matrix(replace(prob, is.na(prob), 1), nrow(prob))[, row, drop = FALSE]
+        codes[[name]] <- max.col(t(log(rows) - log(stats::rexp(length(rows)))), "first")
+      }
+    }
+  }
+  list2DF(Map(codes, names(codes), f = function(x, name) {
+    levels <- levels_of(fit, name)
+    factor(levels[replace(x, stats::runif(count) < lost, NA)], levels)
+  }))
+}

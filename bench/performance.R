@@ -186,6 +186,37 @@ tuning <- function() {
   })
 }
 
+error_factors <- function(name) {
+  seconds <- vapply(list(error_factor(2), rows), FUN.VALUE = 1, function(uncertainty) {
+    median_seconds(query_call(queries[[name]], uncertainty = uncertainty))
+  })
+  list(
+    network = name,
+    "error_factor(2), ms" = 1000 * seconds[[1]],
+    "dirichlet_rows(20), ms" = 1000 * seconds[[2]],
+    ratio = seconds[[1]] / seconds[[2]]
+  )
+}
+
+largest_tables <- function(name) {
+  found <- measure_alone(query_call, queries[[name]], uncertainty = error_factor(2))
+  list(network = name, method = found$method, s = found$seconds, "peak MiB" = found$peak)
+}
+
+missing_values <- function() {
+  fit <- read_network(queries$alarm$name)
+  seconds <- vapply(c(2e4, 2e5), FUN.VALUE = 1, function(count) {
+    data <- withr::with_seed(1, simulate_cases(fit, count, 0.1))
+    posterior <- dirichlet_posterior(data, missing = "expected")
+    median_seconds(query_call(queries$alarm, uncertainty = posterior))
+  })
+  list(list(
+    "20,000 cases, s" = seconds[[1]],
+    "200,000, s" = seconds[[2]],
+    ratio = seconds[[2]] / seconds[[1]]
+  ))
+}
+
 every_query <- function(name) {
   auto <- measure_alone(query_call, queries[[name]], uncertainty = rows)
   exact <- if (auto$method == "exact") {
@@ -219,6 +250,11 @@ tables <- list(
   "Time outside the engine" = function() {
     lapply(c(papers_networks, "pigs", "link", "munin2", "water"), time_in_r)
   },
+  "Error factors" = function() lapply(papers_networks, error_factors),
+  "Error factors on the largest tables" = function() {
+    lapply(c("mildew", "barley", "diabetes", "munin1", "pathfinder"), largest_tables)
+  },
+  "Missing values" = missing_values,
   "Start-up" = function() list(start_up()),
   "Tuning" = tuning,
   "Rate of arithmetic" = function() {

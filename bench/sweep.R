@@ -4,7 +4,6 @@ library(bngsa)
 source("bench/common.R")
 
 findings_per_query <- c(0, 0, 1, 3)
-uncertainties <- list(beta = beta_entries(), dirichlet = dirichlet_rows(20))
 capped <- bn_control(max_samples = 2^17) # for sampling where exact is the default
 outcomes <- character()
 scores <- list()
@@ -13,7 +12,29 @@ attempt <- function(x) {
   tryCatch(without_warnings(x), bngsa_error = identity)
 }
 
-check_indices <- function(res, probability) {
+# Answers for the top rows of a query, by way of a sheet, as ranges around their values.
+expert_answers <- function(fit, target, evidence) {
+  sheet <- attempt(bn_sheet(bn_sensitivity(fit, target, evidence), top = 4))
+  if (is.data.frame(sheet)) {
+    odds <- stats::qlogis(pmin(sheet$value, 1 - 1e-9))
+    sheet[c("lower", "best", "upper")] <- lapply(-1:1, function(x) stats::plogis(odds + x))
+    sheet$confidence <- rep_len(c(NA, 0.8), nrow(sheet))
+    elicited(sheet)
+  }
+}
+
+uncertainties <- list(
+  beta = function(...) beta_entries(),
+  dirichlet = function(...) dirichlet_rows(20),
+  factor = function(...) error_factor(2),
+  mixed = function(fit, ...) {
+    nodes <- sample(names(fit), ceiling(length(fit) / 2))
+    data <- dirichlet_posterior(simulate_cases(fit, 300, 0.03), nodes = nodes, missing = "expected")
+    do.call(c, Filter(length, list(expert_answers(fit, ...), data, error_factor(3))))
+  }
+)
+
+check_indices <- function(res, probability, kind) {
   summary <- summary(res)
   indices <- as.matrix(res[c("first_order", "shapley", "total")])
   stopifnot(
@@ -26,7 +47,8 @@ check_indices <- function(res, probability) {
     abs(summary$probability - probability) < 1e-9,
     summary$variance > 0,
     res$first_order <= res$total,
-    !is.unsorted(-res$total)
+    !is.unsorted(-res$total),
+    kind != "factor" || !is.unsorted(c(summary$interval, summary$probability)[c(1, 3, 2)])
   )
   if (summary$method == "exact") {
     stopifnot(
@@ -34,8 +56,8 @@ check_indices <- function(res, probability) {
       res$shapley <= res$total,
       sum(res$first_order) < 1 + 1e-8,
       sum(res$total) > 1 - 1e-8,
-      abs(summary$mean - probability) < 1e-9,
-      summary$variance <= probability * (1 - probability) + 1e-12
+      kind %in% c("factor", "mixed") || abs(summary$mean - probability) < 1e-9,
+      summary$variance <= summary$mean * (1 - summary$mean) + 1e-12
     )
   } else if (summary$converged) {
     stopifnot(res$first_order_se <= 0.01, res$total_se <= 0.01, res$shapley_se <= 0.01)
@@ -80,7 +102,8 @@ check_no_variance <- function(fit, target, evidence, kind) {
 
 run_query <- function(fit, target, evidence, kind) {
   probability <- make_peer(fit, target, evidence)$probability()
-  run <- function(...) attempt(bn_sobol(fit, target, evidence, uncertainties[[kind]], ...))
+  uncertainty <- uncertainties[[kind]](fit, target, evidence)
+  run <- function(...) attempt(bn_sobol(fit, target, evidence, uncertainty, ...))
   res <- run(shapley = TRUE)
   if (probability < 0) {
     stopifnot(inherits(res, "bngsa_error_evidence"))
@@ -93,7 +116,7 @@ run_query <- function(fit, target, evidence, kind) {
   if (inherits(res, "error")) {
     stop(res)
   }
-  outcome <- check_indices(res, probability)
+  outcome <- check_indices(res, probability, kind)
   if (outcome == "exact") {
     compare_sampling(res, run(method = "sampling", control = capped))
   } else {
@@ -124,14 +147,14 @@ for (name in grep(Sys.getenv("ONLY"), networks, value = TRUE)) {
         seconds,
         outcome
       ))
-      outcomes <- c(outcomes, outcome)
+      outcomes <- c(outcomes, stats::setNames(outcome, kind))
     }
   }
 }
 
 print_table(
   "Outcomes",
-  as.data.frame(table(outcome = outcomes), responseName = "runs", stringsAsFactors = FALSE)
+  cbind(outcome = sort(unique(outcomes)), as.data.frame.matrix(table(outcomes, names(outcomes))))
 )
 cat(sprintf(
   "\n%d runs. Of %d sampled indices over 0.001, %.1f%% are within two standard errors.\n",
