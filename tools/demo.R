@@ -1,4 +1,4 @@
-# make demo [FIT=file.rds TARGET=NODE=level] [EVIDENCE="A=x;B=y"] [ESS=20]
+# make demo [FIT=file.rds TARGET=NODE=level] [EVIDENCE="A=x;B=y"] [FACTOR=3 | ESS=20]
 library(bngsa)
 options(rlang_backtrace_on_error = "none")
 
@@ -20,7 +20,7 @@ read_pairs <- function(text, nodes) {
   unlist(pairs)
 }
 
-given <- as.list(Sys.getenv(c("FIT", "TARGET", "EVIDENCE", "ESS")))
+given <- as.list(Sys.getenv(c("FIT", "TARGET", "EVIDENCE", "FACTOR", "ESS")))
 fit <- chest_clinic
 if (nzchar(given$FIT)) {
   fit <- tryCatch(suppressWarnings(readRDS(given$FIT)), error = function(error) {
@@ -35,12 +35,19 @@ if (nzchar(given$FIT)) {
 
 target <- read_pairs(given$TARGET, names(fit))
 evidence <- read_pairs(strsplit(given$EVIDENCE, ";")[[1]], names(fit))
-uncertainty <- if (nzchar(given$ESS)) dirichlet_rows(as.numeric(given$ESS)) else beta_entries()
-set.seed(1)
-tryCatch(
-  print(bn_sobol(fit, target, evidence, uncertainty)),
-  bngsa_error = function(error) {
-    offers_rows <- grepl("dirichlet_rows", conditionMessage(error))
-    stop_with(conditionMessage(error), if (offers_rows) "\nAdd ESS=20 for dirichlet_rows(20).")
+uncertainty <- function() {
+  if (nzchar(given$ESS) && nzchar(given$FACTOR)) {
+    stop_with("Give FACTOR or ESS, not both.")
   }
+  if (nzchar(given$ESS)) {
+    return(dirichlet_rows(as.numeric(given$ESS)))
+  }
+  error_factor(if (nzchar(given$FACTOR)) as.numeric(given$FACTOR) else 2)
+}
+
+set.seed(1)
+# The printed result repeats its warnings, as caveats.
+tryCatch(
+  print(suppressWarnings(bn_sobol(fit, target, evidence, uncertainty()))),
+  bngsa_error = function(error) stop_with(conditionMessage(error))
 )

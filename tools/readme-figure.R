@@ -1,6 +1,6 @@
 # Draws the README's figure.
 library(bngsa)
 
-res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(50))
+res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = error_factor(2))
 dir.create("man/figures", showWarnings = FALSE)
 ggplot2::ggsave("man/figures/ranking.png", plot(res, top = 8), width = 7, height = 3.6, dpi = 110)
