@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 from hypothesis import assume
+from numpy.testing import assert_allclose
 
 import reference as ref
 from bngsa import Control, ExpectedValue, Network, Query, sobol
@@ -76,9 +77,11 @@ def random_case(seed, findings=0, inputs=5, points=2, kinds=4, zeros=0.15, level
     lines, rules = [], {}
     for at in rng.choice(len(rows), min(inputs, len(rows)), replace=False, p=chance / chance.sum()):
         row = ref.row_of(tables, *rows[at])
-        line, rules[rows[at]] = _random_line(rng, row, rng.integers(kinds), points)
+        line, rules[rows[at]] = random_line(rng, row, rng.integers(kinds), points)
         lines.append({"node": rows[at][0], "row": rows[at][1], **line})
-    truth = ref.Anova(parents, tables, rules, target, evidence)
+    truth = ref.Anova(
+        rules, lambda rows: ref.query(*ref.with_rows(parents, tables, rows), target, evidence)
+    )
     network = Network.from_tables(parents, tables)
     return Case(network, query_of(target, evidence), elicited(lines), truth)
 
@@ -89,7 +92,7 @@ def varying_case(seed, **options):
     return case
 
 
-def _random_line(rng, row, kind, points):
+def random_line(rng, row, kind, points):
     level = int(rng.choice(np.flatnonzero(row)))
     if kind == 0:
         variance = row[level] * (1 - row[level]) * rng.uniform(0.02, 0.3)
@@ -126,3 +129,24 @@ def grid(side, seed=0):
     rng = np.random.default_rng(seed)
     parents = [[v - side] * (v >= side) + [v - 1] * (v % side > 0) for v in range(side**2)]
     return Network.from_tables(parents, [rng.dirichlet([1, 1], [2] * len(own)) for own in parents])
+
+
+def scores(columns, expected):
+    """Errors in standard errors, where the index is not known beforehand."""
+    errors = np.concatenate([columns[name] - expected[name] for name in expected])
+    se = np.concatenate([columns[f"{name}_se"] for name in expected])
+    assert_allclose(errors[se < 1e-9], 0, atol=1e-8)
+    return np.abs(errors[se >= 1e-9]) / se[se >= 1e-9]
+
+
+def assert_calibrated(found):
+    found = np.concatenate(found)
+    assert len(found) > 150
+    assert 0.91 < np.mean(found < 2) < 0.99
+
+
+def lines(columns):
+    records = [
+        dict(zip(columns, line, strict=True)) for line in zip(*columns.values(), strict=True)
+    ]
+    return {(line["node"], line["row"], line["level"]): line for line in records}

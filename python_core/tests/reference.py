@@ -123,12 +123,13 @@ def few_points(rows, w):
 class Anova:
     """All partial variances, for `rules = {(node, row): (rows, weights)}`."""
 
-    def __init__(self, parents, tables, rules, target, evidence=None):
+    def __init__(self, rules, query_with):
+        """`query_with(rows)` gives the query (samples) or a whole node (samples, levels)."""
         self.keys = list(rules)
         ws = [w for _, w in rules.values()]
         grid = np.indices([len(w) for w in ws])
         rows = {key: rules[key][0][at.ravel()] for key, at in zip(rules, grid, strict=True)}
-        f = query(*with_rows(parents, tables, rows), target, evidence).reshape(grid.shape[1:])
+        f = query_with(rows).reshape(*grid.shape[1:], -1)
 
         def average(x, axis):
             return np.expand_dims(np.tensordot(x, ws[axis], (axis, 0)), axis)
@@ -137,13 +138,13 @@ class Anova:
         for axis in range(len(ws)):
             split = {u: average(x, axis) for u, x in parts.items()}
             parts = split | {(*u, axis): x - split[u] for u, x in parts.items()}
-        self.mean = parts.pop(()).item()
+        self.mean = parts.pop(()).squeeze()[()]
         self.parts = {}
         for u, x in parts.items():
             square = x**2
             for axis in u:
                 square = average(square, axis)
-            self.parts[frozenset(self.keys[i] for i in u)] = square.item()
+            self.parts[frozenset(self.keys[i] for i in u)] = square.sum()
         self.variance = sum(self.parts.values())
 
     def share(self, weight):

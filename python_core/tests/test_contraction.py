@@ -94,10 +94,10 @@ def test_a_plan_bounds_what_it_allocates(max_memory):
     posed = pose(grid(9), Query({80: 0}), DirichletRows(10), Control(max_memory=max_memory))
     doubled = Doubled(posed, 600)
     tracemalloc.start()
-    doubled(np.ones(posed.subnet.rows.count))
+    doubled(np.ones(posed.domain.rows.count))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak <= doubled.plan.memory <= max_memory * 2**30
+    assert peak <= doubled.memory <= max_memory * 2**30
 
 
 def test_wide_products_keep_terms_that_one_scale_would_lose():

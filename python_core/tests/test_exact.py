@@ -103,7 +103,7 @@ def test_beta_entries_follow_the_papers_rule(seed, points):
             weight = row[level] * (1 - row[level]) / 0.02 - 1
             x = stats.beta.ppf([1 / 6, 0.5, 5 / 6], row[level] * weight, (1 - row[level]) * weight)
             rules[key] = ref.covaried(row, level, x), np.full(3, 1 / 3)
-    truth = ref.Anova(parents, tables, rules, {2: 0})
+    truth = ref.Anova(rules, lambda rows: ref.query(*ref.with_rows(parents, tables, rows), {2: 0}))
     assert_allclose(result.columns["total"], [truth.total([key]) for key in rules], atol=1e-9)
     assert result.details["mean"] == pytest.approx(truth.mean)
 

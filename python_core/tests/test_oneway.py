@@ -8,7 +8,7 @@ import reference as ref
 from bngsa import Control, EvidenceError, Network, Query, probability, sensitivity
 from bngsa.analyses.curves import SCHEMES, curve, order_preserving
 from bngsa.analyses.tuning import admissible, tune
-from cases import naive_bayes, query_of, random_query
+from cases import lines, naive_bayes, query_of, random_query
 
 seeds, findings = st.integers(0, 10**6), st.integers(0, 3)
 
@@ -33,13 +33,6 @@ class Example:
 
     def at(self, entry, x, target=None):
         return ref.query(*self.moved(entry, x), target or self.target, self.evidence)
-
-
-def lines(columns):
-    records = [
-        dict(zip(columns, line, strict=True)) for line in zip(*columns.values(), strict=True)
-    ]
-    return {(line["node"], line["row"], line["level"]): line for line in records}
 
 
 @given(seeds, findings)
@@ -97,7 +90,7 @@ def test_tuning_finds_exactly_the_entries_that_reach_the_goal(seed, count, to):
 def test_admissible_ranges_end_where_the_most_likely_level_changes(seed, count):
     example, node = Example(seed, count), 2
     assume(not np.isnan(example.value))
-    result = admissible(example.network, node, example.query, Control())
+    result = admissible(example.network, Query(node, example.evidence), Control())
     levels = range(example.tables[node].shape[-1])
     for entry, line in lines(result.columns).items():
         for end, outwards in ((line["lower"], -1e-7), (line["upper"], 1e-7)):

@@ -19,7 +19,7 @@ from bngsa.analyses.draws import draw_query
 from bngsa.analyses.groups import group_indices, node_indices, pair_indices
 from bngsa.bridge.workers import ClusterPool, work
 from bngsa.uncertainty.uncertain_query import pose
-from cases import and_gate, elicited, keys_of, naive_bayes, random_case
+from cases import and_gate, assert_calibrated, elicited, keys_of, naive_bayes, random_case, scores
 
 NAMES = ("first_order", "total", "shapley")
 
@@ -36,20 +36,6 @@ def ratios():
         if len(case.posed().inputs.rows) > 2
     ]
     return [random_case(seed, points=12, **options) for seed in chosen[:10]]
-
-
-def scores(columns, expected):
-    """Errors in standard errors, where the index is not known beforehand."""
-    errors = np.concatenate([columns[name] - expected[name] for name in expected])
-    se = np.concatenate([columns[f"{name}_se"] for name in expected])
-    assert_allclose(errors[se < 1e-9], 0, atol=1e-8)
-    return np.abs(errors[se >= 1e-9]) / se[se >= 1e-9]
-
-
-def assert_calibrated(found):
-    found = np.concatenate(found)
-    assert len(found) > 150
-    assert 0.91 < np.mean(found < 2) < 0.99
 
 
 def test_indices_with_evidence_match_quadrature(ratios):

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..methods.decomposition import Decomposition
 from ..support.arrays import EPSILON, Floats, Ints, divide
-from ..support.control import Control
 from ..support.results import Caveat
 from ..uncertainty.choice import TOO_EXTREME
 from ..uncertainty.log_odds import LogOddsLaw
@@ -42,12 +41,16 @@ def of_uncertainty(uncertain: UncertainQuery, found: Decomposition) -> list[Cave
     ]
 
 
-def of_precision(details: dict[str, Any], control: Control) -> list[Caveat]:
+def of_precision(details: dict[str, Any], uncertain: UncertainQuery) -> list[Caveat]:
     """Say where a method fell short, by its `details`."""
     caveats = []
     if not details.get("converged", True):
         figures = {name: details[name] for name in ("samples", "largest_se")}
-        figures["tolerance"] = control.tolerance
+        figures |= {
+            "tolerance": uncertain.control.tolerance,
+            "divides": uncertain.expression.divides,
+        }
+        figures["heavy_tail"] = "heavy_tail" in details
         caveats.append(Caveat("not_converged", "Sampling stopped at its cap.", figures))
     if "rounding_error" in details:
         figures = {"error": details["rounding_error"]}
@@ -57,7 +60,7 @@ def of_precision(details: dict[str, Any], control: Control) -> list[Caveat]:
 
 def _squares(uncertain: UncertainQuery) -> Floats:
     fit = uncertain.fit
-    size = np.abs(fit.slopes[fit.most_sensitive]) * ~fit.domain.certain
+    size = fit.sensitivity[fit.most_sensitive] * ~fit.domain.certain
     return divide(size, size.max(initial=0)) ** 2
 
 
@@ -93,28 +96,43 @@ def _of_skipped(uncertain: UncertainQuery) -> Iterator[Caveat]:
 
 def _of_small_shapes(uncertain: UncertainQuery, found: Decomposition) -> Iterator[Caveat]:
     """Such a spread comes from rare draws, and the usual draw is far nearer to the end."""
-    centre, values = uncertain.centre, uncertain.subnet.values
-    shifted = centre.shifted if uncertain.multilinear else found.mean - centre.offset
-    gaps = np.abs(np.array([values.min(), values.max()]) - centre.offset - shifted)
-    if not math.sqrt(found.variance) > 2 * gaps.min():
-        return
-    shapes = np.full(uncertain.inputs.segments.count, np.inf)
-    for law in uncertain.inputs.laws:
+    inputs, totals = uncertain.inputs, found.inputs["total"]
+    shapes = np.full(inputs.segments.count, np.inf)
+    for law in inputs.laws:
         shapes[law.rows] = law.least_shapes
-    small, totals = shapes[uncertain.inputs.rows] < _SMALL_SHAPE, found.inputs["total"]
-    if totals[small].sum() >= 0.1 * totals.sum() and small.any():
-        end = float((values.min(), values.max())[gaps.argmin()])
-        details = {"sd": math.sqrt(found.variance), "distance": float(gaps.min()), "end": end}
-        yield Caveat("small_shapes", "Rare draws of small shapes carry the variance.", details)
+    small = shapes[inputs.rows] < _SMALL_SHAPE
+    if not small.any() or totals[small].sum() < 0.1 * totals.sum():
+        return
+    whole = uncertain.expression.is_term
+    for term in uncertain.moving_terms:
+        centre, variance, shifted = term.centre, found.variance, term.centre.shifted
+        if not whole:
+            gradient = term.copies.collect(centre.derivatives)
+            variance = float(inputs.covary(gradient, gradient).sum())
+        elif not uncertain.multilinear:
+            shifted = found.mean - centre.offset
+        ends = np.array([term.subnet.values.min(axis=1), term.subnet.values.max(axis=1)])
+        gaps = np.abs(ends - centre.offset - shifted)
+        output = gaps.min(axis=0).argmax()
+        if math.sqrt(variance) > 2 * gaps[:, output].min():
+            details = {
+                "sd": math.sqrt(variance),
+                "end": ends[gaps[:, output].argmin(), output],
+                "whole": whole,
+            }
+            yield Caveat("small_shapes", "Rare draws of small shapes carry the variance.", details)
+            return
 
 
 def _of_drift(uncertain: UncertainQuery, found: Decomposition) -> Iterator[Caveat]:
     """An error factor lifts the mean of each rare entry a little, and many such lifts add up."""
     fit, inputs = uncertain.fit, uncertain.inputs
     moved = [law.entries for law in inputs.laws if isinstance(law, LogOddsLaw)]
-    drift = sum((fit.derivatives[at] * (inputs.mean - fit.entries)[at]).sum() for at in moved)
-    if min(abs(drift), abs(found.mean - fit.value)) > 2 * math.sqrt(
-        found.variance
-    ) + 4 * EPSILON * abs(fit.value):
-        details = {"mean": found.mean, "value": fit.value}
+    change = (inputs.mean - fit.entries)[:, None]
+    drift = sum((fit.derivatives[at] * change[at]).sum(axis=0) for at in moved)
+    gaps = np.minimum(np.abs(drift), np.abs(found.mean - fit.value)) - 4 * EPSILON * np.abs(
+        fit.value
+    )
+    if gaps.max() > 2 * math.sqrt(found.variance):
+        details = {"mean": found.mean[gaps.argmax()], "value": fit.value[gaps.argmax()]}
         yield Caveat("drift", "The error factors move the mean far from the value.", details)

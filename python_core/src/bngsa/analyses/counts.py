@@ -31,7 +31,7 @@ def count_cases(
     counts, complete = np.zeros(network.rows.size), np.zeros(len(seen))
     for node in nodes.tolist():
         table = _count_complete(network, node, codes, weights)
-        counts[_entries_of(network, node)], complete[node] = table, table.sum()
+        counts[network.entries_of(node)], complete[node] = table, table.sum()
     used, details = complete, {}
     if fill:
         prior = _released(network, seen)
@@ -45,7 +45,7 @@ def count_cases(
         np.where(x > 1e-9 * total, x / total, 0.0) for x in (total - used, used - complete)
     )
     for node in nodes[dropped[nodes] > 0].tolist():
-        bias[node] = _bias(network, node, counts[_entries_of(network, node)], seen)
+        bias[node] = _bias(network, node, counts[network.entries_of(node)], seen)
     by_node = {"dropped": dropped, "filled": filled, "bias": bias}
     details["fixed"] = np.array(fixed, dtype=np.intp)
     return Result(math.nan, {"counts": counts}, details, {"nodes": by_node})
@@ -54,11 +54,6 @@ def count_cases(
 def _tally(codes: Ints, weights: Floats, size: int) -> Floats:
     """Add up the weights by code, without those of code -1."""
     return np.asarray(np.bincount(codes + 1, weights, size + 1)[1:], dtype=float)
-
-
-def _entries_of(network: Network, node: int) -> slice:
-    start = network.rows.starts[network.tables.starts[node]]
-    return slice(start, start + network.tables.lengths[node] * network.levels[node])
 
 
 def _count_complete(network: Network, node: int, codes: Ints, weights: Floats) -> Floats:
@@ -74,7 +69,7 @@ def _is_held(network: Network, node: int, seen: Floats) -> bool:
     """Whether this is a root that the network sets to one level, while the data show others."""
     if network.parents[node]:
         return False
-    row = network.entries[_entries_of(network, node)]
+    row = network.entries[network.entries_of(node)]
     return bool(np.count_nonzero(row) == 1 and seen[row == 0].any())
 
 
@@ -83,7 +78,7 @@ def _released(network: Network, seen: list[Floats]) -> Network:
     entries = network.entries.copy()
     for node, counts in enumerate(seen):
         if _is_held(network, node, counts):
-            entries[_entries_of(network, node)] = counts / counts.sum()
+            entries[network.entries_of(node)] = counts / counts.sum()
     return replace(network, entries=entries)
 
 
@@ -112,7 +107,7 @@ def _fill(network: Network, codes: Ints, weights: Floats, control: Control) -> t
             impossible[lines[part]] |= ~possible
             for family, (entries, posterior) in zip(families, posteriors, strict=True):
                 lacking = (own[part, family] < 0).any(axis=1)
-                first = _entries_of(network, family[-1])
+                first = network.entries_of(family[-1])
                 shares = (posterior * (weights[lines[part]] * lacking)).ravel()
                 counts[first] += np.bincount(
                     entries.ravel() - first.start, shares, first.stop - first.start

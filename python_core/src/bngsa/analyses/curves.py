@@ -4,19 +4,19 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..inference.evaluator import Evaluator
-from ..inference.linearization import Linearization, at_fit, linearize
+from ..inference.moves import Moves
+from ..inference.planned import PlannedQuery, Point
 from ..networks.covariation import Covariation
 from ..networks.network import Network
-from ..networks.pruning import ancestors, informative, keep_tables
-from ..networks.query import Query, target_values
-from ..support.arrays import Floats, divide
-from ..support.blas import matmul
+from ..networks.query import Compound, Query
+from ..networks.terms import compile_query
+from ..support.arrays import Floats, Ints, divide
 from ..support.control import Control
+from ..support.errors import InputError
 from ..support.results import Result
 from ..support.segments import Segments
-from .distances import row_distances, row_probabilities
-from .layout import result_at
+from .distances import Divergences, row_distances
+from .layout import one_valued, result_at
 
 
 def proportional(row: Floats, level: int, new: Floats) -> Floats:
@@ -63,50 +63,56 @@ def _with_entry(rows: Floats, level: int, new: Floats) -> Floats:
 
 def curve(
     network: Network,
-    query: Query,
+    query: Query | Compound,
     entry: tuple[int, int, int],
     new: Floats,
     schemes: Sequence[str],
     control: Control,
 ) -> Result:
     """Move the entry `(node, row, level)` to each `new` value under each scheme in turn."""
-    node, row, level = entry
-    at = int(network.tables.starts[node]) + row
-    old = network.entries[network.rows.items(np.array([at]))]
+    at, level = rows_of_entries(network, [entry]), entry[2]
+    old = network.entries[network.rows.items(at)]
     new = np.where(np.abs(new - old[level]) <= 1e-15 * old[level], old[level], new)
     rows = np.concatenate([SCHEMES[name](old, level, new) for name in schemes], axis=1)
-    point = at_fit(network, query, control)
-    holder = point if node in point.subnet.nodes else _unseparated(network, query, point)
-    values = np.where(np.isnan(rows[0]), np.nan, _query_with_row(holder, at, rows))
-    cd, kl = row_distances(old[:, None], rows)
-    weight = row_probabilities(network, [node], control)[at]
+    defined = ~np.isnan(rows[0])
+    rows = np.where(defined, rows, old[:, None])
+    point, values = query_with_rows(network, query, at, rows, control)
     columns = {
-        "new_value": np.tile(new, len(schemes)),
         "probability": values,
-        "cd_distance": cd,
-        "kl_divergence": weight * kl if weight > 0 else np.where(np.isnan(kl), np.nan, 0.0),
+        "cd_distance": row_distances(old[:, None], rows)[0],
+        "kl_divergence": Divergences(network, at, control).of_row(int(at[0]), rows),
     }
-    result = result_at(point, columns)
-    result.details["value"] = float(old[level])
+    columns = {name: np.where(defined, x, np.nan) for name, x in columns.items()}
+    result = result_at(point, {"new_value": np.tile(new, len(schemes)), **columns})
+    result.details.update(network.locate_rows(at), value=float(old[level]))
     return result
 
 
-def _unseparated(network: Network, query: Query, point: Linearization) -> Linearization:
-    """Bring back the tables that cancel: a change to one can make the evidence impossible."""
-    values, evidence = target_values(network, query.target), informative(network, query)
-    subnet = keep_tables(network, ancestors(network, [*values, *evidence]), values, evidence)
-    return linearize(Evaluator(subnet, point.evaluator.control), subnet.entries)
+def rows_of_entries(network: Network, entries: Sequence[tuple[int, int, int]]) -> Ints:
+    """Find the rows that hold the numbers of stated entries `(node, row, level)`."""
+    nodes, rows, _ = np.array(entries).T
+    found = network.number_rows(nodes, rows)
+    if (found < 0).any():
+        at = found.argmin()
+        raise InputError("A gate implies this row.", "gate_row", node=nodes[at], row=rows[at])
+    return found
 
 
-def _query_with_row(point: Linearization, at: int, rows: Floats) -> Floats:
-    """Give the query with each column of `rows` as row `at`; NaN if the evidence cannot be."""
-    own = point.subnet.find_rows(np.array([at]))
-    if own[0] < 0:
-        return np.full(rows.shape[1], point.value)
-    entries = point.subnet.rows.items(own)
-    top, bottom = (
-        point.other_rows(gradient)[entries[0]] + matmul(gradient[entries], rows)
-        for gradient in (point.numerator, point.denominator)
-    )
-    values = point.offset + (divide(top, bottom, np.nan) if point.subnet.conditional else top)
-    return np.asarray(values.clip(point.subnet.values.min(), point.subnet.values.max()))
+def query_with_rows(
+    network: Network, query: Query | Compound, rows: Ints, entries: Floats, control: Control
+) -> tuple[Point, Floats]:
+    """Give the query now, and with each column of `entries` in place of the network's `rows`.
+
+    It is NaN where the evidence becomes impossible. Tables that cancel can bring that about
+    too, so they are brought back if they hold one of the rows.
+    """
+    compiled = compile_query(network, query)
+    point = holder = one_valued(PlannedQuery(compiled, control).at())
+    cancelled = (compiled.network.source[rest.network_rows] for rest in point.planned.cancelled)
+    if any(np.isin(rows, own).any() for own in cancelled):
+        holder = PlannedQuery(compiled, control, separate=False).at()
+    own = holder.domain.find_rows(rows)
+    if (own < 0).all():
+        return point, point.value.repeat(entries.shape[1])
+    kept = (own >= 0).repeat(network.rows.lengths[rows])
+    return point, Moves(holder).with_rows(own[own >= 0], entries[kept])[0]

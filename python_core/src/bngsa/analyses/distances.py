@@ -3,11 +3,12 @@
 import numpy as np
 
 from ..inference.evaluator import Evaluator
-from ..inference.linearization import Linearization
+from ..inference.planned import Point
 from ..networks.network import Network
 from ..networks.pruning import ancestors, keep_tables
-from ..support.arrays import Floats, log
+from ..support.arrays import Floats, Ints, Tensor, log
 from ..support.control import Control
+from ..support.segments import Sums
 
 
 def row_distances(old: Floats, new: Floats) -> tuple[Floats, Floats]:
@@ -22,34 +23,74 @@ def row_distances(old: Floats, new: Floats) -> tuple[Floats, Floats]:
 
 
 def proportional_distances(
-    old: Floats, old_rest: Floats, new: Floats, new_rest: Floats
+    point: Point, entries: Ints, new: Floats, rest: Floats
 ) -> tuple[Floats, Floats]:
-    """Do the same under proportional covariation, where the rest of the row moves as one."""
-    return row_distances(np.stack([old, old_rest]), np.stack([new, new_rest]))
+    """Give the distance of the row, and the divergence of the joint, as each entry moves alone.
 
-
-def row_probabilities(network: Network, nodes: list[int], control: Control) -> Floats:
-    """Give P(parents' levels), without evidence, for all rows of the network up to `nodes`.
-
-    It is the derivative of the sum of the joint distribution by any entry of the row.
+    The rest of its row moves as one, so the row counts as one of two levels.
     """
-    subnet = keep_tables(network, ancestors(network, nodes), {}, {})
-    found = np.zeros(network.rows.count)
-    found[subnet.network_rows] = _of_rows(Evaluator(subnet, control))
-    return found
+    domain = point.domain
+    old = np.stack([domain.entries[entries], domain.covariation.rest[entries]])
+    cd, kl = row_distances(old, np.stack([new, rest]))
+    rows = domain.network_rows[domain.rows.owner[entries]]
+    if not len(rows):
+        return cd, kl
+    divergences = Divergences(domain.network, rows, point.planned.control, point.terms[0].evaluator)
+    found = _weighted(divergences.weights[rows], kl)
+    for i in np.flatnonzero(
+        np.isin(domain.row_nodes[domain.rows.owner[entries]], list(domain.network.gates))
+    ):
+        items, shares = domain.covariation.shares(entries[[i]])
+        row = shares * rest[i] + (items == entries[i]) * new[i]
+        found[i] = divergences.of_row(int(rows[i]), row[:, None])[0]
+    return cd, found
 
 
-def parent_probabilities(point: Linearization, control: Control) -> Floats:
-    """Give P(parents' levels) for the rows of `point`, with its own plan where that serves."""
-    if point.subnet.evidence:
-        return row_probabilities(point.subnet.network, point.subnet.nodes, control)[
-            point.subnet.network_rows
-        ]
-    return _of_rows(point.evaluator)
+class Divergences:
+    """KL(old, new) of the stated nodes' joint distribution, as one of `rows` and its copies move.
+
+    It is the sum of the stated rows' own divergences, each weighted by P(its parents' levels).
+    An `evaluator` is used if it has just the tables that are needed, and no evidence.
+    """
+
+    def __init__(
+        self, network: Network, rows: Ints, control: Control, evaluator: Evaluator | None = None
+    ) -> None:
+        self.network, stated = network, network.stated
+        copies = np.flatnonzero(np.isin(network.source, rows))
+        kept = ancestors(stated, np.unique(network.locate_rows(copies)["node"]).tolist())
+        serves = evaluator and not evaluator.subnet.evidence and not network.gates
+        if not (evaluator and serves and kept <= set(evaluator.subnet.nodes)):
+            evaluator = Evaluator(keep_tables(stated, kept, {}), control)
+        # P(parents' levels) is the derivative of the joint's sum by any entry of the row.
+        subnet = evaluator.subnet
+        (gradient,) = evaluator.at(subnet.entries, [np.ones(subnet.values.shape[1])]).gradients
+        chances = np.zeros(subnet.network.rows.count)
+        chances[subnet.network_rows] = gradient[subnet.rows.starts, 0]
+        self._chances = chances[: stated.rows.count]
+        self.weights = Sums(network.source[copies], network.rows.count)(
+            chances[network.keys[copies]]
+        )
+
+    def of_row(self, row: int, new: Floats) -> Floats:
+        """Give the divergence with each column of `new` in place of `row`."""
+        network = self.network
+        keys = network.locate_rows(np.flatnonzero(network.source == row))
+        if int(keys["node"][0]) not in network.gates:
+            old = network.entries[network.rows.items(np.array([row]))]
+            return _weighted(self.weights[row], row_distances(old[:, None], new)[1])
+        found = np.zeros(new.shape[1])
+        for node in np.unique(keys["node"]).tolist():
+            gate, levels = network.gates[node], len(new)
+            chances = self._chances[network.stated.tables.items(np.array([node]))]
+            old = gate.table().reshape(-1, levels).T
+            for i, entries in enumerate(new.T):
+                moved = gate.with_rows(keys["row"][keys["node"] == node], entries).table()
+                found[i] += _weighted(
+                    chances, row_distances(old, moved.reshape(-1, levels).T)[1]
+                ).sum()
+        return found
 
 
-def _of_rows(evaluator: Evaluator) -> Floats:
-    subnet = evaluator.subnet
-    (gradient,) = evaluator.at(subnet.entries, [np.ones(len(subnet.values))]).gradients
-    found: Floats = gradient[subnet.rows.starts, 0]
-    return found
+def _weighted(weights: Tensor, divergences: Floats) -> Floats:
+    return np.asarray(weights * np.where(weights > 0, divergences, 0.0))

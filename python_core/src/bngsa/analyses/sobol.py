@@ -7,7 +7,8 @@ import numpy as np
 from ..methods.choice import METHODS, decompose
 from ..methods.decomposition import bounded
 from ..networks.network import Network
-from ..networks.query import Query
+from ..networks.query import Compound, Query
+from ..support.arrays import one_or_all
 from ..support.control import Control
 from ..support.errors import InputError
 from ..support.results import Columns, Result, ranked, take
@@ -21,7 +22,7 @@ from .layout import result_at
 
 def sobol(
     network: Network,
-    query: Query,
+    query: Query | Compound,
     uncertainty: Uncertainty | None = None,
     *,
     method: str = "auto",
@@ -35,44 +36,48 @@ def sobol(
     if method not in METHODS:
         raise InputError(f"method must be one of {METHODS}, not {method!r}.")
     uncertain = pose(network, query, uncertainty or BetaEntries(), control or Control())
-    if not len(uncertain.inputs.rows) or not uncertain.weights.any():
+    if not uncertain.moving_terms:
         raise no_variance(uncertain)
     found = decompose(uncertain, method, shapley)
-    subnet, inputs = uncertain.subnet, uncertain.inputs
+    inputs = uncertain.inputs
     indices = bounded(found.inputs, "first_order", "total")
     order, indices["total"] = ranked(indices["total"])
     columns = {
-        **subnet.locate(inputs.described),
+        **uncertain.domain.locate(inputs.described),
         "whole_row": inputs.whole_row,
         "sd": np.sqrt(inputs.variance[inputs.described]),
-        "sensitivity_value": np.abs(uncertain.fit.slopes[inputs.described]),
+        "sensitivity_value": uncertain.fit.sensitivity[inputs.described],
         **indices,
         "interaction": indices["total"] - indices["first_order"],
     }
     result = result_at(uncertain.fit, take(columns, order))
     details = {
-        "mean": found.mean,
+        "mean": one_or_all(found.mean),
         "variance": found.variance,
         "mean_dimension": max(1.0, float(indices["total"].sum())),
         "interaction_share": max(0.0, 1 - float(indices["first_order"].sum())),
         **sensitivity_shares(uncertain),
         **found.details,
     }
-    tables = {"nodes": by_node(uncertain, found), "skipped": _skipped(uncertain), **result.tables}
+    tables = {
+        "nodes": by_node(uncertain, found.tables),
+        "skipped": _skipped(uncertain),
+        **result.tables,
+    }
     caveats = [
         *result.caveats,
         *of_uncertainty(uncertain, found),
-        *of_precision(details, uncertain.control),
+        *of_precision(details, uncertain),
     ]
     return replace(result, details=details, tables=tables, caveats=caveats)
 
 
 def _skipped(uncertain: UncertainQuery) -> Columns:
-    network = uncertain.network
+    network = uncertain.domain.network
     rows, levels, reasons = uncertain.coverage.skipped
-    whole, own = levels < 0, uncertain.subnet.find_rows(rows)
-    # A whole row is described by its most sensitive entry; outside the subnetwork, by its first.
-    described = np.append(uncertain.fit.most_sensitive - uncertain.subnet.rows.starts, 0)[own]
+    whole, own = levels < 0, uncertain.domain.find_rows(rows)
+    # A whole row is described by its most sensitive entry; outside the domain, by its first.
+    described = np.append(uncertain.fit.most_sensitive - uncertain.domain.rows.starts, 0)[own]
     levels = np.where(whole, described, levels)
     return {
         **network.locate_rows(rows),

@@ -4,74 +4,117 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..inference.linearization import at_fit, relative_gradients
+from ..inference.moves import Moves
+from ..inference.planned import at_fit
+from ..inference.profiles import Profiles, from_log_odds
 from ..networks.network import Network
-from ..networks.query import ExpectedValue, Query
-from ..support.arrays import Floats, divide
+from ..networks.query import Compound, Query
+from ..support.arrays import Floats, Ints, divide
 from ..support.control import Control
 from ..support.results import Result, ranked, sort_by, take
-from .distances import parent_probabilities, proportional_distances
-from .layout import result_at
+from .distances import proportional_distances
+from .layout import one_valued, result_at
 
 _TIE = 1e-12  # relative gaps under this are rounding
 
 
-def tune(network: Network, query: Query, to: float, control: Control) -> Result:
-    """Find every change of one entry that moves the query to `to`: the root of `N - to D`."""
-    point = at_fit(network, query, control)
-    goal = to - point.offset
-    (n0, n1), (d0, d1) = point.ends(point.numerator), point.denominator_ends()
-    low, high = _gap(n0, goal * d0), _gap(n1, goal * d1)
-    crosses = (np.sign(low) != np.sign(high)) & (point.slopes != 0)
-    new, rest = divide(low, low - high), divide(high, high - low)
-    chosen = np.flatnonzero(crosses & (d0 * rest + d1 * new > 0))
-    subnet = point.subnet
-    cd, kl = proportional_distances(
-        subnet.entries[chosen], point.subnet.covariation.rest[chosen], new[chosen], rest[chosen]
-    )
-    weight = parent_probabilities(point, control)[subnet.rows.owner[chosen]]
+def tune(network: Network, query: Query | Compound, to: float, control: Control) -> Result:
+    """Find every entry whose change moves the query to `to`: the root of `N - to D`.
+
+    Where an entry has several roots, the nearest is given.
+    """
+    point = one_valued(at_fit(network, query, control))
+    moves, domain, goal = Moves(point), point.domain, to - float(point.offset[0])
+    n0, d0, n1, d1 = moves.hyperbola()
+    low, high = _gap(n0[:, 0], goal * d0), _gap(n1[:, 0], goal * d1)
+    crosses = (np.sign(low) != np.sign(high)) & (point.sensitivity != 0) & moves.simple
+    new, rest = np.abs(divide(low, low - high)), np.abs(divide(high, high - low))
+    reached = crosses & (d0 * rest + d1 * new > 0)
+    if len(searched := np.flatnonzero(~moves.simple)):
+        entries, z = _nearest_roots(moves, searched, goal)
+        reached[entries], (new[entries], rest[entries]) = True, from_log_odds(z)
+    chosen = np.flatnonzero(reached)
+    cd, kl = proportional_distances(point, chosen, new[chosen], rest[chosen])
     columns = {
-        **subnet.locate(chosen),
-        "new_value": np.abs(new[chosen]),
+        **domain.locate(chosen),
+        "new_value": new[chosen],
         "cd_distance": cd,
-        "kl_divergence": weight * np.where(weight > 0, kl, 0.0),
+        "kl_divergence": kl,
     }
     return result_at(point, sort_by(columns, "cd_distance", largest_first=False))
 
 
-def admissible(network: Network, node: int, query: Query, control: Control) -> Result:
-    """Find the range of each entry over which the most likely level of `node` stays on top.
+def _nearest_roots(moves: Moves, entries: Ints, goal: float) -> tuple[Ints, Floats]:
+    profiles = Profiles(moves, entries)
+    gaps = profiles.values[0] - goal
+    flat = np.ptp(gaps, axis=1, keepdims=True) <= 8 * moves.point.rounding * moves.point.spread
+    lines, z = profiles.roots(
+        lambda lines, z: profiles.at(lines, z)[0][0] - goal,
+        np.where(flat, 1.0, gaps),
+        lambda lines, z: profiles.at(lines, z)[1][0],
+        profiles.slopes[0] * ~flat,
+    )
+    order = np.argsort(np.abs(z - profiles.here[lines]), kind="stable")
+    nearest = order[np.unique(lines[order], return_index=True)[1]]
+    return entries[lines[nearest]], z[nearest]
 
-    The lead of that level over each rival is a straight line in the entry.
+
+def admissible(network: Network, query: Query, control: Control) -> Result:
+    """Find the range of each entry over which the most likely level of a whole node stays on top.
+
+    The lead of that level over each rival is a straight line in the entry, unless the entry
+    stands in several tables.
     """
-    target = ExpectedValue(node, [0.0] * network.levels[node])
-    point = at_fit(network, replace(query, target=target), control)
-    evaluator, subnet = point.evaluator, point.subnet
-    probabilities = point.distribution
-    tied = probabilities >= probabilities.max() * (1 - _TIE)
-    best, count = int(tied.argmax()), len(probabilities)
-    lower, upper = np.zeros_like(subnet.entries), np.ones_like(subnet.entries)
-    for rival in set(range(count)) - {best}:
-        seeds = [*np.eye(count)[[best, rival]], np.ones(count)]
-        top, other, _ = relative_gradients(evaluator.at(subnet.entries, seeds))
-        low, high = map(_gap, point.ends(top), point.ends(other))
-        crossing = divide(low, low - high)
-        lower = np.where(low < 0, np.maximum(lower, crossing), lower)
-        upper = np.where(high < 0, np.minimum(upper, np.abs(crossing)), upper)
+    point = at_fit(network, query, control)
+    moves, entries = Moves(point), point.domain.entries
+    tied = point.value >= point.value.max() * (1 - _TIE)
+    best = int(tied.argmax())
+    n0, d0, n1, d1 = moves.hyperbola()
+    joints = [n + d[:, None] * point.offset for n, d in ((n0, d0), (n1, d1))]
+    low, high = (_gap(joint[:, [best]], joint) for joint in joints)
+    crossing = np.abs(divide(low, low - high))
+    lower = np.where(low < 0, crossing, 0.0).max(axis=1, initial=0)
+    upper = np.where(high < 0, crossing, 1.0).min(axis=1, initial=1)
+    if len(searched := np.flatnonzero(~moves.simple)):
+        lower[searched], upper[searched] = _ranges_by_search(moves, searched, best)
     columns = {
-        **subnet.locate(np.arange(len(lower))),
-        "lower": np.minimum(lower, subnet.entries),
-        "upper": np.maximum(upper, subnet.entries),
+        **point.domain.locate(np.arange(len(lower))),
+        "lower": np.minimum(lower, entries),
+        "upper": np.maximum(upper, entries),
     }
     margin = np.minimum(
-        np.where(lower > 0, subnet.entries - lower, 2),
-        np.where(upper < 1, upper - subnet.entries, 2),
+        np.where(lower > 0, entries - lower, 2), np.where(upper < 1, upper - entries, 2)
     )
     return replace(
         result_at(point, take(columns, ranked(-margin)[0])),
-        probability=float(probabilities[best]),
-        details={"level": int(evaluator.factors.output_levels[best]), "tied": tied.sum() > 1},
+        probability=float(point.value[best]),
+        details={"level": best, "tied": tied.sum() > 1},
     )
+
+
+def _ranges_by_search(moves: Moves, entries: Ints, best: int) -> tuple[Floats, Floats]:
+    profiles, offset = Profiles(moves, entries), moves.point.offset
+    ends = np.full((2, len(entries)), [[-np.inf], [np.inf]])
+    for rival in set(range(len(offset))) - {best}:
+
+        def lead(values: Floats, rival: int = rival) -> Floats:
+            """A tie counts for the level that is on top."""
+            return np.asarray(values[best] - values[rival] + (offset[best] - offset[rival] + _TIE))
+
+        def slope(slopes: Floats, rival: int = rival) -> Floats:
+            return np.asarray(slopes[best] - slopes[rival])
+
+        lines, z = profiles.roots(
+            lambda lines, z: lead(profiles.at(lines, z)[0]),
+            lead(profiles.values),
+            lambda lines, z: slope(profiles.at(lines, z)[1]),
+            slope(profiles.slopes),
+        )
+        below = z < profiles.here[lines]
+        np.maximum.at(ends[0], lines[below], z[below])
+        np.minimum.at(ends[1], lines[~below], z[~below])
+    lower, upper = from_log_odds(ends)[0]
+    return lower, upper
 
 
 def _gap(a: Floats, b: Floats) -> Floats:

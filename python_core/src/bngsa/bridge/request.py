@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..networks.gate_fitting import checked_gate, fit_gate
+from ..networks.gates import with_gates
 from ..networks.network import Network, build_network
 from ..networks.query import ExpectedValue, Query
+from ..networks.ties import with_ties
 from ..support.control import Control
 from ..support.errors import BngsaError
 from ..uncertainty.choice import Statement, Uncertainty
@@ -62,7 +65,16 @@ class Request:
     def _network(self) -> Network:
         flat, ends = self["parents"].tolist(), self["parent_counts"].cumsum().tolist()
         parents = [flat[start:stop] for start, stop in zip([0, *ends], ends, strict=False)]
-        return build_network(self["levels"], parents, self["sizes"], self["entries"])
+        network = build_network(self["levels"], parents, self["sizes"], self["entries"])
+        if "source" in self._fields:
+            network = with_ties(network, self["source"])
+        gates = {}
+        orders, neutrals = (iter(self._fields.get(x, ())) for x in ("gate_orders", "gate_neutrals"))
+        for node in map(int, self._fields.get("gates", ())):
+            order = [int(next(orders)) for _ in range(network.levels[node])]
+            neutral = [int(next(neutrals)) for _ in network.parents[node]]
+            gates[node] = checked_gate(network, node, fit_gate(network, node, order, neutral))
+        return with_gates(network, gates)
 
     def _event(self, name: str) -> dict[int, list[int]]:
         event: dict[int, list[int]] = {}

@@ -1,6 +1,8 @@
 """The analysis behind each verb of a request."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from ..analyses.curves import curve
 from ..analyses.draws import draw_query
 from ..analyses.groups import group_indices, node_indices, pair_indices
 from ..analyses.oneway import evaluate, sensitivity
+from ..analyses.sharing import find_equal, find_gates, find_hints
 from ..analyses.sobol import sobol
 from ..analyses.tuning import admissible, tune
 from ..support.results import Result
@@ -36,12 +39,14 @@ def _pairs(r: Request) -> Result:
 
 def _draws(r: Request) -> Result:
     uncertain = r.uncertain_query()
-    return Result(uncertain.fit.value, {"draws": draw_query(uncertain, r.one("count"))})
+    return Result(math.nan, {"draws": draw_query(uncertain, r.one("count"))})
 
 
 def _counts(r: Request) -> Result:
-    codes = r["codes"].reshape(len(r.network.levels), -1).T
-    return count_cases(r.network, codes, r["weights"], r["nodes"], bool(r.one("fill")), r.control)
+    codes = r["codes"].reshape(len(r.network.stated.levels), -1).T
+    return count_cases(
+        r.network.stated, codes, r["weights"], r["nodes"], bool(r.one("fill")), r.control
+    )
 
 
 def _curve(r: Request) -> Result:
@@ -53,11 +58,17 @@ VERBS: dict[str, Callable[[Request], Result]] = {
     "probability": lambda r: evaluate(r.network, r.query, r.control),
     "sensitivity": lambda r: sensitivity(r.network, r.query, r.control),
     "tune": lambda r: tune(r.network, r.query, r.one("to"), r.control),
-    "admissible": lambda r: admissible(r.network, r.one("node"), r.query, r.control),
+    "admissible": lambda r: admissible(
+        r.network, replace(r.query, target=r.one("node")), r.control
+    ),
     "curve": _curve,
     "counts": _counts,
+    "check": lambda r: Result(math.nan, {}),
+    "equal": lambda r: find_equal(r.network, r["nodes"]),
+    "gates": lambda r: find_gates(r.network, r["nodes"], r["absent"]),
+    "hints": lambda r: find_hints(r.network, r["nodes"], r["totals"], r["absent"]),
     "sobol": _sobol,
-    "nodes": lambda r: node_indices(r.uncertain_query()),
+    "nodes": lambda r: node_indices(r.uncertain_query(), bool(r.one("sampled"))),
     "groups": _groups,
     "pairs": _pairs,
     "draws": _draws,

@@ -2,6 +2,7 @@
 
 from .planning import LONGEST, plan_tree
 from .program import Program, compile_program
+from .rescaling import Rescaler, UnderflowError
 from .run import contract
 from .stages import Plan, fit_budget
 from .tree import Structure, TensorIndices, Tree
@@ -10,9 +11,11 @@ __all__ = [
     "LONGEST",
     "Plan",
     "Program",
+    "Rescaler",
     "Structure",
     "TensorIndices",
     "Tree",
+    "UnderflowError",
     "compile_program",
     "contract",
     "fit_budget",

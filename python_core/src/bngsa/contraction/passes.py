@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..support.arrays import Tensor
 from .backends import Backend
 from .program import Operand, Steps
+from .rescaling import Rescaler
 
 Tape = list[tuple[Tensor, Tensor]]
 
@@ -18,12 +19,18 @@ class Pass(NamedTuple):
 
 
 def run_steps(
-    steps: Steps, leaves: Sequence[Tensor], seeds: Sequence[Tensor], backend: Backend
+    steps: Steps,
+    leaves: Sequence[Tensor],
+    seeds: Sequence[Tensor],
+    backend: Backend,
+    rescaler: Rescaler | None = None,
 ) -> Pass:
     """Contract once. The arrays come back in the right order, but in any shape."""
     tensors = [backend.load(leaf) for leaf in leaves]
     tape: Tape = []
     for step in steps.products:
+        if rescaler:
+            rescaler.before(step, tensors)
         left = _take(tensors, step.left, backend)
         right = _take(tensors, step.right, backend)
         tensors.append(backend.product(left, right, step.stack_last))
@@ -35,17 +42,21 @@ def run_steps(
     for number, seed in enumerate(seeds, 1):
         # The last reverse pass uses up the tape, which frees each operand on the way.
         own = tape if number == len(seeds) else list(tape)
-        found = _reverse(steps, own, backend.load(seed), backend)
+        found = _reverse(steps, own, backend.load(seed), backend, rescaler)
         gradients.append([backend.unload(gradient) for gradient in found])
     return Pass(value, gradients)
 
 
-def _reverse(steps: Steps, tape: Tape, seed: Tensor, backend: Backend) -> list[Tensor]:
+def _reverse(
+    steps: Steps, tape: Tape, seed: Tensor, backend: Backend, rescaler: Rescaler | None
+) -> list[Tensor]:
     """For `z = x @ y`, the gradients are `dz @ y'` and `x' @ dz`."""
     gradients: list[Tensor] = [None] * (steps.final.tensor + 1)
     gradients[-1] = _put_back(seed, steps.final, backend)
     for step in reversed(steps.products):
         above = backend.reshape(gradients.pop(), step.result)
+        if rescaler:
+            above = rescaler.divide(len(gradients), above)
         left, right = tape.pop()
         last = step.stack_last
         axes = (0, 1) if last else (1, 2)

@@ -31,6 +31,7 @@ class Step(NamedTuple):
     right: Operand
     result: tuple[int, int, int]
     stack_last: bool
+    after_batch: int  # the elements of the result for each step along the batch; 0 if it has none
 
 
 class Steps(NamedTuple):
@@ -48,6 +49,11 @@ class Program:
     plan: Plan
     batch: int
     steps: list[Steps]
+
+    @property
+    def whole(self) -> bool:
+        """Whether it runs in one piece, with no stages or slices."""
+        return len(self.steps) == 1 and not self.plan.stages[0].tree.sliced
 
 
 def compile_program(plan: Plan, batch: int = 1, batched: int = 0) -> Program:
@@ -88,15 +94,17 @@ def _compile(tree: Tree, batch: int, batched: int) -> Steps:
         h.sort(key=order)
         nh, nm, nk, nn = (math.prod([sizes[i] for i in part]) for part in (h, m, k, n))
         last = nh >= 16 and _faster_stack_last(nm, nk, nn, BATCH in h)
+        layouts.append(made := m + n + h if last else h + m + n)
+        inner = made[made.index(BATCH) + 1 :] if BATCH in made else None
         steps.append(
             Step(
                 _operand(a, left, (h, m, k), (nh, nm, nk), sizes, last),
                 _operand(b, right, (h, k, n), (nh, nk, nn), sizes, last),
                 (nm, nn, nh) if last else (nh, nm, nn),
                 last,
+                0 if inner is None else math.prod([sizes[i] for i in inner]),
             )
         )
-        layouts.append(m + n + h if last else h + m + n)
     output = [i for i in (*tree.structure.output, BATCH) if i in layouts[-1]]
     stack = (1, 1, math.prod([sizes[i] for i in output]))
     final = _operand(len(layouts) - 1, layouts[-1], ([], [], output), stack, sizes, False)

@@ -13,6 +13,7 @@ from ..support.wide import zeros
 from .backends import Backend, get_backend
 from .passes import Pass, run_steps
 from .program import Program, Steps
+from .rescaling import Rescaler
 from .tree import Structure, TensorIndices, Tree
 
 _MOST_TASKS = 8  # per stage; each returns whole gradients, so more would cost traffic
@@ -25,22 +26,24 @@ def contract(
     seeds: Sequence[Floats] = (),
     *,
     wide: bool = False,
+    rescaler: Rescaler | None = None,
 ) -> Pass:
     """Contract `leaves` into (output, batch), and differentiate `seed . result` for each seed.
 
-    A gradient has the shape of its leaf.
+    A gradient has the shape of its leaf. A `rescaler` needs a program that is `whole`.
     """
     structure, given = program.plan.tree.structure, len(leaves)
     tensors = [*leaves, *(np.ones(structure.shape(leaf)) for leaf in structure.leaves[given:])]
     backend = ("wide", "cpu") if wide else (control.backend, control.device)
     seeds = [seed.repeat(program.batch) for seed in seeds]
-    if len(program.steps) == 1 and not program.plan.stages[0].tree.sliced:
+    if program.whole:
         inputs = program.plan.stages[0].inputs
         value, found = run_steps(
             program.steps[0],
             [tensors[j] for j in inputs],
             seeds,
             get_backend(*backend, program.plan.tree),
+            rescaler,
         )
         gradients = [dict(zip(inputs, own, strict=True)) for own in found]
     else:

@@ -1,6 +1,6 @@
 """Contract the network once: P(output, evidence), and its gradient by every entry."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,9 @@ import numpy as np
 from ..contraction import (
     LONGEST,
     Program,
+    Rescaler,
     Structure,
+    UnderflowError,
     compile_program,
     contract,
     fit_budget,
@@ -56,12 +58,12 @@ class Evaluator:
         leaves = [
             *(table.variables for table in self._plain),
             *self._merged,
-            *(constant.variables for constant in self.factors.constants),
         ]
         structure = Structure.of(leaves, self.factors.sizes, (subnet.output,))
         self.tree = plan_tree(structure, min(samples, 256))
         self._reserved = _BYTES_PER_ENTRY * subnet.rows.size
         self.batch = self._batch_size(samples)
+        self.unlikely = False  # whether plain doubles are not worth a try
         self._programs = {False: self._compile(1)}
 
     def _batch_size(self, samples: int) -> int:
@@ -69,7 +71,10 @@ class Evaluator:
         if samples == 1 or not self.subnet.nodes:
             return 1
         elements = sum(self.tree.elements) + 4 * self.subnet.rows.size
-        useful = min(2**14 * (len(self.tree.pairs) + 24), 2**22) // elements
+        useful = (
+            min(2**14 * (len(self.tree.pairs) + 24), max(2**22, 2**13 * len(self.tree.pairs)))
+            // elements
+        )
         fits = self.control.budget // (_WIDE_COST * (self.tree.memory + self._reserved))
         return int(max(1, min(samples, 1024, useful, fits)))
 
@@ -95,7 +100,38 @@ class Evaluator:
                 raise impossible_evidence()
         return result
 
-    def evaluate(self, entries: Tensor, logs: Floats | None, seeds: Sequence[Floats]) -> Evaluation:
+    def attempts(
+        self, entries: Floats, logs: Floats, seeds: Sequence[Floats]
+    ) -> Iterator[Evaluation]:
+        """Yield a batch's reliable evaluations: in doubles, rescaled, and in wide numbers."""
+        if not self.unlikely and (found := self.evaluate(entries, logs, seeds)).reliable:
+            yield found
+        program = self._programs[False]
+        if (
+            program.whole
+            and self.batch > 1
+            and self.control.backend == "numpy"
+            and not self._merged
+        ):
+            lowest = logs.min(axis=1, where=logs > -np.inf, initial=0.0)
+            floors = [float(lowest[table.entries].min()) for table in self._plain]
+            floors += [0.0] * (len(self.tree.structure.leaves) - len(floors))
+            try:
+                with np.errstate(over="ignore", invalid="ignore"):
+                    found = self.evaluate(entries, logs, seeds, Rescaler(floors, self.batch))
+                if all(np.isfinite(gradient.sum()) for gradient in found.gradients):
+                    yield found
+            except UnderflowError:
+                pass
+        yield self.evaluate(Wide.exp(logs), logs, seeds)
+
+    def evaluate(
+        self,
+        entries: Tensor,
+        logs: Floats | None,
+        seeds: Sequence[Floats],
+        rescaler: Rescaler | None = None,
+    ) -> Evaluation:
         """Evaluate a batch. `logs` are the entries' logarithms, where they are more exact."""
         wide = isinstance(entries, Wide)
         if wide not in self._programs:
@@ -110,8 +146,11 @@ class Evaluator:
             leaves.append(exp(product).reshape(shape(variables) + batch))
             partials.append(partial)
             log_scale += shift
-        leaves += [constant.array for constant in self.factors.constants]
-        marginal, by_leaf = contract(self._programs[wide], leaves, self.control, seeds, wide=wide)
+        marginal, by_leaf = contract(
+            self._programs[wide], leaves, self.control, seeds, wide=wide, rescaler=rescaler
+        )
+        if rescaler:
+            log_scale += rescaler.log_scale
         reliable = wide or not self.subnet.conditional or marginal.sum(0).min() > TINY
         if seeds and not wide and any(partial.max() > 50 for partial in partials):
             return Evaluation(marginal, [], log_scale, False)

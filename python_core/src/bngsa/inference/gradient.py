@@ -11,11 +11,14 @@ from ..support.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Gradient:
-    """The query's `value` where the rows `domain` hold `entries`, and its `derivatives` by each."""
+    """The query's `value` where the rows `domain` hold `entries`, and its `derivatives` by each.
+
+    The value has one item for each output, and arrays over the entries have one column.
+    """
 
     domain: RowSet
     entries: Floats
-    value: float
+    value: Floats
     derivatives: Floats
     magnitude: Floats  # the size of the terms behind each derivative, which sets its rounding error
     rounding: float  # the relative error that a contraction may have gathered
@@ -29,7 +32,12 @@ class Gradient:
         return np.where(np.abs(slopes) > noise, slopes, 0.0)
 
     @cached_property
+    def sensitivity(self) -> Floats:
+        """Each entry's sensitivity value: the length of its slopes."""
+        return np.asarray(np.hypot.reduce(np.abs(self.slopes), axis=1))
+
+    @cached_property
     def most_sensitive(self) -> Ints:
         """Each row's entry of largest sensitivity value; the first, on a tie within 1e-9."""
-        rows, size = self.domain.rows, np.abs(self.slopes)
+        rows, size = self.domain.rows, self.sensitivity
         return rows.first(size >= rows.spread(rows.max(size)) * (1 - 1e-9))

@@ -17,15 +17,16 @@ _ROUNDING = 1e-6  # the error in an index from which "exact" is not exact enough
 
 def decompose(query: UncertainQuery, method: str, shapley: bool) -> Decomposition:
     """Run the method that was asked for; for "auto", exact wherever that is sensible."""
-    if method in ("exact", "tt") and not query.multilinear:
-        raise InputError(f"With this evidence, {method!r} does not apply.", "ratio", method=method)
+    if method in ("exact", "tt") and query.obstacle:
+        message = f"{method!r} does not apply: the query is not linear in each input."
+        raise InputError(message, query.obstacle, method=method)
     if method == "tt":
         from .tt import tensor_train
 
         return _labelled(tensor_train(query, shapley), "tt", "asked")
     if method == "exact":
         return _exact(exact_at_any_length(query), shapley, "asked")
-    why = "asked" if method == "sampling" else "ratio"
+    why = "asked" if method == "sampling" else str(query.obstacle)
     if method == "auto" and query.multilinear:
         found, why = _try_exact(query, shapley)
         if found is not None:
@@ -37,13 +38,16 @@ def _try_exact(query: UncertainQuery, shapley: bool) -> tuple[Decomposition | No
     seconds = _SENSIBLE / (_SHAPLEY_PASSES if shapley else 1)
     try:
         exact = Exact(query, seconds)
-    except TooLargeError:
-        return None, "memory"
-    if exact.doubled.plan.seconds > seconds:
+    except TooLargeError as error:
+        return None, "memory" if error.code == "memory" else "time"
+    except InputError as error:
+        return None, error.code
+    if exact.doubled.seconds > seconds:
         return None, "time"
     if exact.error > query.control.tolerance / 10:
         return None, "rounding"
-    return _exact(exact, shapley, "cancels" if query.subnet.evidence else "fits"), ""
+    observed = any(term.subnet.evidence for term in query.terms) and query.expression.is_term
+    return _exact(exact, shapley, "cancels" if observed else "fits"), ""
 
 
 def exact_at_any_length(query: UncertainQuery) -> Exact:
@@ -53,7 +57,7 @@ def exact_at_any_length(query: UncertainQuery) -> Exact:
 
 
 def _exact(exact: Exact, shapley: bool, why: str) -> Decomposition:
-    found = _labelled(exact.indices(shapley), "exact", why, seconds=exact.doubled.plan.seconds)
+    found = _labelled(exact.indices(shapley), "exact", why, seconds=exact.doubled.seconds)
     if exact.error > _ROUNDING:
         found.details["rounding_error"] = min(exact.error, 1.0)
     return found

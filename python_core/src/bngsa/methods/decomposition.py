@@ -5,14 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from ..support.arrays import Floats
 from ..support.results import Columns
+from ..uncertainty.uncertain_query import UncertainQuery
 
 
 @dataclass(frozen=True)
 class Decomposition:
-    """The query's mean and variance, and its indices by input and by table of the subnetwork."""
+    """The query's mean and variance, and its indices by input and by node.
 
-    mean: float
+    A node's are NaN where they would take work of their own.
+    """
+
+    mean: Floats
     variance: float
     inputs: Columns
     tables: Columns
@@ -24,3 +29,12 @@ def bounded(columns: Columns, part: str, whole: str) -> Columns:
     kept = {name: np.clip(column, 0, 1) for name, column in columns.items()}
     kept[part] = np.minimum(kept[part], kept[whole])
     return kept
+
+
+def added_by_node(query: UncertainQuery, indices: Columns) -> Columns:
+    """Add up the inputs' indices of a multilinear query: the rows of a table never interact."""
+    nodes, places = query.nodes
+    sums = {
+        name: np.bincount(places[query.inputs.rows], x, len(nodes)) for name, x in indices.items()
+    }
+    return {name: np.where(query.spanning_nodes, np.nan, x) for name, x in sums.items()}

@@ -15,12 +15,13 @@ class Covariation:
         self.rest: Floats = rows.others(entries, self._leading)  # 1 - entry, to full precision
 
     def average_of_others(self, x: Floats) -> Floats:
-        """Average `x` over the rest of each entry's row: by weight, or evenly if it has none."""
-        weighted = divide(self.rows.others(x * self.entries, self._leading), self.rest)
-        alone = self.rest == 0
+        """Average each column of `x` over the rest of each row: by weight, or evenly if none."""
+        entries, leading, rest = self.entries[:, None], self._leading[:, None], self.rest[:, None]
+        weighted = divide(self.rows.others(x * entries, leading), rest)
+        alone = rest == 0
         if not alone.any():
             return weighted
-        even = self.rows.spread(self.rows.sum(x * ~alone) / (self.rows.lengths - 1))
+        even = self.rows.spread(self.rows.sum(x * ~alone) / (self.rows.lengths[:, None] - 1))
         return np.where(alone, even, weighted)
 
     def shares(self, chosen: Ints) -> tuple[Ints, Floats]:

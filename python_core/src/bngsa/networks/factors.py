@@ -7,7 +7,7 @@ import numpy as np
 
 from ..support.arrays import Bools, Floats, Ints
 from ..support.errors import impossible_evidence
-from .pruning import Constant, Subnetwork
+from .pruning import Subnetwork
 
 
 class Factor(NamedTuple):
@@ -28,9 +28,12 @@ class Factors:
     """A tensor network whose contraction is P(output, evidence)."""
 
     tables: list[Factor]
-    constants: list[Constant]
     sizes: dict[int, int]
+    left: dict[int, Ints]  # the levels of the variables that have lost some
     output_levels: Ints
+
+    def levels(self, variable: int) -> Ints:
+        return self.left[variable] if variable in self.left else np.arange(self.sizes[variable])
 
     def shape(self, variables: tuple[int, ...]) -> tuple[int, ...]:
         return tuple([self.sizes[v] for v in variables])
@@ -77,9 +80,8 @@ def factorize(subnet: Subnetwork, support: Floats | None = None) -> Factors:
                 rows, entries = row + own, grid.ravel()
         axes = tuple([p for p in parents if sizes[p] > 1])
         tables.append(Factor(axes, (node,) if sizes[node] > 1 else (), rows, entries))
-    constants = [_restrict(constant, left) for constant in subnet.constants]
     output_levels = left.get(subnet.output, np.arange(subnet.levels[subnet.output]))
-    return Factors(tables, constants, sizes, output_levels)
+    return Factors(tables, sizes, left, output_levels)
 
 
 def _rows_left(parents: list[int], levels: dict[int, int], left: dict[int, Ints]) -> Ints:
@@ -88,12 +90,3 @@ def _rows_left(parents: list[int], levels: dict[int, int], left: dict[int, Ints]
         kept = left[parent] if parent in left else np.arange(levels[parent])
         rows = (rows[:, None] * levels[parent] + kept).ravel()
     return rows
-
-
-def _restrict(constant: Constant, left: dict[int, Ints]) -> Constant:
-    array = constant.array
-    for axis, variable in enumerate(constant.variables):
-        if variable in left:
-            array = array.take(left[variable], axis)
-    kept = tuple(v for v, size in zip(constant.variables, array.shape, strict=True) if size > 1)
-    return Constant(kept, array.squeeze())

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,11 @@ class Network:
     rows: Segments
     tables: Segments
     missing: Bools
+    sums: Floats  # of the rows, before they were rescaled
+    source: Ints  # the row that holds each row's number, or -1 where it only spells out logic
+    keys: Ints  # the row of the stated network by which each row is known, or -1
+    base: Network | None = None  # the stated network, if gates or formulas have added nodes
+    gates: Mapping[int, Any] = field(default_factory=dict)
 
     @staticmethod
     def from_tables(parents: Sequence[Sequence[int]], tables: Sequence[Any]) -> Network:
@@ -48,14 +54,61 @@ class Network:
         entries = np.concatenate([array.ravel() for array in arrays])
         return build_network(np.array(levels), parents, sizes, entries)
 
+    @property
+    def stated(self) -> Network:
+        """The network with the user's own nodes and tables."""
+        return self.base or self
+
+    def table(self, node: int) -> Floats:
+        shape = self.levels[[*self.parents[node], node]]
+        return self.entries[self.entries_of(node)].reshape(shape)
+
+    def entries_of(self, node: int) -> slice:
+        start = int(self.rows.starts[self.tables.starts[node]])
+        return slice(start, start + int(self.tables.lengths[node] * self.levels[node]))
+
     def locate_rows(self, rows: Ints) -> dict[str, Ints]:
-        """Give the node and the row within its table."""
-        node = self.tables.owner[rows]
-        return {"node": node, "row": rows - self.tables.starts[node]}
+        """Give the stated node, and the row within its table."""
+        tables, keys = self.stated.tables, self.keys[rows]
+        return {"node": tables.owner[keys], "row": keys - tables.starts[tables.owner[keys]]}
 
     def number_rows(self, nodes: Ints, rows: Ints) -> Ints:
-        """Undo `locate_rows`."""
-        return self.tables.starts[nodes] + rows
+        """Find the rows that hold the numbers of stated rows; -1 where a gate implies the row."""
+        return np.asarray(self._numbers[self.stated.tables.starts[nodes] + rows])
+
+    def rows_of(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """List the rows that hold the numbers of stated tables, each with its place in `nodes`."""
+        tables = self.stated.tables
+        rows = self._numbers[tables.items(nodes)]
+        return rows[rows >= 0], np.arange(len(nodes)).repeat(tables.lengths[nodes])[rows >= 0]
+
+    @cached_property
+    def _numbers(self) -> Ints:
+        found = np.full(self.stated.rows.count + 1, -1)
+        found[self.keys] = self.source
+        return found[:-1]
+
+    def with_logic(self, parents: Sequence[Sequence[int]], tables: Sequence[Floats]) -> Network:
+        """Add nodes whose tables hold no number of the user's. Parents come before children."""
+        if not tables:
+            return self
+        levels = np.array([table.shape[-1] for table in tables])
+        counts = np.array([table.size for table in tables]) // levels
+        none, first = np.full(counts.sum(), -1), len(self.levels)
+        return Network(
+            levels=np.concatenate([self.levels, levels]),
+            parents=[*self.parents, *parents],
+            order=[*self.order, *range(first, first + len(tables))],
+            entries=np.concatenate([self.entries, *(table.ravel() for table in tables)]),
+            rows=Segments(np.concatenate([self.rows.lengths, levels.repeat(counts)])),
+            tables=Segments(np.concatenate([self.tables.lengths, counts])),
+            missing=np.concatenate([self.missing, none > 0]),
+            sums=np.concatenate([self.sums, np.ones(len(none))]),
+            source=np.concatenate([self.source, none]),
+            keys=np.concatenate([self.keys, none]),
+            base=self.stated,
+            gates=self.gates,
+        )
 
 
 def build_network(
@@ -73,7 +126,8 @@ def build_network(
         sums[missing] = 1
     _check_rows(entries, sums, rows, tables)
     order = _topological_order(parents)
-    return Network(levels, parents, order, entries / rows.spread(sums), rows, tables, missing)
+    entries, own = entries / rows.spread(sums), np.arange(rows.count)
+    return Network(levels, parents, order, entries, rows, tables, missing, sums, own, own)
 
 
 def _check_rows(entries: Floats, sums: Floats, rows: Segments, tables: Segments) -> None:

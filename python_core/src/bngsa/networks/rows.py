@@ -38,7 +38,8 @@ class RowSet:
 
     @cached_property
     def row_nodes(self) -> Ints:
-        return self.network.tables.owner[self.network_rows]
+        """The stated node by which each row is known."""
+        return self.network.stated.tables.owner[self.network.keys[self.network_rows]]
 
     def locate_rows(self, rows: Ints) -> dict[str, Ints]:
         """Give the node and the row within its table."""
@@ -52,6 +53,10 @@ class RowSet:
 
     def find_rows(self, network_rows: Ints) -> Ints:
         """Turn numbers of the network's rows into this set's; -1 where it has no such row."""
-        own = np.full(self.network.rows.count, -1)
+        return self._places[network_rows]
+
+    @cached_property
+    def _places(self) -> Ints:
+        own = np.full(self.network.rows.count + 1, -1)
         own[self.network_rows] = np.arange(self.rows.count)
-        return own[network_rows]
+        return own

@@ -1,5 +1,7 @@
 """Names for array types."""
 
+from collections.abc import Iterable
+from functools import reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,3 +27,13 @@ def log(x: Tensor) -> Floats:
     """Return the logarithm, with log 0 = -inf and no warning."""
     with np.errstate(divide="ignore"):
         return np.asarray(np.log(x))
+
+
+def one_or_all(x: Floats) -> Any:
+    """Give a plain number for a query that has one value, and the array for a whole node."""
+    return float(x[0]) if len(x) == 1 else x
+
+
+def added(arrays: Iterable[Tensor]) -> Floats:
+    """Add up one array or more. Unlike `sum`, this does not copy a lone one."""
+    return np.asarray(reduce(np.add, arrays))

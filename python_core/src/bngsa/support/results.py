@@ -27,7 +27,7 @@ class Result:
     analysis has no `caveats`.
     """
 
-    probability: float
+    probability: Any  # a number, or for a whole node an array
     columns: Columns
     details: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, Columns] = field(default_factory=dict)

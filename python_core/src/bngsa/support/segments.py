@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .arrays import Floats, Ints, Tensor
-from .wide import Wide, ratio
+from .wide import Wide, ratio, zeros
 
 
 class Segments:
@@ -38,10 +38,10 @@ class Segments:
         return self._reduce(np.maximum, x)
 
     def _reduce(self, operation: np.ufunc, x: Tensor) -> Floats:
-        if x.ndim == 1 or x.shape[1] < 8:
+        if x.ndim == 1 or x.size < 8 * len(x):
             return np.asarray(operation.reduceat(x, self.starts, axis=0, dtype=float))
         # reduceat would take the samples one at a time, which is several times slower.
-        found = np.empty((self.count, x.shape[1]))
+        found = np.empty((self.count, *x.shape[1:]))
         for segments, items in self._by_length:
             found[segments] = operation.reduce(x[items], axis=0)
         return found
@@ -79,3 +79,33 @@ class Segments:
         shift = self.starts[chosen] - (lengths.cumsum() - lengths)
         items: Ints = np.arange(lengths.sum()) + shift.repeat(lengths)
         return items
+
+
+class Sums:
+    """Adds up items by group. `group` gives each item's, from 0 to `count`, or -1 for none."""
+
+    def __init__(self, group: Ints, count: int) -> None:
+        self.count = count
+        self._trivial = len(group) == count and bool((group == np.arange(count)).all())
+        if not self._trivial:
+            order = np.argsort(group, kind="stable")[np.count_nonzero(group < 0) :]
+            self._filled, lengths = np.unique(group[order], return_counts=True)
+            self._order = slice(None) if np.array_equal(order, np.arange(len(group))) else order
+            self._segments = Segments(lengths)
+
+    def __call__(self, x: Tensor) -> Tensor:
+        if self._trivial:
+            return x
+        x = x[self._order]
+        if self._segments.size > self._segments.count:
+            x = self._segments.sum(x)
+        if len(self._filled) == self.count:
+            return x
+        found = zeros((self.count, *x.shape[1:]), isinstance(x, Wide))
+        found[self._filled] = x
+        return found
+
+
+def in_order_met(x: Ints) -> Ints:
+    """List the distinct values in the order of their first places."""
+    return x[np.sort(np.unique(x, return_index=True)[1])]

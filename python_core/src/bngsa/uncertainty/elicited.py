@@ -42,6 +42,13 @@ class Elicited:
     def choose(self, fit: Gradient, free: Bools) -> Choice:
         domain = fit.domain
         rows = domain.network.number_rows(self.node, self.row)
+        filled = ~np.isnan([self.sd, self.lower, self.shape1, self.ess, self.error_factor]).all(
+            axis=0
+        )
+        if (implied := filled & (rows < 0)).any():
+            line = int(implied.argmax())
+            details = {"line": line, "node": self.node[line], "row": self.row[line]}
+            raise InputError(f"Line {line} names a row that a gate implies.", "gate_row", **details)
         choice = Choice()
         for kind, setting in ((DirichletLaw, self.ess), (LogOddsLaw, sigma_of(self.error_factor))):
             used = ~np.isnan(setting)
@@ -55,7 +62,7 @@ class Elicited:
         entries = domain.rows.starts[own[lines]] + self.level[lines]
         law = EntryLaw(domain.covariation, entries, a[lines], b[lines], lower[lines], upper[lines])
         choice.laws.append(law)
-        blank = left & ~single & np.isnan(self.ess) & np.isnan(self.error_factor)
+        blank = left & ~filled
         # Least squares may meet `best` and one bound, and give up on the other.
         kept = (interval[:, 1] - interval[:, 0]) / (self.upper - self.lower)
         findings = {
@@ -66,6 +73,9 @@ class Elicited:
         for code, (found, fault) in findings.items():
             if len(found):
                 details = {"lines": found, "rows": own[found], "interval": interval[found[0]]}
+                details["value"] = domain.entries[
+                    domain.rows.starts[own[found]] + self.level[found]
+                ]
                 choice.caveats.append(Caveat(code, f"The lines {found} {fault}.", details))
         return choice
 

@@ -57,14 +57,13 @@ class Inputs:
 
     def first_order(self, centre: Gradient) -> Floats:
         """Give the variance of the query's linear part in each row; 0 if only rounding."""
-        gradient = centre.derivatives[:, None]
-        variances = self.covary(gradient, gradient)[:, 0]
+        variances = self.covary(centre.derivatives, centre.derivatives).sum(axis=1)
         return np.where(variances > centre.rounding**2 * self.magnitude(centre), variances, 0.0)
 
     def magnitude(self, centre: Gradient) -> Floats:
         """Give what each row's variance would be if no term cancelled."""
-        found: Floats = self.segments.sum(centre.magnitude * np.sqrt(self.variance)) ** 2
-        return found
+        sizes = self.segments.sum(centre.magnitude * np.sqrt(self.variance)[:, None])
+        return np.asarray((sizes**2).sum(axis=1))
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         """Draw the logarithms of all entries, one column per sample."""

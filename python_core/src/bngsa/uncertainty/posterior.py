@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..inference.gradient import Gradient
+from ..networks.network import Network
 from ..support.arrays import Bools, Floats, Ints, Tensor
+from ..support.errors import InputError
 from ..support.results import Caveat
 from ..support.segments import Segments
 from .choice import FIXED, Choice, Skipped
@@ -19,7 +21,8 @@ _LOSS = 0.05  # the share of its cases that a table may lose without remark
 class DirichletPosterior:
     """Each row of `nodes` is Dirichlet(counts + `iss` / table size).
 
-    `counts` is laid out like the network's entries. The rest is by node, as in `Counts`.
+    `counts` is laid out like the stated network's entries, and pooled here over tied rows. The
+    rest is by node, as `count_cases` gives it.
     """
 
     counts: Floats
@@ -32,17 +35,27 @@ class DirichletPosterior:
 
     def choose(self, fit: Gradient, free: Bools) -> Choice:
         domain, network = fit.domain, fit.domain.network
-        covered = free & np.isin(domain.row_nodes, self.nodes)
-        fixed = covered & np.isin(domain.row_nodes, self.fixed)
-        rows = np.flatnonzero(covered & ~fixed)
-        nodes, segments = domain.row_nodes[rows], Segments(domain.rows.lengths[rows])
-        counts = self.counts[network.rows.items(domain.network_rows[rows])]
-        prior = segments.spread(1 / (segments.lengths * network.tables.lengths[nodes]))
+        stated = network.stated
+        sources, places = network.rows_of(self.nodes)
+        own = domain.find_rows(sources)
+        used = np.append(free, False)[own]
+        own, nodes = own[used], self.nodes[places[used]]
+        if len(gates := np.intersect1d(nodes, list(network.gates))):
+            raise InputError("Data cannot give a gate's own effects.", "gate_data", nodes=gates)
+        fixed = np.unique(own[np.isin(nodes, self.fixed)])
+        rows = np.setdiff1d(own, fixed)
+        segments = Segments(domain.rows.lengths[rows])
+        counts = _pooled(stated, self.counts)[
+            stated.rows.items(network.keys[domain.network_rows[rows]])
+        ]
+        prior = segments.spread(
+            1 / (segments.lengths * stated.tables.lengths[domain.row_nodes[rows]])
+        )
         shapes = counts + self.iss * prior
         weight = segments.sum(shapes)
         mean = shapes / segments.spread(weight)
         law = DirichletLaw(rows, domain.rows.items(rows), segments, mean, weight)
-        caveats = self._of_data(np.unique(nodes), domain.row_nodes[fixed])
+        caveats = self._of_data(np.setdiff1d(nodes, self.fixed), np.intersect1d(nodes, self.fixed))
         if len(rows):
             caveats += self._misfit(fit, law, counts, prior)
         return Choice([law], [Skipped.whole(domain.network_rows[fixed], FIXED)], caveats)
@@ -79,12 +92,12 @@ class DirichletPosterior:
         by_table = np.bincount(table, score * (freedom > 0)), np.bincount(table, freedom)
         far = _beyond_chance(*by_table)
         far[table[_beyond_chance(score, freedom) & (freedom > 0)]] = True
-        slopes = fit.derivatives[law.entries]
-        slopes = slopes - rows.spread(rows.sum(slopes * law.mean))
-        variance = float((rows.sum(law.mean * slopes**2) / (law.weight + 1)).sum())
-        shifts = np.bincount(table, rows.sum(slopes * change))
-        if abs(shifts.sum()) > 3 * math.sqrt(variance) + fit.rounding * abs(fit.value):
-            far |= shifts / shifts.sum() >= (shifts / shifts.sum()).max() / 2
+        for slopes, value in zip(fit.derivatives[law.entries].T, fit.value, strict=True):
+            slopes = slopes - rows.spread(rows.sum(slopes * law.mean))
+            variance = float((rows.sum(law.mean * slopes**2) / (law.weight + 1)).sum())
+            shifts = np.bincount(table, rows.sum(slopes * change))
+            if abs(shifts.sum()) > 3 * math.sqrt(variance) + fit.rounding * abs(value):
+                far |= shifts / shifts.sum() >= (shifts / shifts.sum()).max() / 2
         other = _implied_iss(rows, values, counts, prior)
         if other and not 0.8 < other / self.iss < 1.25:
             far[table[score > 0.1]] = True
@@ -95,6 +108,11 @@ class DirichletPosterior:
         order = np.flatnonzero(far)[np.argsort(-largest[far], kind="stable")]
         details = {"nodes": nodes[order], "largest": largest[order], "iss": other}
         return [Caveat("misfit", f"The tables {nodes[order]} differ from the posterior.", details)]
+
+
+def _pooled(network: Network, counts: Floats) -> Floats:
+    """Add the counts of each tied row to those of the row that holds its number."""
+    return np.asarray(np.bincount(network.rows.items(network.source), counts, len(counts)), float)
 
 
 def _beyond_chance(score: Tensor, freedom: Tensor) -> Bools:

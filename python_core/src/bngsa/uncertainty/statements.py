@@ -33,7 +33,7 @@ class BetaEntries:
 
     def choose(self, fit: Gradient, free: Bools) -> Choice:
         domain, entries = fit.domain, fit.most_sensitive
-        size = np.abs(fit.slopes[entries])
+        size = fit.sensitivity[entries]
         value, rest = domain.entries[entries], domain.covariation.rest[entries]
         insensitive = (size == 0) | (size < 1e-12 * size.max(initial=0))
         skip = insensitive | (value * rest <= self.variance)
@@ -86,12 +86,19 @@ def _by_row(domain: RowSet, setting: float | Mapping[int, float]) -> tuple[Ints,
     """List the network's rows that a setting covers, with its value for each."""
     if not isinstance(setting, Mapping):
         return domain.network_rows, np.full(domain.rows.count, float(setting))
-    tables = domain.network.tables
-    if not set(setting) <= set(range(tables.count)):
+    if not set(setting) <= set(range(len(domain.network.stated.levels))):
         raise InputError("The uncertainty names a node that the network does not have.")
     nodes = np.array(list(setting), dtype=np.intp)
-    values = np.array(list(setting.values()), dtype=float)
-    return tables.items(nodes), values.repeat(tables.lengths[nodes])
+    rows, places = domain.network.rows_of(nodes)
+    values = np.array(list(setting.values()), dtype=float)[places]
+    _, first, which = np.unique(rows, return_index=True, return_inverse=True)
+    if (differs := values != values[first[which]]).any():
+        pair = nodes[places[[first[which[differs.argmax()]], differs.argmax()]]]
+        raise InputError(
+            f"The tied tables {pair} have different settings.", "tied_apart", nodes=pair
+        )
+    first.sort()
+    return rows[first], values[first]
 
 
 def beta_shapes(mean: Floats, rest: Floats, variance: float | Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 from ...support.arrays import EPSILON, Floats, Ints
 from ...support.results import Columns
 from ...uncertainty.uncertain_query import UncertainQuery, no_variance
-from ..decomposition import Decomposition
+from ..decomposition import Decomposition, added_by_node
 from .doubled import Doubled
 
 _ACCURACY = 1e-10  # of an index
@@ -23,7 +23,7 @@ def lobatto(interior: int) -> tuple[Floats, Floats]:
 
 
 class Exact:
-    """The variance decomposition of a multilinear query. Arrays run over the subnetwork's rows."""
+    """The variance decomposition of a multilinear query. Arrays run over the domain's rows."""
 
     def __init__(self, query: UncertainQuery, seconds: float) -> None:
         self.query = query
@@ -38,7 +38,7 @@ class Exact:
     @cached_property
     def _tables(self) -> int:
         """The degree of `G`."""
-        return int(self.query.varying_tables.sum())
+        return max(int(term.varying_tables.sum()) for term in self.query.moving_terms)
 
     @cached_property
     def _noise(self) -> float:
@@ -103,11 +103,18 @@ class Exact:
         query, variance = self.query, self.variance
         shares = {"first_order": query.linear_variances, "total": self.totals}
         shares = {name: x[query.inputs.rows] / variance for name, x in shares.items()}
-        nodes = {name: np.bincount(query.input_tables, x) for name, x in shares.items()}
+        nodes = added_by_node(query, shares)
         if shapley:
             effects = self._shapley[query.inputs.rows] / self._shapley.sum()
             shares["shapley"] = effects.clip(shares["first_order"], shares["total"])
         return Decomposition(query.centre.value, variance, shares, nodes)
+
+    @cached_property
+    def _cells(self) -> Ints:
+        """Number the rows so that those of one number never interact, as within one table."""
+        nodes, places = self.query.nodes
+        alone = len(nodes) + np.arange(len(places))
+        return np.where(self.query.spanning_nodes[places], alone, places)
 
     def groups(self, groups: Sequence[Ints]) -> Columns:
         """Give the closed and the total index of each group of rows."""
@@ -117,8 +124,8 @@ class Exact:
     def _group(self, rows: Ints) -> tuple[float, float]:
         first = self.query.linear_variances
         least, most = first[rows].sum(), self.totals[rows].sum()
-        if np.ptp(self.query.subnet.tables.owner[rows]) == 0:
-            return least, most  # the rows of one table never interact
+        if np.ptp(self._cells[rows]) == 0:
+            return least, most
         inside = self._none.copy()
         inside[rows] = 1
         outside = self._uncertain - inside
@@ -138,7 +145,7 @@ class Exact:
 
         `G` is linear in each weight, so switching one and differencing the gradient is exact.
         """
-        tables = self.query.subnet.tables.owner[rows]
+        tables = self._cells[rows]
         second, total = np.zeros((2, len(rows), len(rows)))
         # Each pair across tables has an end outside the commonest table.
         for i in np.flatnonzero(tables != np.bincount(tables).argmax()):

@@ -1,6 +1,6 @@
 """The sampling method: whole parameter sets, contracted in batches on the single network."""
 
 from .method import Sampling
-from .sampler import Sampler
+from .sampler import Sampler, draw_values
 
-__all__ = ["Sampler", "Sampling"]
+__all__ = ["Sampler", "Sampling", "draw_values"]

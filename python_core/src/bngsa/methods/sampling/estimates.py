@@ -19,8 +19,8 @@ class Estimates(NamedTuple):
 
     indices: Floats
     errors: Floats
-    mean: float
-    mean_error: float
+    mean: Floats
+    mean_error: Floats
     variance: float
     variance_error: float
 
@@ -45,14 +45,20 @@ def estimate(design: Design, folds: Floats, samples: int, span: float) -> Estima
         squares += change
         fourths += change**2
     errors = np.sqrt(index_squares * (FOLDS - 1) / FOLDS)
-    errors[:, :-2] *= _widening(squares, fourths)[:, :-2]
+    errors[:, : design.count] *= _widening(squares, fourths)[:, : design.count]
     variance = float(variances[1, -1])
-    missed = divide(unseen[:-2] + np.abs(found[:, :-2]) * unseen[-1], max(variance, 0), np.inf)
+    missed = divide(
+        unseen[: design.count] + np.abs(found[:, : design.count]) * unseen[-1],
+        max(variance, 0),
+        np.inf,
+    )
     return Estimates(
-        found[:, :-2],
-        np.minimum(np.hypot(errors[:, :-2], missed), 0.5),
-        float(found[1, -2]),
-        float(errors[1, -2]),
+        np.where(design.measured, found[:, : design.count], np.nan),
+        np.where(
+            design.measured, np.minimum(np.hypot(errors[:, : design.count], missed), 0.5), np.nan
+        ),
+        found[1, design.count : -1],
+        errors[1, design.count : -1],
         variance,
         float(np.hypot(errors[1, -1], unseen[-1])),
     )
@@ -81,10 +87,10 @@ def _variances(design: Design, means: Floats, seen: Floats) -> Floats:
 
 
 def _indices(design: Design, variances: Floats) -> Floats:
-    """Divide by the variance of the query, and leave the last two items as they are."""
+    """Divide by the variance of the query, and leave the query's own items as they are."""
     found = variances.copy()
-    found[:, :-2] = divide(variances[:, :-2], variances[1, -1])
+    found[:, : design.count] = divide(variances[:, : design.count], variances[1, -1])
     if "shapley" in design.names:
-        effects = np.maximum(variances[2, :-2], 0)
-        found[2, :-2] = divide(effects, effects[: len(design.sampler.inputs.rows)].sum())
+        effects = np.maximum(variances[2, : design.count], 0)
+        found[2, : design.count] = divide(effects, effects[: len(design.sampler.inputs.rows)].sum())
     return found

@@ -1,98 +1,128 @@
 """Draw batches of parameter sets, and evaluate the query on them."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ...inference.evaluator import TINY, Evaluator
-from ...support.arrays import Floats, Ints, Tensor
-from ...support.blas import matmul
-from ...support.wide import Wide, ratio
+from ...support.arrays import Floats, Ints, Tensor, added
+from ...support.control import Control, run_tasks
 from ...uncertainty.uncertain_query import UncertainQuery
+from .terms import Drawn, SampledTerm
+
+_HUGE = 1e60  # a ratio is cut off here, so that its fourth power exists
 
 
 class Swaps(NamedTuple):
-    """The query at a set, and its change when each row, or each table, is swapped alone."""
+    """The query at a set, and its change when each row, or each node's rows, are swapped alone."""
 
     value: Floats
     rows: Floats
-    tables: Floats
+    nodes: Floats
 
 
 class Sampler:
-    """The query less its offset, as a function of the entries' logarithms (entries, samples)."""
+    """The query less its offset. Its arrays have an axis of outputs first, and of samples last."""
 
     def __init__(self, query: UncertainQuery, samples: int) -> None:
-        self.subnet, self.inputs = query.subnet, query.inputs
-        self.evaluator = Evaluator(
-            query.subnet, query.control.portable(), self.inputs.mean, samples
+        self.rows, self.inputs, self.expression = (
+            query.inputs.segments,
+            query.inputs,
+            query.expression,
         )
-        self.batch = self.evaluator.batch
-        self.weights = query.weights
-        self.gradient = query.centre.derivatives[:, None]
-        self.seed = query.control.seed
+        control = query.control.portable()
+        parts = list(zip(query.terms, query.node_slots, strict=True))
+        self.terms = [SampledTerm(*own, control, samples) for own in parts]
+        self.batch = min(term.evaluator.batch for term in self.terms)
+        if len(parts) > 1:
+            # All terms' changes are held at once.
+            held = 8 * 16 * self.rows.count * sum(len(term.weights) for term in self.terms)
+            self.batch = int(max(1, min(self.batch, control.budget // max(held, 1))))
+            self.terms = [SampledTerm(*own, control, self.batch) for own in parts]
+        self.seconds = sum(term.evaluator.seconds for term in self.terms)
+        self.gradient = query.centre.derivatives.T[:, :, None]
+        self.seed, self._offset = control.seed, query.centre.offset
+        # Swapping these takes a whole pass.
+        self.spanning_rows = np.any([term.slots.spans for term in query.terms], axis=0)
 
     def generator(self, task: int) -> np.random.Generator:
         """Give each task a stream of its own, whichever worker runs it."""
         return np.random.default_rng([self.seed, task])
 
-    def draw(self, rng: np.random.Generator) -> Floats:
-        return self.inputs.draw(rng, self.batch)
+    def draw(self, rng: np.random.Generator) -> Drawn:
+        return Drawn(self.inputs.draw(rng, self.batch))
 
-    def mix(self, a: Floats, b: Floats, from_b: Tensor) -> Floats:
+    def mix(self, a: Drawn, b: Drawn, from_b: Tensor) -> Drawn:
         """Take the rows marked in `from_b` (rows, 1 or samples) from `b`, and the rest from `a`."""
-        return np.where(self.subnet.rows.spread(from_b), b, a)
+        taken = self.rows.spread(from_b)
+        return Drawn(np.where(taken, b.logs, a.logs), np.where(taken, b.entries, a.entries))
 
     def mark(self, rows: Ints) -> Tensor:
-        marked = np.zeros((self.subnet.rows.count, 1), dtype=bool)
+        marked = np.zeros((self.rows.count, 1), dtype=bool)
         marked[rows] = True
         return marked
 
-    def linear_change(self, a: Floats, b: Floats) -> Floats:
+    def linear_change(self, a: Drawn, b: Drawn) -> Floats:
         """Give, by row, how the query's linear part changes from `a` to `b`."""
-        change: Floats = self.subnet.rows.sum(self.gradient * (np.exp(b) - np.exp(a)))
-        return change
+        return np.array([self.rows.sum(own * (b.entries - a.entries)) for own in self.gradient])
 
-    def value(self, logs: Floats) -> Floats:
-        found = self.evaluator.evaluate(np.exp(logs), logs, [])
-        if not found.reliable:
-            found = self.evaluator.evaluate(Wide.exp(logs), logs, [])
-        return self._value(found.marginal)
+    def value(self, drawn: Drawn) -> Floats:
+        return self._combined([term.value(drawn) for term in self.terms])
 
-    def _value(self, marginal: Tensor) -> Floats:
-        return matmul(self.weights, ratio(marginal, marginal.sum(0)))
+    def slope(self, drawn: Drawn) -> tuple[Floats, Floats]:
+        """Give the value and the gradient of a weighted sum without evidence."""
+        values, gradients = zip(*(term.slope(drawn) for term in self.terms), strict=True)
+        return self._combined(values), np.array(
+            [added(own) for own in zip(*gradients, strict=True)]
+        )
 
-    def slope(self, entries: Floats) -> tuple[Floats, Floats]:
-        """Give the value and the gradient of a query without evidence."""
-        found = self.evaluator.evaluate(entries, None, [self.weights])
-        return self._value(found.marginal), found.gradients[0]
+    def swaps(self, here: Drawn, there: Drawn) -> Swaps:
+        """Swap in each row of `there`. For rows and nodes that span tables, this is a guess."""
+        values, changes = zip(*(term.swaps(here, there) for term in self.terms), strict=True)
+        value = self._combined(values)
+        if self.expression.is_term:
+            return Swaps(value, *changes[0])
+        parts = []
+        for own in zip(*changes, strict=True):
+            if self.expression.linear:
+                by_term = zip(self.terms, own, strict=True)
+                parts.append(added(np.einsum("ok,kis->ois", term.by, x) for term, x in by_term))
+            else:
+                moved = [now[:, None] + x for now, x in zip(values, own, strict=True)]
+                parts.append(np.nan_to_num(self._combined(moved, strict=False) - value[:, None]))
+        return Swaps(value, *parts)
 
-    def swaps(self, logs: Floats, other: Floats) -> Swaps:
-        """Swap in each row of `other`. `N` and `D` are linear in it, so one pass gives all."""
-        if not self.subnet.conditional:
-            entries = np.exp(logs)
-            value, gradient = self.slope(entries)
-            rows = self.subnet.rows.sum(gradient * (np.exp(other) - entries))
-            return Swaps(value, rows, self.subnet.tables.sum(rows))
-        found = self._swaps_of_ratio(np.exp(logs), logs, np.exp(other))
-        found = found or self._swaps_of_ratio(Wide.exp(logs), logs, Wide.exp(other))
-        assert found is not None
-        return found
+    def _combined(self, values: Sequence[Floats], strict: bool = True) -> Floats:
+        if self.expression.is_term:
+            return values[0]
+        shape = (-1, *[1] * (values[0].ndim - 1))
+        terms = [
+            (term.offset.reshape(shape), x if self.expression.linear else term.within_range(x))
+            for term, x in zip(self.terms, values, strict=True)
+        ]
+        offset, rest = self.expression(terms)
+        found = offset - self._offset.reshape(shape) + rest
+        if strict and np.isnan(found).any():
+            error = self.expression.fault(terms)
+            error.details["drawn"] = True
+            raise error
+        return np.asarray(found.clip(-_HUGE, _HUGE))
 
-    def _swaps_of_ratio(self, entries: Tensor, logs: Floats, other: Tensor) -> Swaps | None:
-        """Return nothing if the evidence is too unlikely for doubles under some draw."""
-        found = self.evaluator.evaluate(entries, logs, [self.weights, np.ones_like(self.weights)])
-        if not found.reliable:
-            return None
-        rows, tables = self.subnet.rows, self.subnet.tables
-        old_n, old_d = (rows.sum(gradient * entries) for gradient in found.gradients)
-        new_n, new_d = (rows.sum(gradient * other) for gradient in found.gradients)
-        leading = tables.leading(old_d)
-        row_n, row_d = tables.others(old_n, leading) + new_n, tables.others(old_d, leading) + new_d
-        table_n, table_d = tables.sum(new_n), tables.sum(new_d)
-        if not isinstance(entries, Wide) and min(row_d.min(), table_d.min()) < TINY:
-            return None
-        value = self._value(found.marginal)
-        # A row that the query does not pass through changes nothing, not even by rounding.
-        moved = ratio(old_d, old_d) + ratio(new_d, new_d) > 0
-        return Swaps(value, (ratio(row_n, row_d) - value) * moved, ratio(table_n, table_d) - value)
+
+@dataclass(frozen=True)
+class _Draws:
+    """A job: each task draws one batch of the query."""
+
+    sampler: Sampler
+    first: int
+
+    def __call__(self, task: int) -> Floats:
+        return self.sampler.value(self.sampler.draw(self.sampler.generator(self.first + task)))
+
+
+def draw_values(sampler: Sampler, count: int, control: Control, first: int = 0) -> Floats:
+    """Draw the query less its offset, from the streams of the tasks from `first` on."""
+    tasks = range(math.ceil(count / sampler.batch))
+    return np.hstack(list(run_tasks(_Draws(sampler, first), tasks, control)))[:, :count]

@@ -9,10 +9,11 @@ import numpy as np
 from ...networks.factors import Factor
 from ...support.arrays import EPSILON, Floats
 from ...support.blas import blas_is_safe
+from ...support.control import Control
 from ...support.errors import InputError, TooLargeError, too_large
 from ...uncertainty.laws import EntryLaw
-from ...uncertainty.uncertain_query import UncertainQuery, no_variance
-from ..decomposition import Decomposition
+from ...uncertainty.uncertain_query import UncertainQuery, UncertainTerm, no_variance
+from ..decomposition import Decomposition, added_by_node
 from .squared import Squared
 from .trains import Entry, Train, encode, quimb_tensor, sum_cost
 
@@ -21,7 +22,12 @@ _LONGEST = 20.0  # nominal seconds of encoding
 
 def tensor_train(query: UncertainQuery, shapley: bool) -> Decomposition:
     """Compute first-order and total indices from the encoded network and its square."""
-    log_evidence = query.centre.log_evidence if query.subnet.conditional else 0.0
+    term, *others = query.moving_terms
+    log_evidence = term.centre.log_evidence
+    if others or len(term.by) > 1:
+        raise InputError("'tt' takes one term with one value: use 'exact'.", "tt_terms")
+    if np.count_nonzero(term.varying_rows) > np.count_nonzero(term.slots.live):
+        raise InputError("'tt' takes no tied rows: use 'exact'.", "tt_ties")
     if not blas_is_safe():
         raise InputError("On macOS, 'tt' cannot run in a fork: use 'exact'.", "tt_forked")
     if shapley:
@@ -30,21 +36,21 @@ def tensor_train(query: UncertainQuery, shapley: bool) -> Decomposition:
         raise InputError("'tt' takes single entries, not whole rows: use 'exact'.", "tt_rows")
     if log_evidence < -100:
         raise InputError("The evidence is too unlikely for 'tt': use 'exact'.", "tt_evidence")
-    entries = _entries(query)
+    entries = _entries(query, term)
     if not any(entries):
         raise no_variance(query)
-    _check_cost(query, entries)
+    _check_cost(term, entries, query.control)
     qtn = quimb_tensor()
     start = time.perf_counter()
-    network, trains, bonds = _encode(qtn, query, entries)
-    weights = (query.weights - query.centre.shifted) * math.exp(-log_evidence)
-    network.add_tensor(qtn.Tensor(weights, [f"v{query.subnet.output}"]).squeeze())
+    network, trains, bonds = _encode(qtn, term, entries)
+    weights = (term.by @ (term.weights - term.centre.shifted[:, None]))[0] * math.exp(-log_evidence)
+    network.add_tensor(qtn.Tensor(weights, [f"v{term.subnet.output}"]).squeeze())
     encoded = time.perf_counter()
     squared = Squared(network, trains, bonds, query.control)
     variance, shares = _variances(query, squared, trains, [own for own in entries if own])
     ladders = [x for train in trains for x in (*train.bases, *train.cores[: len(train.bases)])]
     details = {
-        "elements_before": query.subnet.rows.size,
+        "elements_before": term.subnet.rows.size,
         "elements_after": sum(x.size for x in (*network, *ladders)),
         "largest_rank": max(train.rank for train in trains),
         "contraction_width": math.log2(max(squared.program.plan.tree.elements)),
@@ -56,56 +62,59 @@ def tensor_train(query: UncertainQuery, shapley: bool) -> Decomposition:
     error = EPSILON * (np.ptp(weights) / math.sqrt(variance) + query.centre.spread**2 / variance)
     if error > 1e-6:
         details["rounding_error"] = min(error, 1.0)
-    tables = {name: np.bincount(query.input_tables, x) for name, x in shares.items()}
-    return Decomposition(query.centre.value, variance, shares, tables, details)
+    return Decomposition(
+        query.centre.value, variance, shares, added_by_node(query, shares), details
+    )
 
 
-def _entries(query: UncertainQuery) -> list[dict[int, Entry]]:
-    """Give each table's uncertain entries that can occur, under their rows in the subnetwork."""
-    subnet = query.subnet
+def _entries(query: UncertainQuery, term: UncertainTerm) -> list[dict[int, Entry]]:
+    """Give each table's uncertain entries that can occur, under their rows in the domain."""
+    subnet = term.subnet
     found: dict[int, Entry] = {}
     for law in query.inputs.laws:
         assert isinstance(law, EntryLaw)
-        parts = zip(subnet.entries[law.chosen], law.directions(), *law.quadrature(), strict=True)
+        parts = zip(
+            query.domain.entries[law.chosen], law.directions(), *law.quadrature(), strict=True
+        )
         for row, (value, direction, nodes, weights) in zip(law.rows.tolist(), parts, strict=True):
             found[row] = Entry(row, value, direction, nodes, weights)
     rows, numbers = np.arange(subnet.rows.count), np.arange(subnet.rows.size)
     tables = []
-    for factor in query.factors.tables:
+    for factor in term.factors.tables:
         live = rows[factor.rows].tolist()
         levels = numbers[factor.entries].reshape(len(live), -1)[0] - subnet.rows.starts[live[0]]
         tables.append(
             {
                 row: found[row]._replace(row=place, direction=found[row].direction[levels])
-                for place, row in enumerate(live)
-                if row in found
+                for place, row in enumerate(term.copies.rows[live].tolist())
+                if row in found and term.varying_rows[live[place]]
             }
         )
     return tables
 
 
-def _check_cost(query: UncertainQuery, entries: list[dict[int, Entry]]) -> None:
+def _check_cost(term: UncertainTerm, entries: list[dict[int, Entry]], control: Control) -> None:
     costs = [
-        sum_cost(query.factors.shape(factor.variables), len(own))
-        for factor, own in zip(query.factors.tables, entries, strict=True)
+        sum_cost(term.factors.shape(factor.variables), len(own))
+        for factor, own in zip(term.factors.tables, entries, strict=True)
         if own
     ]
     memory, seconds = (sum(column) for column in zip(*costs, strict=True))
-    if memory > query.control.budget:
-        raise too_large(memory, query.control.budget)
+    if memory > control.budget:
+        raise too_large(memory, control.budget)
     if seconds > _LONGEST:
         raise TooLargeError("Building the trains would take too long: use 'exact'.", "tt_time")
 
 
 def _encode(
-    qtn: Any, query: UncertainQuery, entries: list[dict[int, Entry]]
+    qtn: Any, term: UncertainTerm, entries: list[dict[int, Entry]]
 ) -> tuple[Any, list[Train], list[str]]:
     """Build the quimb network. The entries' cores stay in their trains, beyond the `bonds`."""
-    factors = query.factors
-    tensors = [qtn.Tensor(c.array, [f"v{v}" for v in c.variables]) for c in factors.constants]
+    factors = term.factors
+    tensors = []
     trains, bonds = [], []
     for number, (factor, own) in enumerate(zip(factors.tables, entries, strict=True)):
-        table = query.subnet.entries[factor.entries].reshape(factors.shape(factor.variables))
+        table = term.subnet.entries[factor.entries].reshape(factors.shape(factor.variables))
         if own:
             node_first = np.moveaxis(table, -1, 0) if factor.node else table[None]
             trains.append(encode(node_first, list(own.values())))
@@ -145,13 +154,13 @@ def _variances(
     mean_square, around_shared = squared(shared)
     squared_mean, around_averaged = squared(averaged)
     variance = mean_square - squared_mean
-    noise = 0.0 if query.linear_variances.any() else 1e-13 * np.ptp(query.weights) ** 2
+    noise = 0.0 if query.linear_variances.any() else 1e-13 * np.ptp(query.centre.ends) ** 2
     if not variance > noise:
         raise no_variance(query)
     change = np.concatenate(shared) - np.concatenate(averaged)
     rows, shares = [row for own in entries for row in own], {}
     for name, around in (("first_order", around_averaged), ("total", around_shared)):
-        by_row = np.zeros(query.subnet.rows.count)
+        by_row = np.zeros(query.domain.rows.count)
         by_row[rows] = np.einsum("pab,pab->p", np.array(around), change)
         shares[name] = by_row[query.inputs.rows] / variance
     return variance, shares

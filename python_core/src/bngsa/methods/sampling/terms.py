@@ -1,0 +1,109 @@
+"""One term of a query, on batches of drawn entries."""
+
+import math
+
+import numpy as np
+
+from ...inference.copies import Slots
+from ...inference.evaluator import TINY, Evaluator
+from ...support.arrays import Floats, Tensor, log
+from ...support.blas import matmul
+from ...support.control import Control
+from ...support.wide import Wide, ratio
+from ...uncertainty.uncertain_query import UncertainTerm
+
+_LEAST = 1e-300  # stands for a value that underflowed, so that a logarithm or a ratio exists
+
+
+class Drawn:
+    """A batch of entries (entries, samples), as logarithms, which keep the tiniest apart."""
+
+    def __init__(self, logs: Floats, entries: Floats | None = None) -> None:
+        self.logs = logs
+        self.entries: Floats = np.exp(logs) if entries is None else entries
+
+
+class SampledTerm:
+    """Gives a term less its offset, with an axis of outputs in front."""
+
+    def __init__(self, term: UncertainTerm, by_node: Slots, control: Control, samples: int) -> None:
+        self.subnet, self.copies, self.weights, self.by = (
+            term.subnet,
+            term.copies,
+            term.weights,
+            term.by,
+        )
+        self.evaluator = Evaluator(term.subnet, control, term.centre.entries, samples)
+        self.evaluator.unlikely = term.centre.log_evidence < 0.8 * math.log(TINY)
+        self.offset, self._slots = term.centre.offset, (term.slots, by_node)
+
+    def _own(self, drawn: Drawn) -> Drawn:
+        return Drawn(self.copies.spread(drawn.logs, log), self.copies.spread(drawn.entries))
+
+    def _mean(self, marginal: Tensor) -> Floats:
+        return matmul(self.weights, ratio(marginal, marginal.sum(0)))
+
+    def within_range(self, x: Floats) -> Floats:
+        """Keep values strictly between the ends of the term's range."""
+        shape = (-1, *[1] * (x.ndim - 1))
+        low, high = (
+            end.reshape(shape) for end in (self.weights.min(axis=1), self.weights.max(axis=1))
+        )
+        return np.asarray(x.clip(low + _LEAST * (high > low), high - _LEAST * (high > low)))
+
+    def value(self, drawn: Drawn) -> Floats:
+        own = self._own(drawn)
+        return self._mean(next(self.evaluator.attempts(own.entries, own.logs, [])).marginal)
+
+    def slope(self, drawn: Drawn) -> tuple[Floats, list[Floats]]:
+        """Give a term without evidence, and its part of the gradient of each output of a sum."""
+        seeds = list(self.by @ self.weights)
+        found = self.evaluator.evaluate(self.copies.spread(drawn.entries), None, seeds)
+        return self._mean(found.marginal), [self.copies.collect(x) for x in found.gradients]
+
+    def swaps(self, here: Drawn, there: Drawn) -> tuple[Floats, list[Floats]]:
+        """Give the term, and its changes as each input, and each node, is taken from `there`.
+
+        `N` and `D` are linear in each table, so one pass gives them all. For what spans several
+        tables it gives the sum of the changes in each, which is only a first guess.
+        """
+        here, there = self._own(here), self._own(there)
+        rows, conditional = self.subnet.rows, self.subnet.conditional
+        seeds = [*self.weights, *[np.ones(self.weights.shape[1])] * conditional]
+        for found in self.evaluator.attempts(here.entries, here.logs, seeds):
+            value = self._mean(found.marginal)
+            if not conditional:
+                changes = [rows.sum(x * (there.entries - here.entries)) for x in found.gradients]
+                return value, [
+                    _stacked([s.of_slots(s.of_rows(x)) for x in changes]) for s in self._slots
+                ]
+            wide = isinstance(found.marginal, Wide)
+            old, new = (
+                [rows.sum(gradient * entries) for gradient in found.gradients]
+                for entries in (
+                    Wide.exp(own.logs) if wide else own.entries for own in (here, there)
+                )
+            )
+            parts = [_ratios(slots, old, new, value) for slots in self._slots]
+            if all(part is not None for part in parts):
+                return value, parts  # type: ignore[return-value]
+        raise AssertionError("Wide numbers do not underflow.")
+
+
+def _ratios(slots: Slots, old: list[Tensor], new: list[Tensor], value: Floats) -> Floats | None:
+    """Give the changes of `N / D` by item, or nothing if a swap takes `D` too low for doubles."""
+    old, new = ([slots.of_rows(x) for x in own] for own in (old, new))
+    # A slot that the term does not pass through changes nothing, not even by rounding.
+    moved = (ratio(old[-1], old[-1]) + ratio(new[-1], new[-1]) > 0) & slots.live[:, None]
+    if slots.tables.size > slots.tables.count:
+        leading = slots.tables.leading(old[-1])
+        new = [slots.tables.others(x, leading) + y for x, y in zip(old, new, strict=True)]
+    *tops, bottom = new
+    if not isinstance(bottom, Wide) and bottom.min() < TINY:
+        return None
+    pairs = zip(tops, value, strict=True)
+    return _stacked([slots.of_slots((ratio(top, bottom) - now) * moved) for top, now in pairs])
+
+
+def _stacked(arrays: list[Floats]) -> Floats:
+    return arrays[0][None] if len(arrays) == 1 else np.stack(arrays)
