@@ -16,6 +16,8 @@ reference:
       - bn_sheet
       - beta_entries
       - c.bngsa_uncertainty
+  - title: Shared numbers
+    contents: [bn_tie, bn_noisy]
   - title: One entry at a time
     contents: [bn_probability, bn_sensitivity, bn_curve, bn_tune, bn_admissible, expected_value]
   - title: Results

@@ -69,7 +69,10 @@ bn_curve <- function(
     question,
     reply$details,
     warn_caveats(reply_caveats(reply, question)),
-    parameter = key_columns(question$network, entry)$parameter
+    parameter = key_columns(
+      question$network,
+      c(reply$details[c("node", "row")], entry["level"])
+    )$parameter
   )
 }
 

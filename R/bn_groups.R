@@ -3,7 +3,8 @@
 #' Answers which table, or which source of numbers, to improve first.
 #'
 #' @param res A result of [bn_sobol()].
-#' @param by `"node"`, for all inputs of each node's table, or a named list of `parameter` labels
+#' @param by `"node"`, for all inputs of each node's table (tied tables count as one),
+#'   or a named list of `parameter` labels
 #'   of `res`. Groups may overlap.
 #' @param control Settings from [bn_control()]. By default those of `res`, without its cluster.
 #' @return A [bngsa_result] with one line per group, largest `total` first:
@@ -29,19 +30,38 @@ bn_groups <- function(res, by = "node", control = NULL) {
   follow_up_result(lapply(columns, `[`, order(-columns$total)), "groups", record, reply)
 }
 
-node_groups <- function(record, reply = list(columns = record$nodes)) {
+node_groups <- function(record, reply) {
   nodes <- reply$columns
-  group <- list(group = record$question$network$nodes[nodes$node + 1L])
+  network <- record$question$network
+  tables <- tabulate(leading_nodes(network), length(network$nodes))[nodes$node + 1L]
+  group <- list(group = paste0(network$nodes[nodes$node + 1L], shared_text(tables)))
   follow_up_result(c(group, nodes[names(nodes) != "node"]), "groups", record, reply)
 }
 
 # The analysis has the nodes' indices already, but sampled only until the inputs' were precise.
 precise_nodes <- function(record, control) {
   check_class(control, "bngsa_control", "`bn_control()`")
-  if (max(0, record$nodes$first_order_se, record$nodes$total_se) <= control$tolerance) {
+  if (
+    !anyNA(record$nodes$total) &&
+      max(0, record$nodes$first_order_se, record$nodes$total_se) <= control$tolerance
+  ) {
     return(list(columns = record$nodes))
   }
-  ask_uncertain("nodes", record$question, control, seed = record$seed)
+  ask_uncertain(
+    "nodes",
+    record$question,
+    control,
+    seed = record$seed,
+    sampled = record$details$method == "sampling"
+  )
+}
+
+# The indices of a gate, or of tied tables, take work of their own, which the analysis left undone.
+known_nodes <- function(record) {
+  if (!anyNA(record$nodes$total)) {
+    return(list(columns = record$nodes))
+  }
+  precise_nodes(record, control_for(record, NULL))
 }
 
 read_groups <- function(by, res) {

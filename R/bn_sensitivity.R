@@ -11,6 +11,8 @@
 #' * `vertex_proximity`: with evidence the query is a hyperbola in the entry, and this is the
 #'   distance to its vertex, where the derivative has size 1. Near the vertex a small sensitivity
 #'   value can mislead. It is `Inf` for a straight line, as always without evidence.
+#'   Where [tied tables][bn_tie] make another curve, it is the distance to the nearest point of 0 to
+#'   1 at which the derivative's size passes 1.
 #' * `at_zero`, `at_one`: the query with the entry at 0 and at 1, or its limit where that would
 #'   make the evidence impossible.
 #' @family one-way analyses

@@ -41,15 +41,11 @@ bn_sheet <- function(res, file = NULL, top = 20) {
   nodes <- match(lines$node, network$nodes)
   rows <- engine_rows(network, nodes, lines$row)
   # A whole row may be described by an entry that cannot occur. Ask about one that can.
-  for (line in which(lines$value == 0)) {
+  whole <- !startsWith(lines$parameter, paste0("P(", lines$node, " = "))
+  for (line in which(lines$value == 0 & whole & !nodes %in% which(lengths(network$gates) > 0))) {
     values <- row_values(network, nodes[[line]], rows[[line]])
-    if (
-      sum(values > 0) > 1 &&
-        lines$parameter[[line]] == describe_row(network, nodes[[line]], rows[[line]])
-    ) {
-      lines$level[[line]] <- network$levels[[nodes[[line]]]][[which.max(values)]]
-      lines$value[[line]] <- max(values)
-    }
+    lines$level[[line]] <- network$levels[[nodes[[line]]]][[which.max(values)]]
+    lines$value[[line]] <- max(values)
   }
   lines$question <- unlist(Map(ask_in_words, nodes, rows, lines$level, list(network)))
   lines[answer_names] <- NA_real_
@@ -66,19 +62,23 @@ answer_names <- c("lower", "best", "upper", "confidence")
 ask_in_words <- function(node, row, level, network) {
   parents <- network$parents[[node]]
   at <- arrayInd(row + 1, c(lengths(network$levels[parents]), 1L))[seq_along(parents)]
-  given <- sprintf(
-    "%s is %s",
-    network$nodes[parents],
-    quoted(unlist(Map(`[[`, network$levels[parents], at)))
-  )
+  states <- quoted(unlist(Map(`[[`, network$levels[parents], at)))
+  given <- sprintf("%s is %s", network$nodes[parents], states)
+  outcome <- sprintf("%s is %s", network$nodes[[node]], quoted(level))
+  gate <- network$gates[[node]]
+  cause <- if (!is.null(gate)) gate_causes(gate, network, node, row)$cause
+  if (isTRUE(cause > 0)) {
+    given <- c(given[[cause]], sprintf("nothing else can affect %s", network$nodes[[node]]))
+  }
   last <- length(given)
   if (last > 2) {
     given <- c(paste(given[-last], collapse = ", "), given[[last]])
   }
+  copies <- source_rows(network, node, row)$copies
   sprintf(
-    "%s likely is it that %s is %s?",
+    "%s likely is it that %s?%s",
     if (last) sprintf("When %s, how", paste(given, collapse = " and ")) else "How",
-    network$nodes[[node]],
-    quoted(level)
+    outcome,
+    if (copies > 1) sprintf(" The model uses this number in %d places.", copies) else ""
   )
 }

@@ -13,11 +13,12 @@
 #' @param uncertainty How uncertain the probabilities are: [error_factor()] if you have no data,
 #'   [dirichlet_posterior()], [dirichlet_rows()] or [elicited()], or several joined by
 #'   [c()][c.bngsa_uncertainty]. State one: the default, [beta_entries()], is the paper's, and skips
-#'   entries near 0 or 1. Rows are independent of one another.
+#'   entries near 0 or 1. Rows are independent, unless [bn_tie()] or [bn_noisy()] says otherwise.
 #' @param method
 #'   * `"auto"`: exact where that applies and fits the memory budget and about a minute, and
 #'     sampling otherwise. The result says which, and why.
-#'   * `"exact"`: needs no evidence, or evidence whose probability cancels from the query.
+#'   * `"exact"`: needs no evidence, or evidence whose probability cancels from the query; and
+#'     no two tables of the query may be tied.
 #'   * `"sampling"`: works for any query, to the `tolerance` of [bn_control()]. Call [set.seed()]
 #'     to repeat a run.
 #'   * `"tt"`: the paper's tensor-train algorithm. It applies where `"exact"` does, for single

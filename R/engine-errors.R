@@ -33,6 +33,7 @@ input_fault <- function(code, details, question) {
     return(row_fault(code, details, network))
   }
   use_exact <- "Use `method = \"exact\"`."
+  use_auto <- "Use `method = \"auto\"` or `\"sampling\"`."
   switch(
     code,
     cycle = c(
@@ -46,8 +47,14 @@ input_fault <- function(code, details, question) {
     ratio = c(
       sprintf("`method = \"%s\"` does not apply to this evidence.", details$method),
       "The probability of the evidence is itself uncertain, so the query is a ratio.",
-      "Use `method = \"auto\"` or `\"sampling\"`."
+      use_auto
     ),
+    tied = c(
+      sprintf("`method = \"%s\"` does not apply to these ties.", details$method),
+      "An uncertain number stands in several tables of the query, which is then a polynomial.",
+      use_auto
+    ),
+    tt_ties = c("`method = \"tt\"` takes no tied rows.", use_exact),
     tt_rows = c(
       "`method = \"tt\"` takes single entries, not whole rows.",
       "It takes `beta_entries()`, and `elicited()` without `ess` or `error_factor`.",
@@ -59,7 +66,8 @@ input_fault <- function(code, details, question) {
     device = c(
       paste("torch cannot compute in double precision on this `device`:", details$why),
       "Use `device = \"cpu\"`, or a CUDA device that torch can see."
-    )
+    ),
+    sharing_fault(code, details, question)
   )
 }
 

@@ -1,6 +1,6 @@
 small_network <- 40
 
-plot_network <- function(x, top) {
+plot_network <- function(x, top, tables = known_nodes(result_record(x))) {
   record <- result_record(x)
   question <- record$question
   network <- question$network
@@ -14,7 +14,10 @@ plot_network <- function(x, top) {
     length(shown)
   )
   nodes <- data.frame(name = network$nodes[shown])
-  nodes$total <- record$nodes$total[match(shown, record$nodes$node + 1L)]
+  nodes$total <- tables$columns$total[match(
+    leading_nodes(network)[shown],
+    tables$columns$node + 1L
+  )]
   roles <- c("Target", "Evidence", "Other")
   role <- ifelse(
     shown %in% question$target$node,

@@ -5,8 +5,13 @@
 #   entries     all tables end to end, each with its parents and their levels in that order
 #   columns     for a table that was stored in another order, each row's number there
 #   continuous  the names of the other nodes
-# The engine checks the numbers, and looks for cycles.
+# and what read_mark() adds. The engine checks the numbers, and looks for cycles.
 read_fit <- function(fit) {
+  network <- read_unmarked_fit(fit)
+  c(network, read_mark(fit_mark(fit), network))
+}
+
+read_unmarked_fit <- function(fit) {
   check_fit_class(fit)
   fit <- unclass(fit)
   nodes <- node_names(fit)

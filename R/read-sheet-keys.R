@@ -32,7 +32,8 @@ locate_lines <- function(table, network) {
     levels[named] <- find_levels(level[!is.na(level)], network, node, table$place[named])
     rows[own] <- resolve_rows(table[own, ], network, node)
   }
-  table[c("node", "row", "level")] <- list(nodes - 1L, rows, levels - 1L)
+  source <- source_rows(network, nodes, rows)
+  table[c("node", "row", "level")] <- list(source$node - 1L, source$row, levels - 1L)
   table
 }
 
@@ -123,7 +124,8 @@ one_line_per_row <- function(lines, network) {
       first$line,
       describe_row(network, lines$node + 1L, lines$row)
     ),
-    "Entries of one row depend on each other. Keep one line, or give the whole row one `ess`."
+    "Entries of one row depend on each other. Keep one line, or give the whole row one `ess`.",
+    if (!is.null(network$source)) "Rows that are tied count as one."
   )
   lines[!duplicated(rows), ]
 }

@@ -3,8 +3,9 @@ report_text <- function(res, folder) {
   record <- result_record(res)
   res <- res[order(-res$total), record$columns]
   draws <- standard_draws(record)
-  summary <- new_summary(record, draws, 0.95)
-  groups <- node_groups(record)
+  summary <- new_summary(record, draws, 0.95, sharing_hint(record))
+  nodes <- known_nodes(record)
+  groups <- node_groups(record, nodes)
   figure <- function(plot, name, caption, height = 5) {
     file <- paste0(name, ".png")
     ggplot2::ggsave(file.path(folder, file), plot, width = 7, height = height, dpi = 150)
@@ -17,7 +18,7 @@ report_text <- function(res, folder) {
     markdown_list(report_findings(res, summary, groups)),
     if (length(summary$caveats)) c(report_section("Caveats"), markdown_list(summary$caveats)),
     report_section("Assumptions"),
-    markdown_list(report_assumptions(record)),
+    markdown_list(c(report_assumptions(record), summary$hint)),
     report_section("How uncertain the target is"),
     figure(
       plot_distribution(record, draws),
@@ -41,7 +42,7 @@ report_text <- function(res, folder) {
       bars
     ),
     report_section("Which tables matter"),
-    figure(plot_network(res, NULL), "network", "The total index of each node's table."),
+    figure(plot_network(res, NULL, nodes), "network", "The total index of each node's table."),
     markdown_result(groups, 15),
     report_pairs(res, figure),
     report_skipped(summary$skipped),
@@ -116,9 +117,23 @@ report_findings <- function(res, summary, groups) {
 report_assumptions <- function(record) {
   c(
     describe_analysis(record)[1:2],
-    "Rows are independent of one another, and the structure of the network is certain.",
+    "Inputs are independent of one another, and the structure of the network is certain.",
+    describe_sharing(record$question$network),
     "Where one entry of a row is uncertain, the others covary proportionally.",
     describe_shares(record$details)
+  )
+}
+
+describe_sharing <- function(network) {
+  gates <- network$nodes[lengths(network$gates) > 0]
+  c(
+    if (!is.null(network$source)) "Tied rows are one input, whose label says how many share it.",
+    if (length(gates)) {
+      sprintf(
+        "Noisy gates, whose inputs are the leak and each cause's effect: %s.",
+        enumerate(gates)
+      )
+    }
   )
 }
 

@@ -166,7 +166,7 @@ word_expert_caveat <- function(found, statement, network) {
         "%s a range far from the network, where %s is %s.",
         verb("states", "state"),
         key_columns(network, first)$parameter,
-        format_number(row_values(network, first$node + 1L, first$row)[[first$level + 1L]])
+        format_number(found$value[[1]])
       ),
       "It is used as stated. Check that the `level` is not the wrong one."
     ),

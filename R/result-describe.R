@@ -86,6 +86,7 @@ method_reason <- function(details) {
     fits = "it applies and fits the memory budget",
     cancels = "the probability of the evidence cancels",
     ratio = "the evidence makes the query a ratio of uncertain terms",
+    tied = "tied tables make the query a polynomial",
     memory = "the exact method does not fit the memory budget in a sensible time",
     time = "the exact method would take too long",
     rounding = "the inputs move the target too little for the exact method's rounding"

@@ -58,6 +58,25 @@ describe_row <- function(network, node, row) {
   paste0("P(", network$nodes[node], ifelse(nzchar(parents), " | ", ""), parents, ")")
 }
 
+# As `parents`, but for the leak or an effect of a gate, only what it is.
+conditions_text <- function(network, node, row, parents) {
+  for (gate in intersect(node, which(lengths(network$gates) > 0))) {
+    own <- which(node == gate)
+    found <- gate_causes(network$gates[[gate]], network, gate, row[own])
+    parents[own[found$cause %in% 0]] <- "no cause"
+    for (i in which(found$cause > 0)) {
+      parent <- network$parents[[gate]][[found$cause[[i]]]]
+      level <- network$levels[[parent]][[found$levels[i, found$cause[[i]]]]]
+      parents[[own[[i]]]] <- paste(network$nodes[[parent]], "=", level, "alone")
+    }
+  }
+  parents
+}
+
+shared_text <- function(copies) {
+  ifelse(copies > 1, sprintf(" [shared by %d]", copies), "")
+}
+
 key_names <- c("parameter", "node", "level", "parents", "row", "value")
 
 # Turn the engine's `node`, `row`, `level`, `value` and `whole_row` into the key columns.
@@ -74,8 +93,13 @@ key_columns <- function(network, columns) {
     c(" = ", "")[whole + 1L],
     replace(level, which(whole), ""),
     c("", " | ")[nzchar(parents) + 1L],
-    parents,
+    conditions_text(network, node, columns$row, parents),
     ")",
+    if (is.null(network$source)) {
+      ""
+    } else {
+      shared_text(source_rows(network, node, columns$row)$copies)
+    },
     recycle0 = TRUE
   )
   # Levels that hold commas and equals signs can spell the same label twice.

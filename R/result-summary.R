@@ -17,6 +17,7 @@
 #' * `skipped_share`, `unstated_share`: the share of the rows' squared sensitivity values that
 #'   [beta_entries()] skipped, and that no statement covers. Certain rows do not count.
 #' * `caveats`: the reasons to doubt the result, as text.
+#' * `hint`: a line on tables that matter and look [tied][bn_tie] or [noisy][bn_noisy], if any do.
 #' * When sampled: `samples`, `converged`, `largest_se`, `mean_se` and `variance_se`.
 #' * For `method = "tt"`: `elements_before` and `elements_after` encoding, `largest_rank`,
 #'   `contraction_width` (log2 of the largest tensor's size), `seconds_encoding` and
@@ -30,14 +31,12 @@ summary.bngsa_result <- function(object, level = 0.95, ...) {
   }
   check_number(level, function(x) x > 0 && x < 1, "a number between 0 and 1")
   record <- result_record(object)
-  new_summary(
-    record,
-    tryCatch(standard_draws(record), bngsa_error_engine = function(e) NULL),
-    level
-  )
+  unless_no_engine <- function(x) tryCatch(x, bngsa_error_engine = function(error) NULL)
+  draws <- unless_no_engine(standard_draws(record))
+  new_summary(record, draws, level, unless_no_engine(sharing_hint(record)))
 }
 
-new_summary <- function(record, draws, level) {
+new_summary <- function(record, draws, level, hint) {
   details <- record$details
   if (!is.null(details$converged)) {
     details$converged <- as.logical(details$converged)
@@ -75,7 +74,8 @@ new_summary <- function(record, draws, level) {
       level = level,
       interval = credible_interval(draws, level),
       skipped = skipped_rows(record),
-      caveats = caveat_texts(record)
+      caveats = caveat_texts(record),
+      hint = as.character(hint)
     )
   )
   structure(summary, class = "bngsa_summary")
@@ -124,7 +124,8 @@ summary_lines <- function(x) {
     paste("Inputs:", format_count(x$inputs)),
     sprintf("No input where %s: %s", names(reasons), counted(as.vector(reasons), "row")),
     describe_shares(x),
-    describe_caveats(x$caveats)
+    describe_caveats(x$caveats),
+    x$hint
   )
 }
 

@@ -1,5 +1,5 @@
 quoted <- function(x) {
-  paste0("\"", as_label(x), "\"")
+  paste0("\"", as_label(x), "\"", recycle0 = TRUE)
 }
 
 enumerate <- function(x, most = 10) {

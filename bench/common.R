@@ -58,7 +58,7 @@ print_table <- function(heading, table) {
 }
 
 as_table <- function(lines) {
-  do.call(rbind, lapply(lines, as.data.frame, check.names = FALSE))
+  do.call(rbind, lapply(unname(lines), as.data.frame, check.names = FALSE))
 }
 
 # Draw cases from a network, and lose a share of their values at random.

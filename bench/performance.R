@@ -2,6 +2,7 @@
 library(bngsa)
 source("bench/common.R")
 source("bench/measure.R")
+source("bench/sharing.R")
 source("tests/testthat/helper-networks.R")
 
 queries <- benchmark_queries()
@@ -255,6 +256,8 @@ tables <- list(
     lapply(c("mildew", "barley", "diabetes", "munin1", "pathfinder"), largest_tables)
   },
   "Missing values" = missing_values,
+  "Tied tables" = tied_tables,
+  "A noisy-OR of 16 causes" = noisy_gate,
   "Start-up" = function() list(start_up()),
   "Tuning" = tuning,
   "Rate of arithmetic" = function() {

@@ -9,7 +9,8 @@ bn_groups(res, by = "node", control = NULL)
 \arguments{
 \item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}}.}
 
-\item{by}{\code{"node"}, for all inputs of each node's table, or a named list of \code{parameter} labels
+\item{by}{\code{"node"}, for all inputs of each node's table (tied tables count as one),
+or a named list of \code{parameter} labels
 of \code{res}. Groups may overlap.}
 
 \item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster.}

@@ -29,6 +29,8 @@ largest \code{sensitivity_value} first. After the key columns:
 \item \code{vertex_proximity}: with evidence the query is a hyperbola in the entry, and this is the
 distance to its vertex, where the derivative has size 1. Near the vertex a small sensitivity
 value can mislead. It is \code{Inf} for a straight line, as always without evidence.
+Where \link[=bn_tie]{tied tables} make another curve, it is the distance to the nearest point of 0 to
+1 at which the derivative's size passes 1.
 \item \code{at_zero}, \code{at_one}: the query with the entry at 0 and at 1, or its limit where that would
 make the evidence impossible.
 }

@@ -29,13 +29,14 @@ means not observed.}
 \item{uncertainty}{How uncertain the probabilities are: \code{\link[=error_factor]{error_factor()}} if you have no data,
 \code{\link[=dirichlet_posterior]{dirichlet_posterior()}}, \code{\link[=dirichlet_rows]{dirichlet_rows()}} or \code{\link[=elicited]{elicited()}}, or several joined by
 \link[=c.bngsa_uncertainty]{c()}. State one: the default, \code{\link[=beta_entries]{beta_entries()}}, is the paper's, and skips
-entries near 0 or 1. Rows are independent of one another.}
+entries near 0 or 1. Rows are independent, unless \code{\link[=bn_tie]{bn_tie()}} or \code{\link[=bn_noisy]{bn_noisy()}} says otherwise.}
 
 \item{method}{\itemize{
 \item \code{"auto"}: exact where that applies and fits the memory budget and about a minute, and
 sampling otherwise. The result says which, and why.
 \itemize{
-\item \code{"exact"}: needs no evidence, or evidence whose probability cancels from the query.
+\item \code{"exact"}: needs no evidence, or evidence whose probability cancels from the query; and
+no two tables of the query may be tied.
 \item \code{"sampling"}: works for any query, to the \code{tolerance} of \code{\link[=bn_control]{bn_control()}}. Call \code{\link[=set.seed]{set.seed()}}
 to repeat a run.
 \item \code{"tt"}: the paper's tensor-train algorithm. It applies where \code{"exact"} does, for single

@@ -26,7 +26,7 @@ means not observed.}
 A \link{bngsa_result} with one line for each entry that can do it, least \code{cd_distance}
 first, and no line if none can. After the key columns come \code{new_value}, and the distances
 \code{cd_distance} and \code{kl_divergence} as in \code{\link[=bn_curve]{bn_curve()}}. The two entries of a row of two
-describe the same change.
+describe the same change. If several values of an entry would do, the nearest is given.
 }
 \description{
 The rest of the entry's row covaries proportionally.

@@ -29,6 +29,7 @@ for a large network. It is \code{NA} where the engine is not set up.
 \item \code{skipped_share}, \code{unstated_share}: the share of the rows' squared sensitivity values that
 \code{\link[=beta_entries]{beta_entries()}} skipped, and that no statement covers. Certain rows do not count.
 \item \code{caveats}: the reasons to doubt the result, as text.
+\item \code{hint}: a line on tables that matter and look \link[=bn_tie]{tied} or \link[=bn_noisy]{noisy}, if any do.
 \item When sampled: \code{samples}, \code{converged}, \code{largest_se}, \code{mean_se} and \code{variance_se}.
 \item For \code{method = "tt"}: \code{elements_before} and \code{elements_after} encoding, \code{largest_rank},
 \code{contraction_width} (log2 of the largest tensor's size), \code{seconds_encoding} and

@@ -1,0 +1,78 @@
+#' Say that tables are noisy-OR or noisy-MAX gates
+#'
+#' The rows of a gate all come from a few numbers. Its inputs are the *leak*, which is the node's
+#' distribution with no cause present, and each cause's own effect, without the leak. The leak has
+#' the key columns of the row with no cause, and an effect those of the row with only that cause.
+#' Their `value` is the number itself, so for an effect it is not the table's entry.
+#'
+#' The order of the node's levels and each parent's neutral level are worked out from the table.
+#' Where several answers fit, a level such as "no", "false" or "absent" comes lowest. A table that
+#' was rounded to three decimals or more is accepted, and then replaced by the gate.
+#'
+#' Analyses stay exact. Data cannot give a gate's effects, so leave it out of the `nodes` of
+#' [dirichlet_posterior()]. Tables that are [tied][bn_tie] to a gate are gates too, and its tied rows
+#' are causes with one effect.
+#'
+#' @inheritParams bn_sobol
+#' @param nodes The nodes whose tables are gates. Further calls add to them; `FALSE` removes all.
+#' @return `fit`, with a mark that is checked against the tables at every use.
+#' @seealso [bn_tie()]
+#' @export
+#' @examplesIf engine_status()$ready
+#' # `either` is the OR of tuberculosis and lung cancer: two causes that never fail, and no leak.
+#' gate <- bn_noisy(chest_clinic, "either")
+#' bn_curve(gate, c(dysp = "yes"), "either", "yes", row = c(lung = "yes", tub = "no"), new_value = 0:1)
+bn_noisy <- function(fit, nodes) {
+  network <- read_unmarked_fit(fit)
+  if (missing(nodes) || is.null(nodes) || isTRUE(nodes) && !"TRUE" %in% network$nodes) {
+    fail_input("`nodes` must name the nodes whose tables are gates.")
+  }
+  mark <- fit_mark(fit)
+  if (isFALSE(nodes)) {
+    return(with_checked_mark(fit, mark[names(mark) != "gates"]))
+  }
+  nodes <- listed_nodes(nodes, network, "`nodes`")
+  plain <- nodes[lengths(network$parents[nodes]) == 0 | lengths(network$levels[nodes]) < 2]
+  if (length(plain)) {
+    fail_input(
+      sprintf("%s cannot be a gate.", quoted(network$nodes[[plain[[1]]]])),
+      "A gate has parents, and two levels or more."
+    )
+  }
+  found <- ask(
+    "gates",
+    list(network = network),
+    bn_control(),
+    nodes = nodes - 1L,
+    absent = absent_levels(network)
+  )$details
+  by_node <- function(x, sizes) split_by(x + 1L, rep.int(seq_along(nodes), sizes), length(nodes))
+  mark$gates[network$nodes[nodes]] <- Map(
+    function(order, neutral) list(order = order, neutral = rev(neutral)),
+    by_node(found$order, lengths(network$levels[nodes])),
+    by_node(found$neutral, lengths(network$parents[nodes]))
+  )
+  with_checked_mark(fit, mark)
+}
+
+# Each node's level that stands for absence by its label, from 0, or -1.
+absent_levels <- function(network) {
+  words <- c(
+    "no",
+    "n",
+    "false",
+    "f",
+    "0",
+    "absent",
+    "none",
+    "negative",
+    "normal",
+    "off",
+    "ok",
+    "low"
+  )
+  rank <- match(fold_label(unlist(network$levels)), words)
+  sizes <- lengths(network$levels)
+  ranks <- split_by(rank, rep.int(seq_along(sizes), sizes), length(sizes))
+  vapply(ranks, function(x) c(which.min(x), 0L)[[1]], 1L) - 1L
+}
