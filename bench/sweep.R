@@ -27,6 +27,7 @@ uncertainties <- list(
   beta = function(...) beta_entries(),
   dirichlet = function(...) dirichlet_rows(20),
   factor = function(...) error_factor(2),
+  tied = function(...) error_factor(2),
   mixed = function(fit, ...) {
     nodes <- sample(names(fit), ceiling(length(fit) / 2))
     data <- dirichlet_posterior(simulate_cases(fit, 300, 0.03), nodes = nodes, missing = "expected")
@@ -56,7 +57,7 @@ check_indices <- function(res, probability, kind) {
       res$shapley <= res$total,
       sum(res$first_order) < 1 + 1e-8,
       sum(res$total) > 1 - 1e-8,
-      kind %in% c("factor", "mixed") || abs(summary$mean - probability) < 1e-9,
+      kind %in% c("factor", "tied", "mixed") || abs(summary$mean - probability) < 1e-9,
       summary$variance <= summary$mean * (1 - summary$mean) + 1e-12
     )
   } else if (summary$converged) {
@@ -102,6 +103,9 @@ check_no_variance <- function(fit, target, evidence, kind) {
 
 run_query <- function(fit, target, evidence, kind) {
   probability <- make_peer(fit, target, evidence)$probability()
+  if (kind == "tied") {
+    fit <- suppressMessages(bngsa::bn_tie(fit, TRUE, TRUE))
+  }
   uncertainty <- uncertainties[[kind]](fit, target, evidence)
   run <- function(...) attempt(bn_sobol(fit, target, evidence, uncertainty, ...))
   res <- run(shapley = TRUE)

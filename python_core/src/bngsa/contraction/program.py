@@ -95,7 +95,7 @@ def _compile(tree: Tree, batch: int, batched: int) -> Steps:
         nh, nm, nk, nn = (math.prod([sizes[i] for i in part]) for part in (h, m, k, n))
         last = nh >= 16 and _faster_stack_last(nm, nk, nn, BATCH in h)
         layouts.append(made := m + n + h if last else h + m + n)
-        inner = made[made.index(BATCH) + 1 :] if BATCH in made else None
+        inner = made[made.index(BATCH) + 1 :] if BATCH in made else made if batch == 1 else None
         steps.append(
             Step(
                 _operand(a, left, (h, m, k), (nh, nm, nk), sizes, last),

@@ -27,20 +27,20 @@ class Rescaler:
 
     def __init__(self, floors: list[float], batch: int) -> None:
         self._floors, self._batch = list(floors), batch
-        self._inner: dict[int, int] = {}
+        self._inner = [0] * len(floors)
         self.divisors: dict[int, Floats] = {}
         self.log_scale = np.zeros(batch)
 
     def before(self, step: Step, tensors: list[Tensor]) -> None:
-        operands = step.left.tensor, step.right.tensor
-        for number in sorted(operands, key=self._floors.__getitem__):
-            if sum(self._floors[x] for x in operands) < _LOWEST and self._inner.get(number):
-                tensors[number] = self._rescaled(number, tensors[number])
-        floor = sum(self._floors[x] for x in operands)
-        if floor < _LOWEST:
-            raise UnderflowError
-        self._inner[len(self._floors)] = step.after_batch
-        self._floors.append(floor)
+        floors, a, b = self._floors, step.left.tensor, step.right.tensor
+        if floors[a] + floors[b] < _LOWEST:
+            for number in sorted((a, b), key=floors.__getitem__):
+                if floors[a] + floors[b] < _LOWEST and self._inner[number]:
+                    tensors[number] = self._rescaled(number, tensors[number])
+            if floors[a] + floors[b] < _LOWEST:
+                raise UnderflowError
+        self._inner.append(step.after_batch)
+        floors.append(floors[a] + floors[b])
 
     def divide(self, number: int, x: Tensor) -> Tensor:
         """Treat a tensor, or its gradient, as the forward pass did."""

@@ -28,18 +28,27 @@ class Copies:
         return np.where(own.spread(self.rows) < 0, -1, found)
 
     @cached_property
-    def _logic(self) -> Ints:
-        return np.flatnonzero(self.entries < 0)
+    def _pool(self) -> tuple[Ints, Floats]:
+        logic, places = self.entries < 0, self.entries.copy()
+        values, which = np.unique(self.subnet.entries[logic], return_inverse=True)
+        places[logic] = self.domain.rows.size + which
+        return places, values
+
+    @property
+    def places(self) -> Ints | None:
+        """Where the subnetwork's entries are in a `pooled` array, if not in their own places."""
+        return None if self.trivial else self._pool[0]
+
+    def pooled(self, x: Floats, logic: Callable[[Floats], Floats] = np.asarray) -> Floats:
+        """Follow values by entry of the domain with those that `logic` gives the other entries."""
+        if self.trivial or not len(values := self._pool[1]):
+            return x
+        others = logic(values).reshape(-1, *[1] * (x.ndim - 1))
+        return np.concatenate([x, np.broadcast_to(others, (len(values), *x.shape[1:]))])
 
     def spread(self, x: Floats, logic: Callable[[Floats], Floats] = np.asarray) -> Floats:
-        """Copy values by entry of the domain into the tables; `logic` gives the other entries'."""
-        if self.trivial:
-            return x
-        found = x[self.entries] if len(x) else np.empty((len(self.entries), *x.shape[1:]))
-        found[self._logic] = logic(self.subnet.entries[self._logic]).reshape(
-            -1, *[1] * (x.ndim - 1)
-        )
-        return found
+        """Copy values by entry of the domain into the subnetwork's tables."""
+        return x if self.trivial else self.pooled(x, logic)[self._pool[0]]
 
     def collect(self, x: Tensor) -> Tensor:
         """Add up values by entry of the subnetwork over the copies of each number."""

@@ -1,7 +1,8 @@
 """Contract the network once: P(output, evidence), and its gradient by every entry."""
 
+import contextlib
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,7 +43,8 @@ class Evaluation(NamedTuple):
 class Evaluator:
     """A subnetwork, planned for repeated contraction with different entries.
 
-    `support` is as in `factorize`. With `samples`, batches are as large as is useful.
+    `support` is as in `factorize`. With `samples`, batches are as large as is useful. With
+    `places`, the subnetwork's entries are those places of the arrays that it is given.
     """
 
     def __init__(
@@ -51,30 +53,37 @@ class Evaluator:
         control: Control,
         support: Floats | None = None,
         samples: int = 1,
+        places: Ints | None = None,
     ) -> None:
         self.subnet, self.control = subnet, control
         self.factors = factorize(subnet, support)
         self._plain, self._merged = _merge_findings(subnet, self.factors.tables)
-        leaves = [
-            *(table.variables for table in self._plain),
-            *self._merged,
-        ]
+        leaves = [*(table.variables for table in self._plain), *self._merged]
         structure = Structure.of(leaves, self.factors.sizes, (subnet.output,))
         self.tree = plan_tree(structure, min(samples, 256))
         self._reserved = _BYTES_PER_ENTRY * subnet.rows.size
         self.batch = self._batch_size(samples)
         self.unlikely = False  # whether plain doubles are not worth a try
         self._programs = {False: self._compile(1)}
+        self._places = np.arange(subnet.rows.size) if places is None else places
+        # Tied tables make the same leaf, which is built once.
+        distinct: dict[Any, int] = {}
+        self._sources: list[tuple[slice | Ints, tuple[int, ...]]] = []
+        self._source_of: list[int] = []
+        for number, table in enumerate(self._plain):
+            at = table.entries if places is None else places[table.entries]
+            shape = (*self.factors.shape(table.variables), self.batch)
+            key = number if places is None else (np.asarray(at).tobytes(), shape)
+            self._source_of.append(distinct.setdefault(key, len(distinct)))
+            if len(distinct) > len(self._sources):
+                self._sources.append((at, shape))
 
     def _batch_size(self, samples: int) -> int:
         """Enough samples to hide the cost of the calls, and few enough to stay in the cache."""
         if samples == 1 or not self.subnet.nodes:
             return 1
-        elements = sum(self.tree.elements) + 4 * self.subnet.rows.size
-        useful = (
-            min(2**14 * (len(self.tree.pairs) + 24), max(2**22, 2**13 * len(self.tree.pairs)))
-            // elements
-        )
+        elements, steps = sum(self.tree.elements) + 4 * self.subnet.rows.size, len(self.tree.pairs)
+        useful = min(2**14 * (steps + 24), max(2**22, 2**13 * steps)) // elements
         fits = self.control.budget // (_WIDE_COST * (self.tree.memory + self._reserved))
         return int(max(1, min(samples, 1024, useful, fits)))
 
@@ -91,39 +100,38 @@ class Evaluator:
         return whole + 8e-8 * self.batch * self.subnet.rows.size
 
     def at(self, entries: Floats, seeds: Sequence[Floats] = ()) -> Evaluation:
-        """Evaluate one set of entries, in wide numbers if doubles will not do."""
-        column = entries[:, None]
-        result = self.evaluate(column, None, seeds)
-        if not result.reliable:
-            result = self.evaluate(Wide.of(column), None, seeds)
-            if not result.marginal.mantissa.any():
-                raise impossible_evidence()
+        """Evaluate one set of entries."""
+        result = next(self.attempts(entries[:, None], None, seeds))
+        if isinstance(result.marginal, Wide) and not result.marginal.mantissa.any():
+            raise impossible_evidence()
         return result
 
     def attempts(
-        self, entries: Floats, logs: Floats, seeds: Sequence[Floats]
+        self, entries: Floats, logs: Floats | None, seeds: Sequence[Floats]
     ) -> Iterator[Evaluation]:
-        """Yield a batch's reliable evaluations: in doubles, rescaled, and in wide numbers."""
+        """Yield a batch's reliable evaluations: in doubles, rescaled, and in wide numbers.
+
+        `logs` are the entries' logarithms, where they are more exact.
+        """
         if not self.unlikely and (found := self.evaluate(entries, logs, seeds)).reliable:
             yield found
-        program = self._programs[False]
-        if (
-            program.whole
-            and self.batch > 1
-            and self.control.backend == "numpy"
-            and not self._merged
-        ):
-            lowest = logs.min(axis=1, where=logs > -np.inf, initial=0.0)
-            floors = [float(lowest[table.entries].min()) for table in self._plain]
-            floors += [0.0] * (len(self.tree.structure.leaves) - len(floors))
-            try:
+        if self._programs[False].whole and self.control.backend == "numpy" and not self._merged:
+            rescaler = Rescaler(self._floors(log(entries) if logs is None else logs), self.batch)
+            with contextlib.suppress(UnderflowError):
                 with np.errstate(over="ignore", invalid="ignore"):
-                    found = self.evaluate(entries, logs, seeds, Rescaler(floors, self.batch))
-                if all(np.isfinite(gradient.sum()) for gradient in found.gradients):
+                    found = self.evaluate(entries, logs, seeds, rescaler)
+                if found.marginal.sum(0).min() > 0 and all(
+                    _in_range(x, found.marginal) for x in found.gradients
+                ):
                     yield found
-            except UnderflowError:
-                pass
-        yield self.evaluate(Wide.exp(logs), logs, seeds)
+        yield self.evaluate(Wide.of(entries) if logs is None else Wide.exp(logs), logs, seeds)
+
+    def _floors(self, logs: Floats) -> list[float]:
+        """Bound the logarithms of each leaf's positive elements."""
+        lowest = logs.min(axis=1, where=logs > -np.inf, initial=0.0)
+        floors = [float(lowest[at].min()) for at, _ in self._sources]
+        ones = len(self.tree.structure.leaves) - len(self._source_of)
+        return [floors[source] for source in self._source_of] + [0.0] * ones
 
     def evaluate(
         self,
@@ -132,18 +140,20 @@ class Evaluator:
         seeds: Sequence[Floats],
         rescaler: Rescaler | None = None,
     ) -> Evaluation:
-        """Evaluate a batch. `logs` are the entries' logarithms, where they are more exact."""
+        """Evaluate a batch once, in the kind of numbers that `entries` has."""
         wide = isinstance(entries, Wide)
         if wide not in self._programs:
             self._programs[wide] = self._compile(_WIDE_COST)
-        shape, batch = self.factors.shape, (self.batch,)
-        leaves = [entries[t.entries].reshape(shape(t.variables) + batch) for t in self._plain]
+        built = [entries[at].reshape(shape) for at, shape in self._sources]
+        leaves = [built[source] for source in self._source_of]
         exp = Wide.exp if wide else np.exp
-        log_scale, partials = np.zeros(batch), []
+        log_scale, partials = np.zeros(self.batch), []
         for variables, where in self._merged.items():
-            own = logs[where] if logs is not None else _logs(entries[where])
-            product, partial, shift = _log_products(own)
-            leaves.append(exp(product).reshape(shape(variables) + batch))
+            at = self._places[where]
+            product, partial, shift = _log_products(
+                _logs(entries[at]) if logs is None else logs[at]
+            )
+            leaves.append(exp(product).reshape((*self.factors.shape(variables), self.batch)))
             partials.append(partial)
             log_scale += shift
         marginal, by_leaf = contract(
@@ -166,6 +176,11 @@ class Evaluator:
         for where, own, cofactor in merged:
             gradient[where] = cofactor * own.reshape((1, -1, self.batch))
         return gradient
+
+
+def _in_range(gradient: Floats, marginal: Floats) -> bool:
+    """Leaving an entry of zero may raise P(evidence) by more than doubles can follow."""
+    return bool((np.abs(gradient).max(axis=0, initial=0) < 1e90 * marginal.sum(0)).all())
 
 
 def _merge_findings(

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..networks.expression import Value
-from ..support.arrays import Bools, Floats, Ints, divide, log
+from ..support.arrays import Bools, Floats, Ints, divide
 from ..support.blas import matmul
 from ..support.segments import Segments
 from ..support.wide import ratio
@@ -130,7 +130,7 @@ class Moves:
         lines, control = self._lines[number], self.point.planned.control
         if number not in self._evaluators:
             self._evaluators[number] = Evaluator(
-                lines.term.subnet, control, None, min(moves.count, 256)
+                lines.term.subnet, control, None, min(moves.count, 256), lines.copies.places
             )
         evaluator = self._evaluators[number]
         weights = output_values(evaluator) - lines.term.offset[:, None]
@@ -145,9 +145,8 @@ class Moves:
             at = items[own], moves.owner[own] - start
             entries = self.domain.entries[:, None].repeat(evaluator.batch, 1)
             entries[at] = new[own]
-            entries = lines.copies.spread(entries)
             seeds = [] if direction is None else list(weights)
-            found = next(evaluator.attempts(entries, log(entries), seeds))
+            found = next(evaluator.attempts(lines.copies.pooled(entries), None, seeds))
             total = found.marginal.sum(0)
             forms[:, part] = matmul(weights, ratio(found.marginal, total))[:, :count]
             for line, gradient in enumerate(found.gradients):

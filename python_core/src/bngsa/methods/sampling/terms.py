@@ -1,11 +1,12 @@
 """One term of a query, on batches of drawn entries."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...inference.copies import Slots
-from ...inference.evaluator import TINY, Evaluator
+from ...inference.evaluator import TINY, Evaluation, Evaluator
 from ...support.arrays import Floats, Tensor, log
 from ...support.blas import matmul
 from ...support.control import Control
@@ -33,12 +34,19 @@ class SampledTerm:
             term.weights,
             term.by,
         )
-        self.evaluator = Evaluator(term.subnet, control, term.centre.entries, samples)
+        self.evaluator = Evaluator(
+            term.subnet, control, term.centre.entries, samples, term.copies.places
+        )
         self.evaluator.unlikely = term.centre.log_evidence < 0.8 * math.log(TINY)
         self.offset, self._slots = term.centre.offset, (term.slots, by_node)
 
-    def _own(self, drawn: Drawn) -> Drawn:
-        return Drawn(self.copies.spread(drawn.logs, log), self.copies.spread(drawn.entries))
+    def _attempts(self, drawn: Drawn, seeds: list[Floats]) -> Iterator[Evaluation]:
+        pooled = self.copies.pooled
+        return self.evaluator.attempts(pooled(drawn.entries), pooled(drawn.logs, log), seeds)
+
+    def _in_tables(self, drawn: Drawn, wide: bool = False) -> Tensor:
+        spread = self.copies.spread
+        return Wide.exp(spread(drawn.logs, log)) if wide else spread(drawn.entries)
 
     def _mean(self, marginal: Tensor) -> Floats:
         return matmul(self.weights, ratio(marginal, marginal.sum(0)))
@@ -52,13 +60,12 @@ class SampledTerm:
         return np.asarray(x.clip(low + _LEAST * (high > low), high - _LEAST * (high > low)))
 
     def value(self, drawn: Drawn) -> Floats:
-        own = self._own(drawn)
-        return self._mean(next(self.evaluator.attempts(own.entries, own.logs, [])).marginal)
+        return self._mean(next(self._attempts(drawn, [])).marginal)
 
     def slope(self, drawn: Drawn) -> tuple[Floats, list[Floats]]:
         """Give a term without evidence, and its part of the gradient of each output of a sum."""
         seeds = list(self.by @ self.weights)
-        found = self.evaluator.evaluate(self.copies.spread(drawn.entries), None, seeds)
+        found = self.evaluator.evaluate(self.copies.pooled(drawn.entries), None, seeds)
         return self._mean(found.marginal), [self.copies.collect(x) for x in found.gradients]
 
     def swaps(self, here: Drawn, there: Drawn) -> tuple[Floats, list[Floats]]:
@@ -67,22 +74,20 @@ class SampledTerm:
         `N` and `D` are linear in each table, so one pass gives them all. For what spans several
         tables it gives the sum of the changes in each, which is only a first guess.
         """
-        here, there = self._own(here), self._own(there)
         rows, conditional = self.subnet.rows, self.subnet.conditional
         seeds = [*self.weights, *[np.ones(self.weights.shape[1])] * conditional]
-        for found in self.evaluator.attempts(here.entries, here.logs, seeds):
+        for found in self._attempts(here, seeds):
             value = self._mean(found.marginal)
             if not conditional:
-                changes = [rows.sum(x * (there.entries - here.entries)) for x in found.gradients]
+                change = self.copies.spread(there.entries - here.entries, np.zeros_like)
+                changes = [rows.sum(x * change) for x in found.gradients]
                 return value, [
                     _stacked([s.of_slots(s.of_rows(x)) for x in changes]) for s in self._slots
                 ]
             wide = isinstance(found.marginal, Wide)
             old, new = (
                 [rows.sum(gradient * entries) for gradient in found.gradients]
-                for entries in (
-                    Wide.exp(own.logs) if wide else own.entries for own in (here, there)
-                )
+                for entries in (self._in_tables(here, wide), self._in_tables(there, wide))
             )
             parts = [_ratios(slots, old, new, value) for slots in self._slots]
             if all(part is not None for part in parts):
