@@ -131,12 +131,12 @@ def grid(side, seed=0):
     return Network.from_tables(parents, [rng.dirichlet([1, 1], [2] * len(own)) for own in parents])
 
 
-def scores(columns, expected):
+def scores(columns, expected, known=1e-9):
     """Errors in standard errors, where the index is not known beforehand."""
     errors = np.concatenate([columns[name] - expected[name] for name in expected])
     se = np.concatenate([columns[f"{name}_se"] for name in expected])
-    assert_allclose(errors[se < 1e-9], 0, atol=1e-8)
-    return np.abs(errors[se >= 1e-9]) / se[se >= 1e-9]
+    assert_allclose(errors[se < known], 0, atol=10 * known)
+    return np.abs(errors[se >= known]) / se[se >= known]
 
 
 def assert_calibrated(found):

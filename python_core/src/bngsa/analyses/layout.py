@@ -1,9 +1,12 @@
 """What the results of all analyses have in common."""
 
+from typing import Any
+
 import numpy as np
 
 from ..inference.planned import PlannedQuery, Point
-from ..support.arrays import Floats, one_or_all
+from ..networks.network import Network
+from ..support.arrays import Floats, Ints, one_or_all
 from ..support.errors import InputError
 from ..support.results import Caveat, Columns, Result
 from ..support.segments import in_order_met
@@ -11,15 +14,19 @@ from ..support.segments import in_order_met
 
 def result_of(planned: PlannedQuery, value: Floats, columns: Columns) -> Result:
     """Wrap a table, with the rows that were filled in and that the evidence does not rule out."""
-    network, rows = planned.network, [np.zeros(0, dtype=np.intp)]
-    if network.missing.any():
+    rows = [np.zeros(0, dtype=np.intp)]
+    if planned.network.missing.any():
         pairs = zip(planned.evaluators, planned.live, strict=True)
         rows = [evaluator.subnet.network_rows[live] for evaluator, live in pairs]
-    live = in_order_met(np.concatenate(rows))
-    missing = network.locate_rows(live[network.missing[live]])
+    return with_missing_rows(planned.network, np.concatenate(rows), one_or_all(value), columns)
+
+
+def with_missing_rows(network: Network, rows: Ints, value: Any, columns: Columns) -> Result:
+    """Wrap a table, with those of the network's `rows` that were filled in."""
+    missing = network.locate_rows(in_order_met(rows[network.missing[rows]]))
     caveats = [Caveat("missing_rows", "Rows of NaN were made uniform.", dict(missing))]
     caveats *= bool(len(missing["row"]))
-    return Result(one_or_all(value), columns, tables={"missing": missing}, caveats=caveats)
+    return Result(value, columns, tables={"missing": missing}, caveats=caveats)
 
 
 def result_at(point: Point, columns: Columns) -> Result:

@@ -47,8 +47,10 @@ def sobol(
         "whole_row": inputs.whole_row,
         "sd": np.sqrt(inputs.variance[inputs.described]),
         "sensitivity_value": uncertain.fit.sensitivity[inputs.described],
-        **indices,
+        "first_order": indices["first_order"],
+        "total": indices["total"],
         "interaction": indices["total"] - indices["first_order"],
+        **indices,
     }
     result = result_at(uncertain.fit, take(columns, order))
     details = {

@@ -59,7 +59,7 @@ def _nearest_roots(moves: Moves, entries: Ints, goal: float) -> tuple[Ints, Floa
     return entries[lines[nearest]], z[nearest]
 
 
-def admissible(network: Network, query: Query, control: Control) -> Result:
+def admissible(network: Network, query: Query | Compound, control: Control) -> Result:
     """Find the range of each entry over which the most likely level of a whole node stays on top.
 
     The lead of that level over each rival is a straight line in the entry, unless the entry

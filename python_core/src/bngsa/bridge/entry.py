@@ -8,24 +8,30 @@ from ..support.errors import BngsaError
 from ..support.results import Result
 from . import wire
 from .interrupts import shield
-from .request import Request
-from .verbs import VERBS
+from .request import Request, read_control
+from .verbs import carry_out
 
 
 def answer(
     block: bytes, progress: Callable[[float], object] | None = None, send: Any = None
 ) -> bytearray:
-    """Carry out a request. Fields of the reply are named `part.name`."""
+    """Carry out a request. Fields of the reply are named `part.name`.
+
+    For a set of queries, the parts of each are named `1:part`, `2:part` and so on.
+    """
     # The core makes many small objects and no cycles, so collecting would only cost time.
     collecting = gc.isenabled()
     gc.disable()
     try:
         with shield():
-            request = Request(wire.decode(block), progress, send)
-            return wire.encode(_flatten(VERBS[request["verb"]](request)))
+            request = Request(wire.decode(block))
+            found = carry_out(request, read_control(request, progress, send))
+            if isinstance(found, Result):
+                return wire.encode(_flatten(found))
+            members = enumerate(map(_flatten, found), 1)
+            return wire.encode({f"{i}:{name}": x for i, own in members for name, x in own.items()})
     except BngsaError as error:
-        details = {f"details.{name}": value for name, value in error.details.items()}
-        return _failure(error.kind, error.code, str(error), **details)
+        return wire.encode(_flatten(error))
     except KeyboardInterrupt:
         return _failure("interrupt", "interrupt", "Interrupted.")
     except ModuleNotFoundError as error:
@@ -39,13 +45,14 @@ def answer(
             gc.enable()
 
 
-def _failure(kind: str, code: str, message: str, **details: Any) -> bytearray:
-    return wire.encode(
-        {"error.kind": kind, "error.code": code, "error.message": message, **details}
-    )
+def _failure(kind: str, code: str, message: str) -> bytearray:
+    return wire.encode({"error.kind": kind, "error.code": code, "error.message": message})
 
 
-def _flatten(result: Result) -> dict[str, Any]:
+def _flatten(result: Result | BngsaError) -> dict[str, Any]:
+    if isinstance(result, BngsaError):
+        error = {"error.kind": result.kind, "error.code": result.code, "error.message": str(result)}
+        return error | {f"details.{name}": value for name, value in result.details.items()}
     details = {"probability": result.probability, **result.details}
     parts = {"columns": result.columns, "details": details, **result.tables}
     for number, caveat in enumerate(result.caveats):

@@ -2,22 +2,21 @@
 
 import time
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
-
-import numpy as np
 
 from ..networks.gate_fitting import checked_gate, fit_gate
 from ..networks.gates import with_gates
 from ..networks.network import Network, build_network
-from ..networks.query import ExpectedValue, Query
+from ..networks.query import Compound, Query
 from ..networks.ties import with_ties
 from ..support.control import Control
 from ..support.errors import BngsaError
-from ..uncertainty.choice import Statement, Uncertainty
+from ..uncertainty.choice import Statement
 from ..uncertainty.elicited import Elicited
 from ..uncertainty.posterior import DirichletPosterior
 from ..uncertainty.statements import BetaEntries, DirichletRows, ErrorFactor
-from ..uncertainty.uncertain_query import UncertainQuery, pose
+from .queries import read_queries
 from .workers import ClusterPool
 
 
@@ -35,26 +34,33 @@ def _throttled_and_stoppable(progress: Callable[[float], object]) -> Callable[[f
     return report
 
 
-class Request:
-    """The fields of a request, read as the core's own types."""
+def read_control(request: "Request", progress: Any, send: Any) -> Control:
+    """Read the settings, and add R's callbacks."""
+    return Control(
+        tolerance=request.one("tolerance"),
+        max_memory=request.one("max_memory"),
+        backend=request["backend"],
+        device=request["device"],
+        max_samples=int(request.one("max_samples") or 0) or None,
+        seed=request.one("seed") or 0,
+        progress=_throttled_and_stoppable(progress) if progress else None,
+        pool=ClusterPool(request.one("workers"), send) if send else None,
+    )
 
-    def __init__(self, received: dict[str, Any], progress: Any, send: Any) -> None:
+
+class Request:
+    """The fields of a request, read as the core's own types. It can be sent to a worker."""
+
+    def __init__(self, received: dict[str, Any]) -> None:
         self._fields = received
-        self.control = Control(
-            tolerance=self.one("tolerance"),
-            max_memory=self.one("max_memory"),
-            backend=self["backend"],
-            device=self["device"],
-            max_samples=int(self.one("max_samples")) if "max_samples" in received else None,
-            seed=self.one("seed") or 0,
-            progress=_throttled_and_stoppable(progress) if progress else None,
-            pool=ClusterPool(self.one("workers"), send) if send else None,
-        )
         self.network = self._network()
 
-    @property
-    def query(self) -> Query:
-        return Query(self._target(), self._event("evidence"))
+    @cached_property
+    def queries(self) -> list[Query | Compound]:
+        return read_queries(self["query_codes"], self["query_numbers"])
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._fields
 
     def __getitem__(self, name: str) -> Any:
         return self._fields[name]
@@ -76,18 +82,8 @@ class Request:
             gates[node] = checked_gate(network, node, fit_gate(network, node, order, neutral))
         return with_gates(network, gates)
 
-    def _event(self, name: str) -> dict[int, list[int]]:
-        event: dict[int, list[int]] = {}
-        for node, level in self._fields.get(name, np.zeros(0)).reshape(-1, 2).tolist():
-            event.setdefault(node, []).append(level)
-        return event
-
-    def _target(self) -> dict[int, list[int]] | ExpectedValue:
-        if "values" in self._fields:
-            return ExpectedValue(self.one("valued"), self["values"])
-        return self._event("target")
-
-    def uncertainty(self) -> Uncertainty:
+    @cached_property
+    def uncertainty(self) -> list[Statement]:
         """Read the statements. The fields of the first are named `u1_...`, and so on."""
         kinds = enumerate(self["statements"].split(), 1)
         return [self._statement(kind, f"u{number}_") for number, kind in kinds]
@@ -105,6 +101,3 @@ class Request:
             dict(zip(own["nodes"].tolist(), values, strict=True)) if "nodes" in own else values[0]
         )
         return DirichletRows(setting) if kind == "dirichlet" else ErrorFactor(setting)
-
-    def uncertain_query(self) -> UncertainQuery:
-        return pose(self.network, self.query, self.uncertainty(), self.control)

@@ -3,73 +3,121 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
+from ..analyses.cases import evaluate_cases
 from ..analyses.counts import count_cases
 from ..analyses.curves import curve
 from ..analyses.draws import draw_query
 from ..analyses.groups import group_indices, node_indices, pair_indices
 from ..analyses.oneway import evaluate, sensitivity
+from ..analyses.sets import for_each, share_draws
 from ..analyses.sharing import find_equal, find_gates, find_hints
 from ..analyses.sobol import sobol
 from ..analyses.tuning import admissible, tune
+from ..networks.query import Compound, Query
+from ..support.control import Control
+from ..support.errors import BngsaError
 from ..support.results import Result
+from ..uncertainty.uncertain_query import pose
 from .request import Request
 
+Asked: TypeAlias = Query | Compound
 
-def _sobol(r: Request) -> Result:
-    method, shapley = r["method"], bool(r.one("shapley"))
-    return sobol(
-        r.network, r.query, r.uncertainty(), method=method, shapley=shapley, control=r.control
+_SAMPLES = 2 * 8192  # what a sampled query usually draws
+
+
+def carry_out(r: Request, control: Control) -> Result | list[Result | BngsaError]:
+    """Give the result of a request, or for a set of queries that of each."""
+    verb = r["verb"]
+    if verb in _OF_NETWORKS:
+        return _OF_NETWORKS[verb](r, control)
+    if not r.one("is_set"):
+        return _OF_QUERIES[verb](r, r.queries[0], control)
+    if "statements" in r:
+        draws = share_draws(r.network, r.queries, r.uncertainty, control)
+        if draws is not None and (verb == "draws" or draws.keeps(_SAMPLES)):
+            control = replace(control, draws=draws)
+    return for_each(partial(_OF_QUERIES[verb], r), r.queries, control)
+
+
+def _probability(r: Request, query: Asked, control: Control) -> Result:
+    if "cases" not in r:
+        return evaluate(r.network, query, control)
+    nodes = r["case_nodes"]
+    return evaluate_cases(
+        r.network, query, nodes, r["cases"].reshape(len(nodes), r.one("count")).T, control
     )
 
 
-def _groups(r: Request) -> Result:
-    uncertain = r.uncertain_query()
+def _sensitivity(r: Request, query: Asked, control: Control) -> Result:
+    return sensitivity(r.network, query, control)
+
+
+def _tune(r: Request, query: Asked, control: Control) -> Result:
+    return tune(r.network, query, r.one("to"), control)
+
+
+def _admissible(r: Request, query: Asked, control: Control) -> Result:
+    return admissible(r.network, query, control)
+
+
+def _curve(r: Request, query: Asked, control: Control) -> Result:
+    entry = r.one("node"), r.one("row"), r.one("level")
+    return curve(r.network, query, entry, r["new_value"], r["schemes"].split(), control)
+
+
+def _sobol(r: Request, query: Asked, control: Control) -> Result:
+    method, shapley = r["method"], bool(r.one("shapley"))
+    return sobol(r.network, query, r.uncertainty, method=method, shapley=shapley, control=control)
+
+
+def _nodes(r: Request, query: Asked, control: Control) -> Result:
+    return node_indices(pose(r.network, query, r.uncertainty, control), bool(r.one("sampled")))
+
+
+def _groups(r: Request, query: Asked, control: Control) -> Result:
+    uncertain = pose(r.network, query, r.uncertainty, control)
     groups = np.split(uncertain.rows_of(r["node"], r["row"]), r["group_sizes"].cumsum()[:-1])
     return group_indices(uncertain, groups, bool(r.one("sampled")))
 
 
-def _pairs(r: Request) -> Result:
-    uncertain = r.uncertain_query()
-    rows = uncertain.rows_of(r["node"], r["row"])
-    return pair_indices(uncertain, rows, bool(r.one("sampled")))
+def _pairs(r: Request, query: Asked, control: Control) -> Result:
+    uncertain = pose(r.network, query, r.uncertainty, control)
+    return pair_indices(uncertain, uncertain.rows_of(r["node"], r["row"]), bool(r.one("sampled")))
 
 
-def _draws(r: Request) -> Result:
-    uncertain = r.uncertain_query()
+def _draws(r: Request, query: Asked, control: Control) -> Result:
+    uncertain = pose(r.network, query, r.uncertainty, control)
     return Result(math.nan, {"draws": draw_query(uncertain, r.one("count"))})
 
 
-def _counts(r: Request) -> Result:
-    codes = r["codes"].reshape(len(r.network.stated.levels), -1).T
-    return count_cases(
-        r.network.stated, codes, r["weights"], r["nodes"], bool(r.one("fill")), r.control
-    )
+def _counts(r: Request, control: Control) -> Result:
+    network = r.network.stated
+    codes = r["codes"].reshape(len(network.levels), -1).T
+    return count_cases(network, codes, r["weights"], r["nodes"], bool(r.one("fill")), control)
 
 
-def _curve(r: Request) -> Result:
-    entry = r.one("node"), r.one("row"), r.one("level")
-    return curve(r.network, r.query, entry, r["new_value"], r["schemes"].split(), r.control)
-
-
-VERBS: dict[str, Callable[[Request], Result]] = {
-    "probability": lambda r: evaluate(r.network, r.query, r.control),
-    "sensitivity": lambda r: sensitivity(r.network, r.query, r.control),
-    "tune": lambda r: tune(r.network, r.query, r.one("to"), r.control),
-    "admissible": lambda r: admissible(
-        r.network, replace(r.query, target=r.one("node")), r.control
-    ),
+_OF_QUERIES: dict[str, Callable[[Request, Asked, Control], Result]] = {
+    "probability": _probability,
+    "sensitivity": _sensitivity,
+    "tune": _tune,
+    "admissible": _admissible,
     "curve": _curve,
-    "counts": _counts,
-    "check": lambda r: Result(math.nan, {}),
-    "equal": lambda r: find_equal(r.network, r["nodes"]),
-    "gates": lambda r: find_gates(r.network, r["nodes"], r["absent"]),
-    "hints": lambda r: find_hints(r.network, r["nodes"], r["totals"], r["absent"]),
     "sobol": _sobol,
-    "nodes": lambda r: node_indices(r.uncertain_query(), bool(r.one("sampled"))),
+    "nodes": _nodes,
     "groups": _groups,
     "pairs": _pairs,
     "draws": _draws,
+}
+
+_OF_NETWORKS: dict[str, Callable[[Request, Control], Result]] = {
+    "counts": _counts,
+    "check": lambda r, _: Result(math.nan, {}),
+    "equal": lambda r, _: find_equal(r.network, r["nodes"]),
+    "gates": lambda r, _: find_gates(r.network, r["nodes"], r["absent"]),
+    "hints": lambda r, _: find_hints(r.network, r["nodes"], r["totals"], r["absent"]),
 }

@@ -1,5 +1,6 @@
 """Contraction of tensor networks: the only layer that knows plans, memory and back ends."""
 
+from .passes import Pass
 from .planning import LONGEST, plan_tree
 from .program import Program, compile_program
 from .rescaling import Rescaler, UnderflowError
@@ -9,6 +10,7 @@ from .tree import Structure, TensorIndices, Tree
 
 __all__ = [
     "LONGEST",
+    "Pass",
     "Plan",
     "Program",
     "Rescaler",

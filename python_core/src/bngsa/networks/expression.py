@@ -71,9 +71,11 @@ class Expression:
             parts = self._run(leaf, _apply)
         if len(parts) == 1:
             return parts[0]  # type: ignore[no-any-return]
-        tail = np.broadcast_shapes(*(np.shape(rest)[1:] for _, rest in parts))
+        lead, tail = (
+            np.broadcast_shapes(*(np.shape(x)[1:] for x in own)) for own in zip(*parts, strict=True)
+        )
         return (
-            np.concatenate([np.broadcast_to(x, (len(r), *shape[1:])) for x, r in parts]),
+            np.concatenate([np.broadcast_to(x, (len(rest), *lead)) for x, rest in parts]),
             np.concatenate([np.broadcast_to(rest, (len(rest), *tail)) for _, rest in parts]),
         )
 

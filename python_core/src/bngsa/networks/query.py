@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -57,3 +57,20 @@ class Compound:
     """
 
     steps: Sequence[Query | float | str]
+
+
+def terms_of(query: Query | Compound) -> list[Query]:
+    return [query] if isinstance(query, Query) else [x for x in query.steps if isinstance(x, Query)]
+
+
+def named_nodes(query: Query | Compound) -> Iterator[int]:
+    """Yield the nodes of all targets and findings."""
+    for term in terms_of(query):
+        findings = term.evidence if isinstance(term.evidence, Sequence) else [term.evidence]
+        for part in (term.target, *findings):
+            if isinstance(part, Formula):
+                yield from (first for first, _ in part.steps if not isinstance(first, str))
+            elif isinstance(part, Mapping):
+                yield from part
+            else:
+                yield part.node if isinstance(part, ExpectedValue) else part

@@ -122,7 +122,17 @@ class _Logic:
         stack: list[tuple[bool, list[Test]]] = []
         for first, second in event.steps:
             if not isinstance(first, str):
-                stack.append((True, [(first, np.isin(range(self._levels(first)), second))]))
+                assert not isinstance(second, int)
+                stack.append(
+                    (
+                        True,
+                        [
+                            self._test(first, second)
+                            if second
+                            else (first, np.zeros(self._levels(first), bool))
+                        ],
+                    )
+                )
             elif first == "not":
                 both, tests = stack.pop()
                 stack.append((not both, [(variable, ~holds) for variable, holds in tests]))

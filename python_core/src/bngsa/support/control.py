@@ -35,6 +35,7 @@ class Control:
     seed: int = 0
     progress: Callable[[float], object] | None = None
     pool: Pool | None = None
+    draws: Any = None  # those that a set of queries shares
 
     def __post_init__(self) -> None:
         if not (self.tolerance > 0 and self.max_memory > 0):

@@ -67,7 +67,12 @@ class Inputs:
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         """Draw the logarithms of all entries, one column per sample."""
-        logs = log(self.mean)[:, None].repeat(count, 1)
-        for law in self.laws:
-            logs[law.entries] = law.draw(rng, count)
-        return logs
+        return draw_logs(self.mean, self.laws, rng, count)
+
+
+def draw_logs(entries: Floats, laws: Sequence[Law], rng: np.random.Generator, count: int) -> Floats:
+    """Draw the rows that have a law, and leave the others at their `entries`."""
+    logs = log(entries)[:, None].repeat(count, 1)
+    for law in laws:
+        logs[law.entries] = law.draw(rng, count)
+    return logs

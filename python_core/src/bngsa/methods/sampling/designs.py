@@ -18,9 +18,9 @@ from ...support.arrays import Floats, Ints, Tensor, added, divide
 from ...support.blas import matmul
 from ...support.segments import Sums
 from ...uncertainty.uncertain_query import UncertainQuery
+from .drawing import Drawn, Stream
 from .passes import chances, pick
 from .sampler import Sampler
-from .terms import Drawn
 
 _PILOT = 2**31  # the number of a task that no run reaches
 
@@ -40,12 +40,12 @@ class Design(ABC):
         self.measured = np.ones(self.count, dtype=bool)
 
     @abstractmethod
-    def measure(self, rng: np.random.Generator) -> tuple[list[Floats], Floats]:
+    def measure(self, stream: Stream) -> tuple[list[Floats], Floats]:
         """Give one array (items, samples) per name, and one for the control."""
 
     def __call__(self, task: int) -> Floats:
         """Average `x`, `x^2`, each `y` and each `x y`, with `x` scaled to mean 1 and centred."""
-        ys, x = self.measure(self.sampler.generator(task))
+        ys, x = self.measure(self.sampler.stream(task))
         known = self.known[:, None]
         x = divide(x - known, known)
         sums = [x.sum(1), np.einsum("is,is->i", x, x)]
@@ -71,9 +71,9 @@ def _with_query(
     return [np.vstack([y, last]) for y in ys], control / 2
 
 
-def _share(sampler: Sampler, rng: np.random.Generator) -> Tensor:
+def _share(sampler: Sampler, stream: Stream) -> Tensor:
     """Mark each row with a probability that is drawn uniformly for each sample."""
-    return rng.random((sampler.rows.count, sampler.batch)) < rng.random(sampler.batch)
+    return stream.rng.random((sampler.rows.count, sampler.batch)) < stream.rng.random(sampler.batch)
 
 
 class _ByRow(Design):
@@ -107,9 +107,9 @@ class Gradients(_ByRow):
         self.known[:-1] = 0
         self.measured[len(self._rows) :] = ~query.spanning_nodes
 
-    def measure(self, rng: np.random.Generator) -> tuple[list[Floats], Floats]:
+    def measure(self, stream: Stream) -> tuple[list[Floats], Floats]:
         sampler, inputs = self.sampler, self.sampler.inputs
-        a = sampler.draw(rng)
+        a = sampler.draw(stream)
         value, gradient = sampler.slope(a)
         h, change = gradient - sampler.gradient, value - self.mean
         linear = matmul(sampler.gradient[:, :, 0], a.entries - inputs.mean[:, None])
@@ -119,7 +119,7 @@ class Gradients(_ByRow):
             added(inputs.covary(x, x) for x in h),
         ]
         if self.shapley:
-            b = sampler.mix(a, sampler.draw(rng), _share(sampler, rng))
+            b = sampler.mix(a, sampler.draw(stream), _share(sampler, stream))
             excess.append(added(map(inputs.covary, h, sampler.slope(b)[1] - sampler.gradient)))
         control = np.zeros((len(self.known), sampler.batch))
         # Its mean is that of linear^2, but only once the draws show the query's own tail.
@@ -157,8 +157,8 @@ class RowSwaps(_ByRow):
         self.passes = (2 + shapley) * (reverse + 0.4 * self._chance.sum())
 
     def _rough_shares(self) -> Floats:
-        rng, sampler = self.sampler.generator(_PILOT), self.sampler
-        _, guess = self._guess(sampler.draw(rng), sampler.draw(rng))
+        stream, sampler = self.sampler.stream(_PILOT), self.sampler
+        _, guess = self._guess(sampler.draw(stream), sampler.draw(stream))
         sizes = np.maximum(_dot(guess, guess).mean(axis=1) / 2, self.known[: self.count])
         return divide(sizes, sizes[: len(self._rows)].sum())
 
@@ -179,16 +179,18 @@ class RowSwaps(_ByRow):
             true[:, items, np.arange(sampler.batch)] = sampler.value(moved) - value
         return value, guess, true
 
-    def measure(self, rng: np.random.Generator) -> tuple[list[Floats], Floats]:
+    def measure(self, stream: Stream) -> tuple[list[Floats], Floats]:
         sampler = self.sampler
-        a, b = sampler.draw(rng), sampler.draw(rng)
+        a, b = sampler.draw(stream), sampler.draw(stream)
         picks = (
-            pick(rng, self._chance, sampler.batch) if self._chance.any() else np.zeros(0, np.intp)
+            pick(stream.rng, self._chance, sampler.batch)
+            if self._chance.any()
+            else np.zeros(0, np.intp)
         )
         (value_a, *at_a), (value_b, *at_b) = self._changes(a, b, picks), self._changes(b, a, picks)
         at_c, sign = at_a, np.ones(1)
         if self.shapley:
-            taken = _share(sampler, rng)
+            taken = _share(sampler, stream)
             _, *at_c = self._changes(sampler.mix(a, b, taken), sampler.mix(b, a, taken), picks)
             sign = np.where(taken[self._rows], -1.0, 1.0)
 
@@ -217,9 +219,9 @@ class GroupSwaps(Design):
         super().__init__(sampler, query, known)
         self.groups, self.passes = groups, 1 + len(groups)
 
-    def measure(self, rng: np.random.Generator) -> tuple[list[Floats], Floats]:
+    def measure(self, stream: Stream) -> tuple[list[Floats], Floats]:
         sampler = self.sampler
-        a, b = sampler.draw(rng), sampler.draw(rng)
+        a, b = sampler.draw(stream), sampler.draw(stream)
         at_a, at_b, linear = sampler.value(a), sampler.value(b), sampler.linear_change(a, b)
         marks = [sampler.mark(rows) for rows in self.groups]
         ys = _swap_variances(
@@ -240,8 +242,8 @@ class PairSwaps(Design):
         self.rows = rows
         self.passes = len(rows) * (4 + 0.4 * sampler.spanning_rows[rows].sum())
 
-    def measure(self, rng: np.random.Generator) -> tuple[list[Floats], Floats]:
-        a, b = self.sampler.draw(rng), self.sampler.draw(rng)
+    def measure(self, stream: Stream) -> tuple[list[Floats], Floats]:
+        a, b = self.sampler.draw(stream), self.sampler.draw(stream)
         (value_a, at_a), (value_b, at_b) = self._mixed(a, b), self._mixed(b, a)
         linear = self.sampler.linear_change(a, b).sum(axis=1)
         return _with_query(_swap_variances(at_a, at_b), 0 * at_a, value_a, value_b, linear)

@@ -10,7 +10,8 @@ import numpy as np
 from ...support.arrays import Floats, Ints, Tensor, added
 from ...support.control import Control, run_tasks
 from ...uncertainty.uncertain_query import UncertainQuery
-from .terms import Drawn, SampledTerm
+from .drawing import Drawn, SharedDraws, Stream
+from .terms import SampledTerm
 
 _HUGE = 1e60  # a ratio is cut off here, so that its fourth power exists
 
@@ -44,15 +45,20 @@ class Sampler:
         self.seconds = sum(term.evaluator.seconds for term in self.terms)
         self.gradient = query.centre.derivatives.T[:, :, None]
         self.seed, self._offset = control.seed, query.centre.offset
+        self._shared: SharedDraws | None = control.draws
+        if self._shared is not None:
+            self._places = self._shared.places(query.domain)
         # Swapping these takes a whole pass.
         self.spanning_rows = np.any([term.slots.spans for term in query.terms], axis=0)
 
-    def generator(self, task: int) -> np.random.Generator:
-        """Give each task a stream of its own, whichever worker runs it."""
-        return np.random.default_rng([self.seed, task])
+    def stream(self, task: int) -> Stream:
+        return Stream(self.seed, task)
 
-    def draw(self, rng: np.random.Generator) -> Drawn:
-        return Drawn(self.inputs.draw(rng, self.batch))
+    def draw(self, stream: Stream) -> Drawn:
+        stream.sets += 1
+        if self._shared is None:
+            return Drawn(self.inputs.draw(stream.rng, self.batch))
+        return self._shared.take(self._places, stream, self.batch)
 
     def mix(self, a: Drawn, b: Drawn, from_b: Tensor) -> Drawn:
         """Take the rows marked in `from_b` (rows, 1 or samples) from `b`, and the rest from `a`."""
@@ -119,7 +125,7 @@ class _Draws:
     first: int
 
     def __call__(self, task: int) -> Floats:
-        return self.sampler.value(self.sampler.draw(self.sampler.generator(self.first + task)))
+        return self.sampler.value(self.sampler.draw(self.sampler.stream(self.first + task)))
 
 
 def draw_values(sampler: Sampler, count: int, control: Control, first: int = 0) -> Floats:

@@ -12,16 +12,9 @@ from ...support.blas import matmul
 from ...support.control import Control
 from ...support.wide import Wide, ratio
 from ...uncertainty.uncertain_query import UncertainTerm
+from .drawing import Drawn
 
 _LEAST = 1e-300  # stands for a value that underflowed, so that a logarithm or a ratio exists
-
-
-class Drawn:
-    """A batch of entries (entries, samples), as logarithms, which keep the tiniest apart."""
-
-    def __init__(self, logs: Floats, entries: Floats | None = None) -> None:
-        self.logs = logs
-        self.entries: Floats = np.exp(logs) if entries is None else entries
 
 
 class SampledTerm:

@@ -1,0 +1,61 @@
+"""Random streams, and draws that several queries share."""
+
+import numpy as np
+
+from ...networks.rows import RowSet
+from ...support.arrays import Floats, Ints
+from ...support.control import Control
+from ...uncertainty.inputs import draw_logs
+from ...uncertainty.laws import Law
+
+_MOST_KEPT = 2**29  # bytes
+
+
+class Drawn:
+    """A batch of entries (entries, samples), also as logarithms, which keep the tiniest apart."""
+
+    def __init__(self, logs: Floats, entries: Floats | None = None) -> None:
+        self.logs = logs
+        self.entries: Floats = np.exp(logs) if entries is None else entries
+
+
+class Stream:
+    """The random numbers of one task, whichever worker runs it. It counts the sets it has drawn."""
+
+    def __init__(self, seed: int, task: int) -> None:
+        self.rng, self.task, self.sets = np.random.default_rng([seed, task]), task, 0
+
+
+class SharedDraws:
+    """Draws of all the rows that any of some queries needs, made once and kept while they fit."""
+
+    def __init__(self, domain: RowSet, laws: list[Law], control: Control) -> None:
+        self._domain, self._laws, self._seed = domain, laws, control.seed
+        self._width = int(np.clip(2**21 // domain.rows.size, 1, 256))
+        self._room = min(_MOST_KEPT, control.budget / 4) // (16 * domain.rows.size * self._width)
+        self._kept: dict[tuple[int, int], Drawn] = {}
+
+    def keeps(self, samples: int) -> bool:
+        return samples <= self._room * self._width
+
+    def places(self, domain: RowSet) -> Ints:
+        """Find the entries of one query among those that are drawn."""
+        return self._domain.rows.items(self._domain.find_rows(domain.network_rows))
+
+    def take(self, places: Ints, stream: Stream, count: int) -> Drawn:
+        """Give a task its samples of the next set."""
+        start, width, parts = stream.task * count, self._width, []
+        for number in range(start // width, (start + count - 1) // width + 1):
+            block = self._block(stream.sets, number)
+            own = slice(max(start - number * width, 0), start + count - number * width)
+            parts.append((block.logs[places, own], block.entries[places, own]))
+        return Drawn(*(parts[0] if len(parts) == 1 else map(np.hstack, zip(*parts, strict=True))))
+
+    def _block(self, which: int, number: int) -> Drawn:
+        if (which, number) in self._kept:
+            return self._kept[which, number]
+        rng = np.random.default_rng([self._seed, number, which + 1])
+        block = Drawn(draw_logs(self._domain.entries, self._laws, rng, self._width))
+        if len(self._kept) < self._room:
+            self._kept[which, number] = block
+        return block
