@@ -16,10 +16,12 @@ reference:
       - bn_sheet
       - beta_entries
       - c.bngsa_uncertainty
+  - title: Queries
+    contents: [bn_query, likelihood, expected_value]
   - title: Shared numbers
     contents: [bn_tie, bn_noisy]
   - title: One entry at a time
-    contents: [bn_probability, bn_sensitivity, bn_curve, bn_tune, bn_admissible, expected_value]
+    contents: [bn_probability, bn_sensitivity, bn_curve, bn_tune, bn_admissible]
   - title: Results
     contents: [bngsa_result, summary.bngsa_result, plot.bngsa_result, bn_report]
   - title: Settings and set-up

@@ -40,7 +40,15 @@ bn_curve <- function(
   control = bn_control()
 ) {
   question <- read_question(fit, target, evidence)
+  question <- by_levels(question)
   entry <- read_entry(question$network, node, level, row)
+  if (missing(row) && length(question$network$parents[[entry$node + 1L]])) {
+    first <- describe_row(question$network, entry$node + 1L, entry$row)
+    rlang::inform(
+      sprintf("No `row` was given, so this is row 1: %s.", first),
+      class = "bngsa_message"
+    )
+  }
   if (
     !is.numeric(new_value) || !length(new_value) || !isTRUE(all(new_value >= 0 & new_value <= 1))
   ) {
@@ -61,19 +69,19 @@ bn_curve <- function(
     new_value = as.double(new_value),
     schemes = paste(covariation, collapse = " ")
   )
-  columns <- lapply(reply$columns, function(x) replace(x, is.nan(x), NA))
-  columns$new_value <- rep(as.double(new_value), length(covariation))
-  new_result(
-    c(list(covariation = rep(covariation, each = length(new_value))), columns),
-    "curve",
-    question,
-    reply$details,
-    warn_caveats(reply_caveats(reply, question)),
-    parameter = key_columns(
-      question$network,
-      c(reply$details[c("node", "row")], entry["level"])
-    )$parameter
-  )
+  each_result(reply, question, function(reply, question) {
+    columns <- lapply(reply$columns, function(x) replace(x, is.nan(x), NA))
+    columns$new_value <- rep(as.double(new_value), length(covariation))
+    source <- c(reply$details[c("node", "row")], entry["level"])
+    new_result(
+      c(list(covariation = rep(covariation, each = length(new_value))), columns),
+      "curve",
+      question,
+      reply$details,
+      reply_caveats(reply, question),
+      parameter = key_columns(question$network, source)$parameter
+    )
+  })
 }
 
 # Give an entry as the engine numbers it.

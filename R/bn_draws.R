@@ -5,27 +5,58 @@
 #'
 #' @inheritParams bn_groups
 #' @param n The number of draws.
-#' @return A numeric vector of length `n`.
+#' @return A numeric vector of length `n`. A whole node or a set of queries gives a matrix with a
+#'   column for each level or query. Each line of it is from one set of inputs, except under
+#'   [beta_entries()], whose inputs depend on the query.
 #' @export
 #' @examplesIf engine_status()$ready
-#' res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(50))
+#' res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = error_factor(2))
 #' quantile(bn_draws(res), c(0.05, 0.95))
 bn_draws <- function(res, n = 1000, control = NULL) {
   record <- check_result(res, "sobol")
   check_count(n)
-  control <- control_for(record, control)
-  ask_uncertain(
-    "draws",
-    record$question,
-    control,
+  draws <- draw_queries(
+    record,
+    control_for(record, control),
+    res,
     count = as.integer(n),
     seed = new_seed()
-  )$columns$draws
+  )
+  if (!is_set(record$question)) {
+    return(draws)
+  }
+  columns <- do.call(cbind, unname(draws))
+  names <- Map(names(draws), draws, f = function(name, x) {
+    if (is.matrix(x)) paste0(name, ".", colnames(x)) else name
+  })
+  `colnames<-`(columns, unlist(names, use.names = FALSE))
 }
 
 # The same draws every time, for summaries and plots, and as many as their cost allows. They use
 # NumPy, so that a result from a GPU can be read anywhere.
-standard_draws <- function(record) {
-  control <- bn_control(max_memory = record$settings$max_memory)
-  ask_uncertain("draws", record$question, control, seed = record$seed)$columns$draws
+standard_draws <- function(record, res = NULL) {
+  draw_queries(record, bn_control(max_memory = record$settings$max_memory), res, seed = record$seed)
+}
+
+# For a set, a list with the draws of each query that has lines in `res`.
+draw_queries <- function(record, control, res, ...) {
+  question <- record$question
+  shaped <- function(reply, query) {
+    if (!is.null(reply$error)) {
+      do.call(fail, word_error(reply, c(question, list(query = query))))
+    }
+    levels <- output_levels(query, question$network)
+    draws <- reply$columns$draws
+    if (is.null(levels)) {
+      draws
+    } else {
+      matrix(draws, ncol = length(levels), dimnames = list(NULL, levels))
+    }
+  }
+  if (!is_set(question)) {
+    return(shaped(ask_uncertain("draws", question, control, ...), question$query))
+  }
+  check_lines_left(res)
+  question$queries <- question$queries[intersect(names(record$members), res$query)]
+  Map(shaped, ask_uncertain("draws", question, control, ...), question$queries)
 }

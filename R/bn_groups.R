@@ -19,14 +19,28 @@
 #' bn_groups(res)
 #' bn_groups(res, by = split(res$parameter, ifelse(res$node == "Y3", "disease", "tests")))
 bn_groups <- function(res, by = "node", control = NULL) {
-  record <- check_result(res, "sobol")
+  check_result(res, "sobol")
   if (identical(by, "node")) {
-    return(node_groups(record, precise_nodes(record, control_for(record, control))))
+    return(follow_up(res, function(res) {
+      record <- result_record(res)
+      node_groups(record, precise_nodes(record, control_for(record, control)))
+    }))
   }
-  lines <- read_groups(by, res)
+  labels <- lapply(read_groups(by, res), function(lines) res$parameter[lines])
+  follow_up(res, function(res) listed_groups(res, labels, control))
+}
+
+# In a set, a query may have only some of a group's inputs, or none.
+listed_groups <- function(res, labels, control) {
+  record <- result_record(res)
+  lines <- lapply(labels, function(own) which(res$parameter %in% own & !duplicated(res$parameter)))
   sizes <- unname(lengths(lines))
-  reply <- ask_about_inputs("groups", res, unlist(lines), control, group_sizes = sizes)
-  columns <- c(list(group = as_label(names(by)), size = sizes), reply$columns)
+  reply <- list(columns = list(first_order = double(), total = double()))
+  if (any(sizes > 0)) {
+    reply <- ask_about_inputs("groups", res, unlist(lines), control, group_sizes = sizes[sizes > 0])
+  }
+  indices <- lapply(reply$columns, function(x) replace(double(length(sizes)), sizes > 0, x))
+  columns <- c(list(group = as_label(names(labels)), size = sizes), indices)
   follow_up_result(lapply(columns, `[`, order(-columns$total)), "groups", record, reply)
 }
 

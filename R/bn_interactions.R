@@ -14,8 +14,13 @@
 #' @examplesIf engine_status()$ready
 #' bn_interactions(bn_sobol(medical_test, c(Y3 = "yes")))
 bn_interactions <- function(res, top = 20, control = NULL) {
-  record <- check_result(res, "sobol")
+  check_result(res, "sobol")
   check_limit(top, 2)
+  follow_up(res, function(res) top_pairs(res, top, control))
+}
+
+top_pairs <- function(res, top, control) {
+  record <- result_record(res)
   lines <- order(-res$interaction)
   lines <- utils::head(lines[!duplicated(res$parameter[lines])], top)
   reply <- if (length(lines) > 1) {

@@ -10,8 +10,8 @@
 #' was rounded to three decimals or more is accepted, and then replaced by the gate.
 #'
 #' Analyses stay exact. Data cannot give a gate's effects, so leave it out of the `nodes` of
-#' [dirichlet_posterior()]. Tables that are [tied][bn_tie] to a gate are gates too, and its tied rows
-#' are causes with one effect.
+#' [dirichlet_posterior()]. Tables that are [tied][bn_tie] to a gate are gates too, and its tied
+#' rows are causes with one effect.
 #'
 #' @inheritParams bn_sobol
 #' @param nodes The nodes whose tables are gates. Further calls add to them; `FALSE` removes all.
@@ -21,7 +21,7 @@
 #' @examplesIf engine_status()$ready
 #' # `either` is the OR of tuberculosis and lung cancer: two causes that never fail, and no leak.
 #' gate <- bn_noisy(chest_clinic, "either")
-#' bn_curve(gate, c(dysp = "yes"), "either", "yes", row = c(lung = "yes", tub = "no"), new_value = 0:1)
+#' bn_curve(gate, c(dysp = "yes"), "either", "yes", row = c(lung = "yes", tub = "no"))
 bn_noisy <- function(fit, nodes) {
   network <- read_unmarked_fit(fit)
   if (missing(nodes) || is.null(nodes) || isTRUE(nodes) && !"TRUE" %in% network$nodes) {

@@ -14,7 +14,7 @@
 #' res <- bn_sobol(medical_test, c(Y3 = "yes"))
 #' bn_report(res, tempfile(fileext = ".html"))
 bn_report <- function(res, file, title = "Sensitivity analysis of a Bayesian network") {
-  check_result(res, "sobol")
+  check_one_query(check_result(res, "sobol"), "A report")
   check_lines_to_plot(res)
   check_string(title)
   format <- check_output_file(file, c("html", "docx", "pdf"))

@@ -21,5 +21,6 @@
 #' bn_sensitivity(chest_clinic, c(lung = "yes"), evidence = c(dysp = "yes"))
 bn_sensitivity <- function(fit, target, evidence = NULL, control = bn_control()) {
   question <- read_question(fit, target, evidence)
-  entry_result(ask("sensitivity", question, control), "sensitivity", question)
+  question <- by_levels(question)
+  entry_results(ask("sensitivity", question, control), "sensitivity", question)
 }

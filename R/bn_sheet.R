@@ -30,7 +30,12 @@ bn_sheet <- function(res, file = NULL, top = 20) {
   check_limit(top)
   format <- if (!is.null(file)) check_output_file(file, c("csv", "xlsx"))
   network <- record$question$network
-  lines <- as.data.frame(res)[!is.na(res$node), key_names]
+  lines <- as.data.frame(res)[!is.na(res$node), ]
+  if (is_set(record$question)) {
+    # The queries take turns, each with its next most important row.
+    lines <- lines[order(stats::ave(seq_len(nrow(lines)), lines$query, FUN = seq_along)), ]
+  }
+  lines <- lines[key_names]
   if (record$kind == "sensitivity") {
     lines <- lines[lines$value > 0 & lines$value < 1, ]
   }

@@ -5,11 +5,10 @@
 #' @param fit A discrete `bn.fit` from bnlearn. A conditional Gaussian one will do if the target
 #'   and the evidence are discrete. Rows within 0.01 of summing to 1 are rescaled, and rows of `NA`
 #'   are taken as uniform.
-#' @param target `c(NODE = "level")`; a list with several levels or nodes for an event, such as
-#'   `list(A = c("low", "mid"), B = "yes")`; or an [expected_value()]. Nodes and levels are matched
-#'   as labels, never as positions. Another letter case or stray spaces do if only one label fits.
-#' @param evidence `NULL`, an event as for `target`, or one line of a data frame, in which `NA`
-#'   means not observed.
+#' @param target `c(NODE = "level")`, a formula, a whole node, an [expected_value()], an expression
+#'   in [bn_query()]s, or a named list of these. [bn_query()] describes all the forms.
+#' @param evidence `NULL`, an event or a formula, a list that may hold a [likelihood()], or a data
+#'   frame of cases, in which `NA` means not observed. It is added to every term of `target`.
 #' @param uncertainty How uncertain the probabilities are: [error_factor()] if you have no data,
 #'   [dirichlet_posterior()], [dirichlet_rows()] or [elicited()], or several joined by
 #'   [c()][c.bngsa_uncertainty]. State one: the default, [beta_entries()], is the paper's, and skips
@@ -76,23 +75,18 @@ bn_sobol <- function(
     seed = seed
   )
   # Only a run that samples uses up random numbers, and only its result depends on them.
-  if (reply$details$method == "sampling") {
+  sampled <- function(reply) identical(reply$details$method, "sampling") && is.null(reply$error)
+  if (any(vapply(if (is_set(question)) reply else list(reply), sampled, NA))) {
     new_seed()
-  } else {
-    seed <- 0L
   }
-  first <- c("sd", "sensitivity_value", "first_order", "total", "interaction")
-  reply$columns <- reply$columns[union(first, names(reply$columns))]
-  entry_result(
-    reply,
-    "sobol",
-    question,
-    caveats = resolved$caveats,
-    nodes = reply$nodes,
-    skipped = reply$skipped,
-    seed = seed,
-    settings = engine_settings(control)
-  )
+  entry_results(reply, "sobol", question, caveats = resolved$caveats, more = function(reply) {
+    list(
+      nodes = reply$nodes,
+      skipped = reply$skipped,
+      seed = if (sampled(reply)) seed else 0L,
+      settings = engine_settings(control)
+    )
+  })
 }
 
 skipped_rows <- function(record) {

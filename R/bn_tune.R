@@ -14,11 +14,20 @@
 #' bn_tune(chest_clinic, c(lung = "yes"), to = 0.2, evidence = c(dysp = "yes"))
 bn_tune <- function(fit, target, to, evidence = NULL, control = bn_control()) {
   question <- read_question(fit, target, evidence)
-  span <- range(question$target$values %||% 0:1)
-  check_number(
-    to,
-    function(x) x >= span[[1]] && x <= span[[2]],
-    sprintf("a number from %s to %s", as_label(span[[1]]), as_label(span[[2]]))
-  )
-  entry_result(ask("tune", question, control, to = as.double(to)), "tune", question, to = to)
+  queries <- queries_of(question)
+  if (length(unlist(lapply(queries, whole_nodes)))) {
+    fail_input(
+      "A whole node has a value for each level, so it cannot be moved to one `to`.",
+      "Name a level, as in `c(NODE = \"level\")`, or see `bn_admissible()`."
+    )
+  }
+  span <- range(lapply(queries, function(query) {
+    if (length(query$steps) > 1) c(-Inf, Inf) else query$steps[[1]]$target$values %||% 0:1
+  }))
+  wanted <- if (all(is.finite(span))) {
+    sprintf(" from %s to %s", as_label(span[[1]]), as_label(span[[2]]))
+  }
+  check_number(to, function(x) x >= span[[1]] && x <= span[[2]], paste0("a number", wanted))
+  reply <- ask("tune", question, control, to = as.double(to))
+  entry_results(reply, "tune", question, function(reply) list(to = to))
 }

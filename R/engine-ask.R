@@ -1,4 +1,5 @@
-# One call into the engine: `...` are the verb's own fields.
+# One call into the engine: `...` are the verb's own fields. A set gets a list of replies,
+# each of which may be an `error`.
 ask <- function(verb, question, control, ...) {
   check_class(control, "bngsa_control", "`bn_control()`")
   if (control$backend == "torch") {
@@ -27,7 +28,13 @@ ask <- function(verb, question, control, ...) {
     stop(run$condition)
   }
   if (!is.null(reply$error)) {
-    fail_reply(reply$error, reply$details, question)
+    do.call(fail, word_error(reply, question))
   }
-  reply
+  if (is_set(question)) member_replies(reply, names(question$queries)) else reply
+}
+
+member_replies <- function(reply, names) {
+  number <- as.integer(sub(":.*", "", names(reply)))
+  names(reply) <- sub("^[0-9]+:", "", names(reply))
+  rlang::set_names(split_by(reply, number, length(names)), names)
 }

@@ -27,7 +27,7 @@ sharing_fault <- function(code, details, question) {
         entries(),
         format_number(details$implied, 4)
       ),
-      "Correct the table, or leave it unmarked. `bn_noisy(fit, FALSE)` removes a mark from before an edit."
+      "Correct the table, or leave it unmarked: `bn_noisy(fit, FALSE)` removes the mark."
     ),
     gate_missing = c(
       sprintf("The table of %s has rows of NA, so it cannot be checked as a gate.", names),
@@ -37,7 +37,7 @@ sharing_fault <- function(code, details, question) {
     gate_data = c(
       sprintf("Data cannot give the leak and the effects of the gate %s.", enumerate(names)),
       "They show whether it fired, and not which cause made it fire.",
-      "Leave it out of `nodes`, as in `c(dirichlet_posterior(data, nodes = others), error_factor(2))`."
+      "Leave it out, as in `c(dirichlet_posterior(data, nodes = others), error_factor(2))`."
     ),
     tied_apart = c(
       sprintf(

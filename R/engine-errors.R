@@ -1,5 +1,8 @@
 # Word the engine's errors with the user's labels and R's names for things.
-fail_reply <- function(error, details, question) {
+# Gives the error's kind, its cause and its advice.
+word_error <- function(reply, question) {
+  error <- reply$error
+  details <- reply$details
   if (error$code == "module") {
     fail_missing_module(error$message)
   }
@@ -15,7 +18,7 @@ fail_reply <- function(error, details, question) {
   if (error$kind == "engine") {
     text <- c(paste("The engine failed:", text), "Call `engine_status()` to check the set-up.")
   }
-  fail(error$kind, text[[1]], text[-1])
+  list(error$kind, text[[1]], text[-1])
 }
 
 fail_missing_module <- function(module) {
@@ -33,6 +36,7 @@ input_fault <- function(code, details, question) {
     return(row_fault(code, details, network))
   }
   use_exact <- "Use `method = \"exact\"`."
+  in_draws <- if (is.null(details$drawn)) "" else " in some draws"
   use_auto <- "Use `method = \"auto\"` or `\"sampling\"`."
   switch(
     code,
@@ -54,6 +58,31 @@ input_fault <- function(code, details, question) {
       "An uncertain number stands in several tables of the query, which is then a polynomial.",
       use_auto
     ),
+    nonlinear = c(
+      sprintf(
+        "`method = \"%s\"` takes weighted sums of terms, and no other arithmetic.",
+        details$method
+      ),
+      use_auto
+    ),
+    divides_by_zero = c(
+      sprintf("%s divides by 0%s.", describe_query(question), in_draws),
+      "Check the divisor with `bn_probability()`. A difference is always defined."
+    ),
+    log_not_positive = c(
+      sprintf(
+        "%s takes the logarithm of %s%s.",
+        describe_query(question),
+        format_number(details$value),
+        in_draws
+      ),
+      "A logarithm needs a value above 0, such as a ratio of probabilities that are not 0."
+    ),
+    overflows = c(
+      sprintf("%s is too large for a number.", describe_query(question)),
+      "Take its `log()`."
+    ),
+    tt_terms = c("`method = \"tt\"` takes one term, and no whole node.", use_exact),
     tt_ties = c("`method = \"tt\"` takes no tied rows.", use_exact),
     tt_rows = c(
       "`method = \"tt\"` takes single entries, not whole rows.",
@@ -107,11 +136,16 @@ row_fault <- function(code, details, network) {
 }
 
 evidence_fault <- function(code, details, question) {
+  terms <- terms_of(question$query)
+  given <- unique(vapply(terms, function(x) toString(describe_conditions(x, question$network)), ""))
+  given <- given[nzchar(given)]
+  nodes <- query_nodes(question$query)
   c(
     sprintf(
-      "The evidence is impossible: P(%s) is 0.",
-      describe_event(question$evidence, question$network)
+      "The evidence is impossible: %s is 0.",
+      paste0(if (length(given) > 1) "one of ", enumerate(paste0("P(", given, ")"), 4))
     ),
+    if (any(nodes$do %in% nodes$evidence)) "A node that `do` sets can only be seen at that level.",
     "Drop or change a finding, or check the zeros in the tables."
   )
 }
@@ -121,13 +155,21 @@ variance_fault <- function(code, details, question) {
   switch(
     code,
     fixed = c(
-      sprintf("%s has no variance: it is fixed at %s.", query, format_number(details$value)),
-      "The evidence or the network's structure settles it. Choose another target or evidence."
+      sprintf(
+        "%s has no variance: it is fixed at %s.",
+        query,
+        toString(format_number(details$value))
+      ),
+      "The evidence, `do` or the network's structure settles it. Choose another target or evidence."
     ),
     all_extreme = c(
       sprintf("`beta_entries()` skips every row that can affect %s.", query),
       "Their values are too near 0 or 1 for this variance.",
       instead_of_beta
+    ),
+    cancels = c(
+      sprintf("%s has no variance: what the inputs do to its terms cancels.", query),
+      sprintf("It is %s whatever they are.", toString(format_number(round(details$value, 12))))
     ),
     all_blank = c(
       sprintf("The lines of `table` that can affect %s are all blank.", query),
@@ -155,6 +197,7 @@ size_fault <- function(code, details, question) {
       if (identical(question$method, "exact")) "`method = \"sampling\"` needs far less.",
       "Raise it with `bn_control(max_memory = )`, or ask of a target with fewer ancestors."
     ),
+    terms = c("This sum has too many terms for the exact method.", "Use `method = \"sampling\"`."),
     tt_time = c("A table has too many uncertain entries for `method = \"tt\"`.", use_exact),
     system_memory = c(
       "The machine ran out of memory.",

@@ -26,8 +26,8 @@ ask_about_inputs <- function(verb, res, lines, control, ...) {
   )
 }
 
-# What speaks against an analysis speaks against all that follows from it. Only the new warns.
+# What speaks against an analysis speaks against all that follows from it.
 follow_up_result <- function(columns, kind, record, reply) {
-  caveats <- c(record$caveats, warn_caveats(reply_caveats(reply, record$question)))
-  new_result(columns, kind, record$question, reply$details %||% record$details, unique(caveats))
+  caveats <- unique(c(record$caveats, reply_caveats(reply, record$question)))
+  new_result(columns, kind, record$question, reply$details %||% record$details, caveats)
 }

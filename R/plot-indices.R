@@ -93,11 +93,15 @@ plot_pairs <- function(x, top) {
 plot_distribution <- function(record, draws) {
   interval <- credible_interval(draws, 0.95)
   kinds <- c("Value in the network", "95% credible interval")
+  levels <- factor(colnames(draws) %||% "", colnames(draws) %||% "")
   marks <- data.frame(
     at = c(record$details$probability, interval),
-    kind = factor(kinds[c(1, 2, 2)], kinds)
+    kind = factor(rep(kinds[c(1, 2, 2)], each = length(levels)), kinds),
+    level = levels
   )
-  ggplot2::ggplot(data.frame(draws = draws), ggplot2::aes(.data$draws)) +
+  data <- data.frame(draws = c(draws), level = rep(levels, each = NROW(draws)))
+  ggplot2::ggplot(data, ggplot2::aes(.data$draws)) +
+    list(if (is.matrix(draws)) ggplot2::facet_wrap("level", scales = "free")) +
     ggplot2::geom_histogram(
       bins = 40,
       fill = colours[["blue"]],
@@ -113,8 +117,12 @@ plot_distribution <- function(record, draws) {
     ggplot2::scale_linetype_manual(NULL, values = c("solid", "dashed")) +
     plot_titles(
       paste("Distribution of", describe_query(record$question)),
-      sprintf("%s; %s.", counted(length(draws), "draw"), describe_interval(interval, 0.95)),
-      x = value_name(record),
+      paste0(
+        counted(NROW(draws), "draw"),
+        if (!is.matrix(draws)) paste(";", describe_interval(interval, 0.95)),
+        "."
+      ),
+      x = value_name(record$question$query),
       y = "Draws"
     ) +
     plot_theme()

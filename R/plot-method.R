@@ -15,6 +15,8 @@
 #'   Each other result has one plot: `"tornado"` for [bn_sensitivity()], `"curve"` for
 #'   [bn_curve()], `"ranking"` for [bn_groups()], `"interactions"` for [bn_interactions()], and
 #'   `"ranges"` for [bn_tune()] and [bn_admissible()].
+#'
+#'   A set of queries gives a `"heatmap"` of inputs by query, or all its curves.
 #' @param top How many inputs, entries or names to show. By default, as many as stay readable.
 #' @param ... Not used.
 #' @return A ggplot.
@@ -41,6 +43,18 @@ plot.bngsa_result <- function(x, type = NULL, top = NULL, ...) {
     tune = list(ranges = plot_tuning),
     admissible = list(ranges = plot_admissible)
   )
+  if (is_set(record$question)) {
+    plots <- switch(
+      record$kind,
+      sobol = ,
+      groups = ,
+      sensitivity = list(heatmap = plot_heat_map),
+      curve = plots
+    )
+    if (is.null(plots) || !is.null(type) && !type %in% names(plots)) {
+      check_one_query(record, "This plot")
+    }
+  }
   type <- check_choice(type %||% names(plots), names(plots), name = "type")
   if (!is.null(top)) {
     check_limit(top)

@@ -4,9 +4,10 @@ plot_network <- function(x, top, tables = known_nodes(result_record(x))) {
   record <- result_record(x)
   question <- record$question
   network <- question$network
+  asked <- query_nodes(question$query)
   shown <- seq_along(network$nodes)
   if (length(shown) > small_network) {
-    shown <- graph_ancestors(network$parents, c(question$target$node, question$evidence$node))
+    shown <- graph_ancestors(network$parents, unlist(asked))
   }
   parents <- split_by(
     match(unlist(network$parents[shown]), shown),
@@ -20,9 +21,9 @@ plot_network <- function(x, top, tables = known_nodes(result_record(x))) {
   )]
   roles <- c("Target", "Evidence", "Other")
   role <- ifelse(
-    shown %in% question$target$node,
+    shown %in% asked$target,
     1,
-    ifelse(shown %in% question$evidence$node, 2, 3)
+    ifelse(shown %in% c(asked$evidence, asked$do), 2, 3)
   )
   nodes$role <- factor(roles[role], roles)
   named <- utils::head(

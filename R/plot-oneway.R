@@ -58,36 +58,49 @@ plot_tornado <- function(x, top) {
     plot_titles(
       paste("How far one entry can move", describe_query(record$question)),
       c(describe_top(data, x, "entries, widest first"), "A row of two entries shows once."),
-      x = value_name(record)
+      x = value_name(record$question$query)
     ) +
     plot_theme()
 }
 
 plot_curve <- function(x, top) {
   record <- result_record(x)
+  set <- is_set(record$question)
+  records <- if (set) lapply(members_of(x), result_record) else list(record)
   data <- as.data.frame(x)[!is.na(x$probability), ]
   check_lines_to_plot(data)
   schemes <- gsub("_", "-", data$covariation, fixed = TRUE)
   data$scheme <- factor(schemes, unique(schemes))
-  joined <- data$scheme %in% data$scheme[duplicated(data$scheme)]
-  ggplot2::ggplot(data, ggplot2::aes(.data$new_value, .data$probability, colour = .data$scheme)) +
-    ggplot2::geom_line(ggplot2::aes(linetype = .data$scheme), data[joined, ], linewidth = 0.8) +
-    ggplot2::geom_point(size = 0.8) +
-    ggplot2::annotate(
-      "point",
-      record$details$value,
-      record$details$probability,
-      shape = 23,
-      size = 3,
-      fill = "black"
+  data$line <- if (set) factor(data$query, unique(data$query)) else data$scheme
+  group <- paste(as.integer(data$line), schemes)
+  now <- data.frame(
+    new_value = records[[1]]$details$value,
+    probability = vapply(records, function(own) own$details$probability, 1)
+  )
+  ggplot2::ggplot(data, ggplot2::aes(.data$new_value, .data$probability, colour = .data$line)) +
+    ggplot2::geom_line(
+      ggplot2::aes(linetype = .data$scheme),
+      data[group %in% group[duplicated(group)], ],
+      linewidth = 0.8
     ) +
-    ggplot2::scale_colour_manual("Covariation", values = unname(colours)) +
+    ggplot2::geom_point(size = 0.8) +
+    ggplot2::geom_point(data = now, shape = 23, size = 3, fill = "black", colour = "black") +
+    line_colours(if (set) "Query" else "Covariation", nlevels(data$line)) +
     plot_titles(
-      paste(describe_query(record$question), "as one entry moves"),
+      paste(if (set) "Each query" else describe_query(record$question), "as one entry moves"),
       "The diamond marks the value in the network.",
-      x = wrap_labels(record$parameter, 70),
-      y = value_name(record),
+      x = wrap_labels(records[[1]]$parameter, 70),
+      y = value_name(records[[1]]$question$query),
       linetype = "Covariation"
     ) +
     plot_theme()
+}
+
+line_colours <- function(name, count) {
+  labels <- function(x) wrap_labels(x, 24, 2)
+  if (count <= length(colours)) {
+    ggplot2::scale_colour_manual(name, values = unname(colours), labels = labels)
+  } else {
+    ggplot2::scale_colour_viridis_d(name, end = 0.9, labels = labels)
+  }
 }

@@ -82,7 +82,3 @@ index_fill <- function(name) {
     guide = ggplot2::guide_colourbar(barwidth = 10, barheight = 0.6, title.vjust = 1, order = 1)
   )
 }
-
-value_name <- function(record) {
-  if (is.null(record$question$target$values)) "Probability of the target" else "Expected value"
-}

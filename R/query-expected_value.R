@@ -33,14 +33,19 @@ check_node_name <- function(x, name = deparse(substitute(x))) {
 
 read_expected_value <- function(target, network) {
   node <- find_nodes(target$node, network, "`target`")
+  list(node = node, values = by_level(target$values, network, node, "`values`"))
+}
+
+# Put numbers that are named by level into the order of the node's levels.
+by_level <- function(values, network, node, place) {
   levels <- network$levels[[node]]
-  given <- find_levels(names(target$values), network, node, "`values`")
+  given <- find_levels(names(values), network, node, place)
   counts <- tabulate(given, length(levels))
   if (any(counts != 1)) {
     fail_input(
-      sprintf("`values` needs one number for each level of %s.", quoted(network$nodes[[node]])),
+      sprintf("%s needs one number for each level of %s.", place, quoted(network$nodes[[node]])),
       sprintf("It has none, or several, for %s.", enumerate(quoted(levels[counts != 1])))
     )
   }
-  list(node = node, values = as.double(target$values[order(given)]))
+  as.double(values[order(given)])
 }

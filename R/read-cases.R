@@ -74,10 +74,24 @@ case_codes <- function(data, weights, network, columns) {
     values <- without_codes(data[[columns[[node]]]], network$levels[[node]])
     values[weights == 0] <- NA
     check_level_named_na(values[weights > 0], network, node)
-    lines <- which(!duplicated(values) & !is.na(values))
-    found <- find_levels(values[lines], network, node, sprintf("Line %d of `data`", lines))
-    c(found, 0L)[match(values, values[lines], length(lines) + 1L)] - 1L
+    column_codes(values, network, node, "`data`")
   })
+}
+
+column_codes <- function(values, network, node, name) {
+  values <- without_codes(values, network$levels[[node]])
+  if (!is.atomic(values) || !is.null(dim(values))) {
+    fail_input(sprintf(
+      "The column %s of %s must hold one level on each line.",
+      quoted(network$nodes[[node]]),
+      name
+    ))
+  }
+  keys <- if (is.factor(values)) as.integer(values) else values
+  lines <- which(!duplicated(keys) & !is.na(keys))
+  place <- function() if (length(values) > 1) sprintf("Line %d of %s", lines, name) else name
+  found <- find_levels(values[lines], network, node, place())
+  c(found, 0L)[match(keys, keys[lines], length(lines) + 1L)] - 1L
 }
 
 check_level_named_na <- function(values, network, node) {

@@ -45,6 +45,11 @@ check_fit_class <- function(fit) {
       "Convert a gRain network first: `bnlearn::as.bn.fit(x)`."
     } else if (is.data.frame(fit)) {
       "Learn a network from the data first: `bnlearn::bn.fit(bnlearn::hc(data), data)`."
+    } else if (
+      is.character(fit) &&
+        any(grepl("[.](xdsl|dsl|dne|neta|dnet|cmpx?|xbl|bayes|pgmx|xml|xmlbif|bifxml)$", fit, TRUE))
+    ) {
+      "bnlearn cannot read this format. Export it as .net, .bif or .dsc, for `bnlearn::read.net()` and its like."
     } else if (is.character(fit)) {
       "Read a file first, with `bnlearn::read.bif()`, `read.net()`, `read.dsc()` or `readRDS()`."
     } else {

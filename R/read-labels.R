@@ -55,6 +55,54 @@ match_labels <- function(values, labels) {
   found
 }
 
+# As match_labels(), but where the levels are intervals, a number finds the one that holds it.
+match_levels <- function(values, levels) {
+  intervals <- read_intervals(levels)
+  if (is.null(intervals)) {
+    return(match_labels(values, levels))
+  }
+  found <- if (is.numeric(values)) {
+    rep(NA_integer_, length(values))
+  } else {
+    match_labels(values, levels)
+  }
+  open <- which(is.na(found))
+  numbers <- if (is.numeric(values)) as.double(values) else label_as_number(as_label(values[open]))
+  replace(found, open, holding_interval(numbers, intervals))
+}
+
+# Levels as cut() and bnlearn::discretize() write them, or NULL.
+read_intervals <- function(levels) {
+  end <- " *(-?Inf|[-+]?[0-9.]+(?:e[-+]?[0-9]+)?) *"
+  pattern <- sprintf("^([[(])%s,%s([])])$", end, end)
+  if (!all(grepl(pattern, levels, perl = TRUE))) {
+    return(NULL)
+  }
+  part <- function(number) sub(pattern, paste0("\\", number), levels, perl = TRUE)
+  ends <- suppressWarnings(lapply(2:3, function(number) as.numeric(part(number))))
+  if (!anyNA(unlist(ends))) {
+    list(lower = ends[[1]], upper = ends[[2]], from = part(1) == "[", to = part(4) == "]")
+  }
+}
+
+# A closed outer end is usually the least or the greatest value, rounded to three digits.
+holding_interval <- function(x, intervals) {
+  slack <- function(ends, closed, outer) {
+    ifelse(closed & ends == outer & is.finite(ends), 0.5 * 10^(floor(log10(abs(ends))) - 2), 0)
+  }
+  lower <- intervals$lower - slack(intervals$lower, intervals$from, min(intervals$lower))
+  upper <- intervals$upper + slack(intervals$upper, intervals$to, max(intervals$upper))
+  found <- holders <- integer(length(x))
+  for (level in seq_along(lower)) {
+    above <- x > lower[[level]] | intervals$from[[level]] & x == lower[[level]]
+    below <- x < upper[[level]] | intervals$to[[level]] & x == upper[[level]]
+    holds <- (above & below) %in% TRUE
+    found[holds] <- level
+    holders <- holders + holds
+  }
+  replace(found, holders != 1, NA)
+}
+
 # Name the labels that a user may have meant by `value`.
 suggest_labels <- function(value, labels, noun) {
   if (length(labels) <= 6) {
@@ -110,7 +158,7 @@ without_codes <- function(values, levels) {
 find_levels <- function(values, network, node, place) {
   levels <- network$levels[[node]]
   values <- without_codes(values, levels)
-  found <- match_labels(values, levels)
+  found <- match_levels(values, levels)
   bad <- match(NA, found)
   if (!is.na(bad)) {
     fail_input(

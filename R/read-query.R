@@ -1,81 +1,213 @@
-# The one place where a query enters. A question is a network and a query, and in bn_sobol() an
-# uncertainty too. An event is `node` and `level`, one pair per level that it allows; an expected
-# value is `node` and `values`.
-read_question <- function(fit, target, evidence) {
+# The one place where a query enters. A question is a `network` and a `query`, or for a set a named
+# list of `queries`; bn_sobol() adds an `uncertainty`. A query has `steps` in postfix order, and may
+# have a `name`. A step is a number, the name of an operation, or a term with:
+#   target    an event; a formula with `steps`; a `node` with `values`; or a `whole` node
+#   evidence  a list of findings
+#   do        an event with one level for each node
+# With `keep_cases`, several cases stay apart from the queries, as `cases`.
+read_question <- function(fit, target, evidence, keep_cases = FALSE) {
+  check_not_compared(parent.frame())
   network <- read_fit(fit)
   if (missing(target)) {
-    fail_input("`target` is missing. Name a node and its level, as in `c(NODE = \"level\")`.")
+    fail_no_target("missing")
   }
-  list(
-    network = network,
-    target = read_target(target, network),
-    evidence = read_event(evidence, network, "`evidence`")
-  )
+  targets <- target_set(target, network)
+  cases <- if (is.data.frame(evidence)) read_evidence_cases(evidence, network)
+  shared <- if (is.null(cases)) read_evidence(stated_evidence(evidence), network)
+  queries <- lapply(targets %||% list(target), function(x) {
+    with_findings(read_query(x, network), shared)
+  })
+  if (is.null(targets)) {
+    check_target_unobserved(queries[[1]], cases, network)
+  } else {
+    queries <- named_queries(queries, names(targets), network)
+  }
+  question <- if (is.null(targets)) list(query = queries[[1]]) else list(queries = queries)
+  question$network <- network
+  if (is.null(cases)) {
+    question
+  } else if (keep_cases && length(cases$names) > 1) {
+    c(question, list(cases = cases))
+  } else {
+    with_cases(question, cases)
+  }
+}
+
+fail_no_target <- function(state) {
+  fail_input(sprintf(
+    "`target` is %s. Name a node and its level, as in `c(NODE = \"level\")`.",
+    state
+  ))
+}
+
+is_set <- function(question) {
+  !is.null(question$queries)
+}
+
+queries_of <- function(question) {
+  question$queries %||% list(question$query)
+}
+
+terms_of <- function(query) {
+  Filter(is.list, query$steps)
+}
+
+map_terms <- function(query, change) {
+  query$steps <- lapply(query$steps, function(step) if (is.list(step)) change(step) else step)
+  query
+}
+
+with_findings <- function(query, findings) {
+  map_terms(query, function(term) replace(term, "evidence", list(c(term$evidence, findings))))
+}
+
+# The items of `target` if it is a set of queries, and otherwise NULL.
+target_set <- function(target, network) {
+  if (is.character(target) && is.null(names(target)) && length(target) > 1) {
+    return(rlang::set_names(as.list(target), target))
+  }
+  if (!is.list(target) || is.object(target) || !length(target) || is_one_event(target, network)) {
+    return(NULL)
+  }
+  target
+}
+
+is_one_event <- function(x, network) {
+  if (!all(vapply(x, is.atomic, NA))) {
+    return(FALSE)
+  }
+  names_nodes <- vapply(x, FUN.VALUE = NA, function(item) {
+    length(item) &&
+      !anyNA(match_labels(names(item) %||% if (length(item) == 1) item else NA, network$nodes))
+  })
+  if (!all(names_nodes)) {
+    return(TRUE)
+  }
+  fits <- !inherits(try(read_event(x, network, ""), silent = TRUE), "try-error")
+  if (fits && length(x) > 1 && all(lengths(lapply(x, names)) > 0)) {
+    rlang::inform(
+      c(
+        "`target` is read as one event, in which all its items hold.",
+        i = "For a set of queries, wrap each in `bn_query()`."
+      ),
+      class = "bngsa_message"
+    )
+  }
+  fits
+}
+
+named_queries <- function(queries, names, network) {
+  names <- as_label(names %||% character(length(queries)))
+  unnamed <- is.na(names) | !nzchar(names)
+  names[unnamed] <- vapply(queries[unnamed], describe_expression, "", network)
+  if (anyDuplicated(names[!unnamed])) {
+    twice <- names[!unnamed][[anyDuplicated(names[!unnamed])]]
+    fail_input(
+      sprintf("`target` has two queries named %s.", quoted(twice)),
+      "Give each its own name."
+    )
+  }
+  names <- make.unique(names, sep = " #")
+  rlang::set_names(Map(function(query, name) replace(query, "name", name), queries, names), names)
+}
+
+read_query <- function(target, network) {
+  query <- map_terms(list(steps = stated_steps(target)), function(term) {
+    list(
+      target = read_target(term$target, network),
+      evidence = read_evidence(term$evidence, network),
+      do = read_intervention(term$do, network)
+    )
+  })
+  levels <- unique(network$levels[whole_nodes(query)])
+  if (length(levels) > 1) {
+    fail_input(
+      "Whole nodes combine level by level, and these have different levels.",
+      sprintf("They are %s.", enumerate(quoted(network$nodes[whole_nodes(query)])))
+    )
+  }
+  query
 }
 
 read_target <- function(target, network) {
   if (inherits(target, "bngsa_expected_value")) {
     return(read_expected_value(target, network))
   }
+  if (inherits(target, "bngsa_formula")) {
+    return(read_formula(target, network, "`target`"))
+  }
+  if (
+    (is.character(target) || is.factor(target)) && length(target) == 1 && is.null(names(target))
+  ) {
+    return(list(whole = find_nodes(target, network, "`target`")))
+  }
   event <- read_event(target, network, "`target`")
   if (!length(event$node)) {
-    fail_input("`target` is empty. Name a node and its level, as in `c(NODE = \"level\")`.")
+    fail_no_target("empty")
   }
   event
 }
 
-read_event <- function(event, network, place) {
-  if (is.data.frame(event)) {
-    event <- observed_columns(event, place)
-  }
-  if (!length(event) && !is.function(event)) {
-    return(list(node = integer(), level = integer()))
-  }
-  if (!is_event(event)) {
-    fail_input(
-      sprintf("%s must name nodes and their levels, not be %s.", place, describe_value(event)),
-      "Write `c(NODE = \"level\")`, or `list(NODE = c(\"one\", \"other\"))` for several levels."
-    )
-  }
-  nodes <- find_distinct_nodes(
-    names(event),
-    network,
-    place,
-    "For any of several levels, write `list(NODE = c(\"one\", \"other\"))`."
-  )
-  levels <- Map(
-    function(values, node) {
-      # Plain text that matches needs none of the looser readings.
-      found <- if (is.character(values) && !is.object(values)) {
-        match(values, network$levels[[node]])
-      } else {
-        NA
-      }
-      unique(if (anyNA(found)) find_levels(values, network, node, place) else found)
-    },
-    unname(as.list(event)),
-    nodes
-  )
-  list(node = rep.int(nodes, lengths(levels)), level = unlist(levels))
-}
-
-is_event <- function(x) {
-  plain <- is.atomic(x) ||
-    is.list(x) && !is.object(x) && all(vapply(x, is.atomic, NA)) && all(lengths(x) > 0)
-  plain && rlang::is_named(x)
-}
-
-observed_columns <- function(data, place) {
-  if (nrow(data) != 1) {
+read_intervention <- function(parts, network) {
+  events <- lapply(parts, read_event, network, "`do`")
+  do <- Reduce(function(a, b) Map(c, a, b), events, no_event)
+  if (anyDuplicated(do$node)) {
     fail_input(
       sprintf(
-        "%s is a data frame of %s, but one case is needed.",
-        place,
-        counted(nrow(data), "line")
+        "`do` sets %s more than once.",
+        quoted(network$nodes[[do$node[[anyDuplicated(do$node)]]]])
       ),
-      "Pick a line, as in `data[1, ]`."
+      "An intervention sets a node to one level."
     )
   }
-  columns <- as.list(data)
-  columns[!vapply(columns, function(x) all(is.na(x)), NA)]
+  do
+}
+
+whole_nodes <- function(query) {
+  unique(unlist(lapply(terms_of(query), function(term) term$target$whole)))
+}
+
+# The levels over which a query's values run, or NULL if it has one value.
+output_levels <- function(query, network) {
+  nodes <- whole_nodes(query)
+  if (length(nodes)) network$levels[[nodes[[1]]]]
+}
+
+nodes_of <- function(part) {
+  unique(c(part$node, part$whole, unlist(lapply(part$steps, `[[`, "node"))))
+}
+
+# The nodes that are in a query's targets, its evidence, or its interventions.
+query_nodes <- function(query) {
+  terms <- terms_of(query)
+  list(
+    target = unique(unlist(lapply(terms, function(term) nodes_of(term$target)))),
+    evidence = unique(unlist(lapply(terms, function(term) lapply(term$evidence, nodes_of)))),
+    do = unique(unlist(lapply(terms, function(term) term$do$node)))
+  )
+}
+
+# For analyses that follow one number, a whole node is a query for each level.
+by_levels <- function(question) {
+  network <- question$network
+  parts <- lapply(unname(queries_of(question)), function(query) {
+    levels <- output_levels(query, network)
+    if (is.null(levels)) {
+      return(list(query))
+    }
+    lapply(seq_along(levels), function(level) {
+      own <- map_terms(query, function(term) {
+        node <- term$target$whole
+        if (is.null(node)) term else replace(term, "target", list(list(node = node, level = level)))
+      })
+      replace(own, "name", paste(c(query$name, levels[[level]]), collapse = ": "))
+    })
+  })
+  queries <- do.call(c, parts)
+  names <- unlist(lapply(queries, `[[`, "name"))
+  if (is.null(names)) {
+    question
+  } else {
+    list(network = network, queries = rlang::set_names(queries, names))
+  }
 }

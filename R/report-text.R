@@ -72,10 +72,18 @@ report_question <- function(record) {
       counted(length(network$nodes), "node"),
       describe_query(question)
     ),
-    if (!is.null(question$target$values)) {
-      worth <- paste(network$levels[[question$target$node]], "=", as_label(question$target$values))
-      paste0("The levels are worth: ", enumerate(worth, Inf), ".")
-    }
+    describe_named(question),
+    unique(unlist(lapply(terms_of(question$query), function(term) {
+      target <- term$target
+      if (!is.null(target$values)) {
+        worth <- paste(network$levels[[target$node]], "=", as_label(target$values))
+        sprintf(
+          "The levels of %s are worth: %s.",
+          network$nodes[[target$node]],
+          enumerate(worth, Inf)
+        )
+      }
+    })))
   )
 }
 
@@ -84,11 +92,12 @@ report_findings <- function(res, summary, groups) {
   c(
     sprintf(
       "The target is %s in the network. Its mean is %s and its standard deviation %s (%s).",
-      format_number(summary$probability, 4),
-      format_number(summary$mean, 4),
+      describe_values(summary$probability),
+      describe_values(summary$mean),
       format_number(sqrt(summary$variance)),
       describe_interval(summary$interval, summary$level)
     ),
+    sprintf("%s.", describe_chance(summary)),
     sprintf(
       "The top input is %s. It causes %s of the variance alone, and has a part in %s.",
       res$parameter[[1]],

@@ -40,7 +40,8 @@ word_caveat <- function(found, question) {
     small_shapes = new_caveat(
       "rare",
       sprintf(
-        "The target's standard deviation, %s, is over twice its distance from %s.",
+        "%s standard deviation, %s, is over twice its distance from %s.",
+        if (found$whole) "The target's" else "One term's",
         format_number(found$sd),
         as_label(found$end)
       ),
@@ -57,20 +58,7 @@ word_caveat <- function(found, question) {
       "Each rare entry keeps its value as its median, so its mean is higher, and these add up.",
       "If the network holds means, use a smaller factor, or `dirichlet_rows()`."
     ),
-    not_converged = new_caveat(
-      "precision",
-      sprintf(
-        "Sampling stopped at its cap of %s before it was precise enough.",
-        counted(found$samples, "sample")
-      ),
-      sprintf(
-        "The largest standard error is %s, and `tolerance` is %s.",
-        format_number(found$largest_se, 2),
-        format_number(found$tolerance)
-      ),
-      "Rare draws that matter may not have occurred yet, so the errors can be too small as well.",
-      "Raise `max_samples` or `tolerance` in `bn_control()`."
-    ),
+    not_converged = precision_caveat(found),
     rounding = new_caveat(
       "precision",
       sprintf("Rounding may have moved an index by %s.", format_number(found$error, 1)),
@@ -81,6 +69,33 @@ word_caveat <- function(found, question) {
     } else {
       word_data_caveat(found, statement, network)
     }
+  )
+}
+
+precision_caveat <- function(found) {
+  use_log <- "Analyse its `log()`, or a difference."
+  if (identical(found$heavy_tail, 1L)) {
+    return(new_caveat(
+      "precision",
+      "This ratio has so heavy a tail that its variance may be infinite.",
+      "Its indices and their standard errors then mean little, though its interval holds.",
+      use_log
+    ))
+  }
+  new_caveat(
+    "precision",
+    sprintf(
+      "Sampling stopped at its cap of %s before it was precise enough.",
+      counted(found$samples, "sample")
+    ),
+    sprintf(
+      "The largest standard error is %s, and `tolerance` is %s.",
+      format_number(found$largest_se, 2),
+      format_number(found$tolerance)
+    ),
+    "Rare draws that matter may not have occurred yet, so the errors can be too small as well.",
+    "Raise `max_samples` or `tolerance` in `bn_control()`.",
+    if (identical(found$divides, 1L)) paste("A ratio can have infinite variance.", use_log)
   )
 }
 

@@ -52,12 +52,40 @@ plain_frame <- function(columns) {
   structure(columns, class = "data.frame", row.names = .set_row_names(length(columns[[1]])))
 }
 
-# A result with a line per entry: the key columns, and then the engine's other columns.
-entry_result <- function(reply, kind, question, ..., caveats = NULL) {
-  others <- setdiff(names(reply$columns), c("node", "row", "level", "value", "whole_row"))
-  columns <- c(key_columns(question$network, reply$columns), reply$columns[others])
-  caveats <- warn_caveats(c(caveats, reply_caveats(reply, question)))
-  new_result(columns, kind, question, reply$details, caveats, ...)
+# Results with a line per entry: the key columns, and then the engine's other columns.
+entry_results <- function(replies, kind, question, more = function(reply) NULL, caveats = NULL) {
+  each_result(with_keys(replies, question), question, function(reply, question) {
+    others <- setdiff(names(reply$columns), c("node", "row", "level", "value", "whole_row"))
+    columns <- c(reply$keys, reply$columns[others])
+    own <- c(caveats, reply_caveats(reply, question))
+    do.call(new_result, c(list(columns, kind, question, reply$details, own), more(reply)))
+  })
+}
+
+# Labels are costly, so those of a whole set are made at once, and each only once.
+with_keys <- function(replies, question) {
+  if (!is_set(question)) {
+    return(c(replies, list(keys = key_columns(question$network, replies$columns))))
+  }
+  names <- rlang::set_names(c("node", "row", "level", "value", "whole_row"))
+  all <- Filter(
+    Negate(is.null),
+    lapply(names, function(name) {
+      unlist(lapply(replies, function(reply) reply$columns[[name]]), use.names = FALSE)
+    })
+  )
+  if (!length(all)) {
+    return(replies)
+  }
+  key <- complex(
+    real = as.double(all$row) * length(question$network$nodes) + all$node,
+    imaginary = 2 * all$level + (all$whole_row %||% 0)
+  )
+  first <- !duplicated(key)
+  keys <- key_columns(question$network, lapply(all, `[`, first))
+  counts <- lengths(lapply(replies, function(reply) reply$columns$node))
+  lines <- split_by(match(key, key[first]), rep.int(seq_along(counts), counts), length(counts))
+  Map(function(reply, own) c(reply, list(keys = lapply(keys, `[`, own))), replies, lines)
 }
 
 is_whole <- function(x) {
@@ -90,7 +118,7 @@ as.data.frame.bngsa_result <- function(x, ...) {
     return(part)
   }
   attr(part, "bngsa") <- attr(x, "bngsa", exact = TRUE)
-  if (is_whole(part)) part else as.data.frame(part)
+  if (is_whole(part)) as_member(part) else as.data.frame(part)
 }
 
 # Lines of several analyses have no one query.

@@ -6,9 +6,13 @@ describe_result <- function(x) {
 }
 
 describe_findings <- function(record) {
-  query <- describe_query(record$question)
+  question <- record$question
+  if (is_set(question)) {
+    return(describe_set(record))
+  }
+  query <- describe_query(question)
   value <- format_number(record$details$probability, 4)
-  switch(
+  heading <- switch(
     record$kind,
     sobol = c(paste("Sobol indices of", query), describe_analysis(record)),
     groups = paste("Sobol indices of groups, for", query),
@@ -25,28 +29,92 @@ describe_findings <- function(record) {
       sprintf("Changes of one entry that move %s from %s to %s", query, value, as_label(record$to)),
       if (!record$lines) "No single entry can do that."
     ),
-    admissible = c(
-      sprintf(
-        "Ranges over which %s stays the most likely level",
-        describe_event(record$question$target, record$question$network)
-      ),
-      sprintf("In the network, %s is %s.", query, value),
-      if (record$details$tied) "Another level is just as likely."
-    )
+    admissible = describe_leader(record)
   )
+  append(heading, describe_named(question), 1)
+}
+
+# What a name stands for.
+describe_named <- function(question) {
+  expression <- if (!is.null(question$query$name)) {
+    describe_expression(question$query, question$network)
+  }
+  sprintf("Query: %s.", setdiff(expression, question$query$name))
+}
+
+describe_leader <- function(record) {
+  network <- record$question$network
+  term <- record$question$query$steps[[1]]
+  term$target <- list(node = term$target$whole, level = record$details$level + 1L)
+  c(
+    sprintf(
+      "Ranges over which %s stays the most likely level",
+      describe_event(term$target, network)
+    ),
+    sprintf(
+      "In the network, %s is %s.",
+      describe_term(term, network),
+      format_number(record$details$probability, 4)
+    ),
+    if (record$details$tied) "Another level is just as likely."
+  )
+}
+
+describe_set <- function(record) {
+  first <- record$members[[1]]
+  what <- switch(
+    record$kind,
+    sobol = "Sobol indices",
+    groups = "Sobol indices of groups",
+    interactions = "Interactions of pairs",
+    sensitivity = "Sensitivity to each entry",
+    curve = paste("Curves in", first$parameter),
+    tune = paste("Changes of one entry that reach", as_label(first$to)),
+    admissible = "Ranges over which the most likely level stays"
+  )
+  names <- names(record$members)
+  methods <- table(vapply(record$members, function(x) x$details$method %||% "", ""))
+  c(
+    sprintf("%s, for the queries %s", what, enumerate(quoted(names), 6)),
+    if (record$kind == "sobol") {
+      c(
+        paste0("Uncertainty: ", record$question$uncertainty$description, "."),
+        paste0("Method: ", enumerate(paste(names(methods), "for", format_count(methods))), ".")
+      )
+    }
+  )
+}
+
+# A figure of a query, or of each level of a whole node.
+describe_values <- function(x, digits = 4) {
+  text <- format_number(x, digits)
+  if (is.null(names(x))) text else enumerate(paste(names(x), text), 8)
+}
+
+by_output <- function(x, record) {
+  if (!is.null(x)) stats::setNames(x, output_levels(record$question$query, record$question$network))
 }
 
 describe_analysis <- function(record) {
   details <- record$details
+  value <- by_output(details$probability, record)
   c(
     paste0("Uncertainty: ", record$question$uncertainty$description, "."),
     paste0("Method: ", describe_method(details), "."),
-    sprintf(
-      "Target: %s in the network; mean %s, standard deviation %s.",
-      format_number(details$probability, 4),
-      format_number(details$mean, 4),
-      format_number(sqrt(details$variance))
-    ),
+    if (is.null(names(value))) {
+      sprintf(
+        "Target: %s in the network; mean %s, standard deviation %s.",
+        format_number(value, 4),
+        format_number(details$mean, 4),
+        format_number(sqrt(details$variance))
+      )
+    } else {
+      sprintf(
+        "Target: %s in the network. The indices split the sum of the levels' variances, %s.",
+        describe_values(value),
+        format_number(details$variance)
+      )
+    },
     sprintf(
       "%s. Interactions cause %s of the variance.",
       describe_inputs(record),
@@ -86,6 +154,7 @@ method_reason <- function(details) {
     fits = "it applies and fits the memory budget",
     cancels = "the probability of the evidence cancels",
     ratio = "the evidence makes the query a ratio of uncertain terms",
+    nonlinear = "the query is not a weighted sum of its terms",
     tied = "tied tables make the query a polynomial",
     memory = "the exact method does not fit the memory budget in a sensible time",
     time = "the exact method would take too long",
@@ -107,6 +176,17 @@ describe_method <- function(details) {
   )
 }
 
+text_columns <- c(
+  "query",
+  "parameter",
+  "parameter_a",
+  "parameter_b",
+  "group",
+  "covariation",
+  "reason",
+  "top_input"
+)
+
 # The columns worth showing, as text. The first is the label.
 display_table <- function(x, n) {
   kind <- result_record(x)$kind
@@ -118,10 +198,24 @@ display_table <- function(x, n) {
     admissible = c("parameter", "value", "lower", "upper"),
     result_record(x)$columns
   )
-  columns <- as.list(utils::head(as.data.frame(x), n))[intersect(shown, names(x))]
+  shown <- if (is_set(result_record(x)$question)) union("query", shown) else setdiff(shown, "query")
+  columns <- as.list(as.data.frame(x)[shown_lines(x, n), , drop = FALSE])[intersect(
+    shown,
+    names(x)
+  )]
   indices <- grepl("^(first_order|second_order|total|shapley)", names(columns))
   columns[indices] <- lapply(columns[indices], format_index)
   lapply(columns, function(x) if (is.double(x)) format_number(x) else as.character(x))
+}
+
+# The first `n` lines, which a set shares out among its queries.
+shown_lines <- function(x, n) {
+  if (!is_set(result_record(x)$question)) {
+    return(seq_len(min(n, nrow(x))))
+  }
+  query <- match(x$query, unique(x$query))
+  rank <- stats::ave(query, query, FUN = seq_along)
+  sort(utils::head(order(rank), n))
 }
 
 describe_rest <- function(x, n) {

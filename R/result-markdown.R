@@ -34,8 +34,7 @@ keep_in_latex <- function(markdown) {
 
 # Pandoc takes the columns' widths from the lengths of the rules.
 markdown_table <- function(columns) {
-  text <- names(columns) %in%
-    c("parameter", "parameter_a", "parameter_b", "group", "covariation", "reason")
+  text <- names(columns) %in% text_columns
   headers <- gsub("_se$", " s.e.", names(columns))
   headers <- gsub("_", " ", headers, fixed = TRUE)
   widths <- mapply(

@@ -26,25 +26,52 @@ write_wrapped <- function(text) {
   }
 }
 
-# The first column wraps into the width that the numbers leave. A pair shares that column.
+# Text columns wrap into the width that the numbers leave. A pair shares one column.
 console_table <- function(columns) {
   if ("parameter_b" %in% names(columns)) {
     pair <- paste(columns$parameter_a, "and", columns$parameter_b)
-    columns <- c(list(pair = pair), columns[c("second_order", "total_interaction")])
+    columns <- c(
+      columns["query"],
+      list(pair = pair),
+      columns[c("second_order", "total_interaction")]
+    )
+    columns <- Filter(Negate(is.null), columns)
   }
-  cells <- unname(Map(c, names(columns), columns))
-  numbers <- do.call(paste, lapply(cells[-1], format, justify = "right"))
-  room <- max(16, console_width() - nchar(numbers[[1]]) - 3)
-  labels <- lapply(enc2native(cells[[1]]), function(label) {
-    lines <- wrap_text(label, room)
-    paste0(c("", rep("  ", length(lines) - 1)), lines)
+  cells <- Map(c, names(columns), columns)
+  text <- names(cells) %in% c(text_columns, "pair")
+  cells[!text] <- lapply(cells[!text], format, justify = "right")
+  cells[text] <- lapply(cells[text], enc2native)
+  widths <- vapply(cells, function(x) max(nchar(printable(x), "width")), 1)
+  room <- console_width() - sum(widths[!text]) - length(cells) + 1
+  widths[text] <- share_room(widths[text], room, 18)
+  blocks <- Map(cells, widths, text, f = function(x, width, wraps) {
+    if (wraps) lapply(x, hanging_lines, width) else as.list(x)
   })
-  width <- min(room + 2, max(nchar(unlist(labels), "width")))
-  unlist(Map(
-    function(lines, rest) {
-      c(paste0(lines[[1]], strrep(" ", width + 1 - nchar(lines[[1]], "width")), rest), lines[-1])
-    },
-    labels,
-    numbers
-  ))
+  unlist(lapply(seq_along(cells[[1]]), function(line) {
+    own <- lapply(blocks, `[[`, line)
+    height <- max(lengths(own))
+    padded <- Map(own, widths, f = function(x, width) {
+      x <- c(x, character(height - length(x)))
+      paste0(x, strrep(" ", pmax(0, width - nchar(x, "width"))))
+    })
+    sub(" +$", "", do.call(paste, unname(padded)))
+  }))
+}
+
+hanging_lines <- function(text, width) {
+  lines <- if (nchar(printable(text), "width") <= width) {
+    printable(text)
+  } else {
+    wrap_text(text, width - 2)
+  }
+  paste0(c("", rep("  ", length(lines) - 1)), lines)
+}
+
+# Narrow the widest columns until all fit, but none under `least`.
+share_room <- function(widths, room, least) {
+  cap <- max(widths, least)
+  while (cap > least && sum(pmin(widths, cap)) > room) {
+    cap <- cap - 1
+  }
+  pmin(widths, cap)
 }

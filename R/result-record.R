@@ -14,7 +14,18 @@ result_record <- function(x) {
 }
 
 upgrade_from_1 <- function(record) {
-  names(record)[names(record) == "model"] <- "question"
+  old <- record$model
+  record$model <- NULL
+  target <- if (record$kind == "admissible") list(whole = old$target$node) else old$target
+  term <- list(
+    target = target,
+    evidence = Filter(function(x) length(x$node), list(old$evidence)),
+    do = no_event
+  )
+  record$question <- c(
+    old[setdiff(names(old), c("target", "evidence"))],
+    list(query = list(steps = list(term)))
+  )
   if (!is.null(record$question$uncertainty)) {
     record$question$uncertainty <- upgrade_uncertainty(record$question)
   }

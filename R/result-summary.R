@@ -4,11 +4,13 @@
 #' @param level The probability of the credible interval.
 #' @param ... Not used.
 #' @return A list that prints. It describes the whole analysis, whichever lines `object` has kept.
-#' * `query`, `uncertainty`: what was asked, in words.
+#' * `query`, `uncertainty`: what was asked, in words. `expression` spells out a query that has a name.
 #' * `probability`: the value of the query at `fit`.
 #' * `mean`, `variance`: of the query under the uncertainty.
 #' * `interval`, `level`: an equal-tailed credible interval, from up to 4,000 seeded draws, fewer
 #'   for a large network. It is `NA` where the engine is not set up.
+#' * For an expression: `p_above`, the share of those draws above `threshold`, which is 1 for a ratio
+#'   and otherwise 0.
 #' * `mean_dimension`: the sum of the total indices. It is 1 if no inputs interact.
 #' * `interaction_share`: 1 less the sum of the first-order indices.
 #' * `inputs`: their number.
@@ -22,6 +24,11 @@
 #' * For `method = "tt"`: `elements_before` and `elements_after` encoding, `largest_rank`,
 #'   `contraction_width` (log2 of the largest tensor's size), `seconds_encoding` and
 #'   `seconds_contracting`.
+#'
+#' For a whole node, `probability` and `mean` are named by level, and `interval` has a line for each.
+#' A set of queries gives a data frame with a line for each: `query`, `probability`, `mean`, `sd`,
+#' `variance`, `lower`, `upper`, `p_above`, `method`, `inputs`, `top_input`, and the `problem` of a
+#' query that has no result. A whole node has no one value there.
 #' @export
 #' @examplesIf engine_status()$ready
 #' summary(bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20)))
@@ -32,7 +39,10 @@ summary.bngsa_result <- function(object, level = 0.95, ...) {
   check_number(level, function(x) x > 0 && x < 1, "a number between 0 and 1")
   record <- result_record(object)
   unless_no_engine <- function(x) tryCatch(x, bngsa_error_engine = function(error) NULL)
-  draws <- unless_no_engine(standard_draws(record))
+  draws <- unless_no_engine(standard_draws(record, object))
+  if (is_set(record$question)) {
+    return(set_summary(object, draws, level))
+  }
   new_summary(record, draws, level, unless_no_engine(sharing_hint(record)))
 }
 
@@ -40,6 +50,9 @@ new_summary <- function(record, draws, level, hint) {
   details <- record$details
   if (!is.null(details$converged)) {
     details$converged <- as.logical(details$converged)
+  }
+  for (name in c("probability", "mean", "mean_se")) {
+    details[[name]] <- by_output(details[[name]], record)
   }
   figures <- c(
     "probability",
@@ -65,9 +78,11 @@ new_summary <- function(record, draws, level, hint) {
   summary <- c(
     list(
       query = describe_query(record$question),
+      expression = describe_expression(record$question$query, record$question$network),
       uncertainty = record$question$uncertainty$description
     ),
     details[intersect(figures, names(details))],
+    chance_above(record$question$query, draws),
     list(
       reason = method_reason(details),
       inputs = record$lines,
@@ -81,23 +96,60 @@ new_summary <- function(record, draws, level, hint) {
   structure(summary, class = "bngsa_summary")
 }
 
+chance_above <- function(query, draws) {
+  threshold <- neutral_value(query)
+  if (!is.null(threshold)) {
+    above <- if (is.null(draws)) {
+      NA_real_
+    } else if (is.matrix(draws)) {
+      colMeans(draws > threshold)
+    } else {
+      mean(draws > threshold)
+    }
+    list(threshold = threshold, p_above = above)
+  }
+}
+
+# For a whole node, a line for each level.
 credible_interval <- function(draws, level) {
+  if (is.matrix(draws)) {
+    return(t(apply(draws, 2, credible_interval, level)))
+  }
   ends <- stats::quantile(as.double(draws), (1 + c(-level, level)) / 2, names = FALSE)
   c(lower = ends[[1]], upper = ends[[2]])
 }
 
 describe_interval <- function(interval, level) {
-  paste0(
+  ends <- matrix(format_number(interval), ncol = 2)
+  text <- trimws(paste(rownames(interval), ends[, 1], "to", ends[, 2]))
+  sprintf(
+    "%s%% credible interval%s: %s",
     as_label(100 * level),
-    "% credible interval: ",
-    if (anyNA(interval)) "needs the engine" else paste(format_number(interval), collapse = " to ")
+    if (length(text) > 1) "s" else "",
+    if (anyNA(interval)) "needs the engine" else enumerate(text, 8)
   )
+}
+
+describe_chance <- function(x) {
+  if (length(x$p_above) && !anyNA(x$p_above)) {
+    # The draws cannot tell a small chance from none.
+    shares <- ifelse(
+      x$p_above < 0.005,
+      "under 0.5%",
+      ifelse(x$p_above > 0.995, "over 99.5%", format_share(x$p_above))
+    )
+    sprintf(
+      "Chance that it is above %d: %s",
+      x$threshold,
+      enumerate(trimws(paste(names(x$p_above), shares)), 8)
+    )
+  }
 }
 
 summary_lines <- function(x) {
   reasons <- table(x$skipped$reason)
   c(
-    paste("Query:", x$query),
+    paste0("Query: ", x$query, if (x$expression != x$query) paste(",", x$expression)),
     paste("Uncertainty:", x$uncertainty),
     paste0("Method: ", x$method, ", because ", x$reason),
     if (x$method == "sampling") {
@@ -108,13 +160,15 @@ summary_lines <- function(x) {
         if (x$converged) "" else " (not converged)"
       )
     },
-    paste("Value in the network:", format_number(x$probability, 4)),
+    paste("Value in the network:", describe_values(x$probability)),
     sprintf(
-      "Mean: %s; standard deviation: %s",
-      format_number(x$mean, 4),
+      "Mean: %s; %s: %s",
+      describe_values(x$mean),
+      if (is.null(names(x$mean))) "standard deviation" else "root of the summed variances",
       format_number(sqrt(x$variance))
     ),
     describe_interval(x$interval, x$level),
+    describe_chance(x),
     sprintf(
       "Interactions: %s of the variance; mean dimension %.3f",
       format_share(x$interaction_share),

@@ -16,6 +16,7 @@
 #' | `bngsa_warning_data` | Cases were dropped, filled in or not weighted, or a root stays fixed. |
 #' | `bngsa_warning_misfit` | The posterior is far from the fit. |
 #' | `bngsa_warning_elicited` | A line or a column of an expert's table is in doubt, or blank. |
+#' | `bngsa_warning_query` | Some queries or cases of a set have no result. |
 #' | `bngsa_warning_order` | In `c()`, a rule for all rows hides a later statement. |
 #' | `bngsa_warning_missing_rows` | Rows of `NA` that can affect the query were made uniform. |
 #' | `bngsa_warning_precision` | The indices are less precise than was asked for. |

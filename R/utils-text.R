@@ -25,7 +25,7 @@ format_number <- function(x, digits = 3) {
 }
 
 format_index <- function(x) {
-  ifelse(x > 0 & x < 5e-5, "<0.0001", sprintf("%.4f", x))
+  ifelse(is.na(x), "", ifelse(x > 0 & x < 5e-5, "<0.0001", sprintf("%.4f", x)))
 }
 
 format_share <- function(x) {

@@ -53,6 +53,16 @@ class Peer:
         except gum.IncompatibleEvidence:
             return -1.0
 
+    def posteriors(self, codes: bytes) -> list[float]:
+        """Loop over cases, given as a column of levels for each node of the evidence."""
+        gum.setNumberOfThreads(1)
+        inference, found = gum.LazyPropagation(self.network), []
+        inference.addTarget(self.target)
+        for case in np.frombuffer(codes, np.int32).reshape(len(self.evidence), -1).T.tolist():
+            inference.updateEvidence(dict(zip(self.evidence, case, strict=True)))
+            found.append(float(inference.posterior(self.target)[self.level]))
+        return found
+
     def _fastest_evaluation(self) -> Any:
         """Try pyAgrum's exact engines on one thread, and keep the quickest."""
         gum.setNumberOfThreads(1)

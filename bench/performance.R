@@ -2,6 +2,7 @@
 library(bngsa)
 source("bench/common.R")
 source("bench/measure.R")
+source("bench/sets.R")
 source("bench/sharing.R")
 source("tests/testthat/helper-networks.R")
 
@@ -258,6 +259,8 @@ tables <- list(
   "Missing values" = missing_values,
   "Tied tables" = tied_tables,
   "A noisy-OR of 16 causes" = noisy_gate,
+  "Sets of queries" = sets_of_queries,
+  "A long OR" = long_or,
   "Start-up" = function() list(start_up()),
   "Tuning" = tuning,
   "Rate of arithmetic" = function() {

@@ -11,10 +11,11 @@ bn_admissible(fit, node, evidence = NULL, control = bn_control())
 and the evidence are discrete. Rows within 0.01 of summing to 1 are rescaled, and rows of \code{NA}
 are taken as uniform.}
 
-\item{node}{The name of the node whose most likely level is to stay the same.}
+\item{node}{The name of the node whose most likely level is to stay the same. It may be
+a \code{\link[=bn_query]{bn_query()}} of a whole node, for an intervention, or a set of these.}
 
-\item{evidence}{\code{NULL}, an event as for \code{target}, or one line of a data frame, in which \code{NA}
-means not observed.}
+\item{evidence}{\code{NULL}, an event or a formula, a list that may hold a \code{\link[=likelihood]{likelihood()}}, or a data
+frame of cases, in which \code{NA} means not observed. It is added to every term of \code{target}.}
 
 \item{control}{Settings from \code{\link[=bn_control]{bn_control()}}.}
 }

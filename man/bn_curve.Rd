@@ -21,17 +21,16 @@ bn_curve(
 and the evidence are discrete. Rows within 0.01 of summing to 1 are rescaled, and rows of \code{NA}
 are taken as uniform.}
 
-\item{target}{\code{c(NODE = "level")}; a list with several levels or nodes for an event, such as
-\code{list(A = c("low", "mid"), B = "yes")}; or an \code{\link[=expected_value]{expected_value()}}. Nodes and levels are matched
-as labels, never as positions. Another letter case or stray spaces do if only one label fits.}
+\item{target}{\code{c(NODE = "level")}, a formula, a whole node, an \code{\link[=expected_value]{expected_value()}}, an expression
+in \code{\link[=bn_query]{bn_query()}}s, or a named list of these. \code{\link[=bn_query]{bn_query()}} describes all the forms.}
 
 \item{node, level}{The node and the level of the entry.}
 
 \item{row}{Its row: a number as in the key columns, or the levels of all the node's parents,
 such as \code{c(A = "x", B = "y")}.}
 
-\item{evidence}{\code{NULL}, an event as for \code{target}, or one line of a data frame, in which \code{NA}
-means not observed.}
+\item{evidence}{\code{NULL}, an event or a formula, a list that may hold a \code{\link[=likelihood]{likelihood()}}, or a data
+frame of cases, in which \code{NA} means not observed. It is added to every term of \code{target}.}
 
 \item{new_value}{The values that the entry takes, between 0 and 1.}
 

@@ -14,7 +14,9 @@ bn_draws(res, n = 1000, control = NULL)
 \item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster.}
 }
 \value{
-A numeric vector of length \code{n}.
+A numeric vector of length \code{n}. A whole node or a set of queries gives a matrix with a
+column for each level or query. Each line of it is from one set of inputs, except under
+\code{\link[=beta_entries]{beta_entries()}}, whose inputs depend on the query.
 }
 \description{
 Each draw is the exact value of the query for one random set of all the uncertain inputs. Call
@@ -22,7 +24,7 @@ Each draw is the exact value of the query for one random set of all the uncertai
 }
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(50))
+res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = error_factor(2))
 quantile(bn_draws(res), c(0.05, 0.95))
 \dontshow{\}) # examplesIf}
 }

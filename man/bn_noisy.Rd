@@ -28,14 +28,14 @@ Where several answers fit, a level such as "no", "false" or "absent" comes lowes
 was rounded to three decimals or more is accepted, and then replaced by the gate.
 
 Analyses stay exact. Data cannot give a gate's effects, so leave it out of the \code{nodes} of
-\code{\link[=dirichlet_posterior]{dirichlet_posterior()}}. Tables that are \link[=bn_tie]{tied} to a gate are gates too, and its tied rows
-are causes with one effect.
+\code{\link[=dirichlet_posterior]{dirichlet_posterior()}}. Tables that are \link[=bn_tie]{tied} to a gate are gates too, and its tied
+rows are causes with one effect.
 }
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 # `either` is the OR of tuberculosis and lung cancer: two causes that never fail, and no leak.
 gate <- bn_noisy(chest_clinic, "either")
-bn_curve(gate, c(dysp = "yes"), "either", "yes", row = c(lung = "yes", tub = "no"), new_value = 0:1)
+bn_curve(gate, c(dysp = "yes"), "either", "yes", row = c(lung = "yes", tub = "no"))
 \dontshow{\}) # examplesIf}
 }
 \seealso{

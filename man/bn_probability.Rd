@@ -11,17 +11,19 @@ bn_probability(fit, target, evidence = NULL, control = bn_control())
 and the evidence are discrete. Rows within 0.01 of summing to 1 are rescaled, and rows of \code{NA}
 are taken as uniform.}
 
-\item{target}{\code{c(NODE = "level")}; a list with several levels or nodes for an event, such as
-\code{list(A = c("low", "mid"), B = "yes")}; or an \code{\link[=expected_value]{expected_value()}}. Nodes and levels are matched
-as labels, never as positions. Another letter case or stray spaces do if only one label fits.}
+\item{target}{\code{c(NODE = "level")}, a formula, a whole node, an \code{\link[=expected_value]{expected_value()}}, an expression
+in \code{\link[=bn_query]{bn_query()}}s, or a named list of these. \code{\link[=bn_query]{bn_query()}} describes all the forms.}
 
-\item{evidence}{\code{NULL}, an event as for \code{target}, or one line of a data frame, in which \code{NA}
-means not observed.}
+\item{evidence}{\code{NULL}, an event or a formula, a list that may hold a \code{\link[=likelihood]{likelihood()}}, or a data
+frame of cases, in which \code{NA} means not observed. It is added to every term of \code{target}.}
 
 \item{control}{Settings from \code{\link[=bn_control]{bn_control()}}.}
 }
 \value{
-A number: the probability of the target given the evidence, or its expected value.
+A number: the probability of the target given the evidence, its expected value, or the
+value of an expression. A whole node gives a vector named by level, and a set of queries or of
+cases one named by query; both together give names such as \code{"a.yes"}. In a set, a query without
+a value is \code{NA}, with a warning.
 }
 \description{
 The exact value of a query
@@ -29,6 +31,10 @@ The exact value of a query
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 bn_probability(chest_clinic, c(lung = "yes"), evidence = c(dysp = "yes", xray = "yes"))
-bn_probability(chest_clinic, list(lung = "yes", bronc = "yes"))
+bn_probability(chest_clinic, ~ lung == "yes" | bronc == "yes")
+bn_probability(chest_clinic, "lung")
+
+patients <- data.frame(xray = c("yes", "no", NA), dysp = "yes")
+bn_probability(chest_clinic, c(lung = "yes"), patients)
 \dontshow{\}) # examplesIf}
 }

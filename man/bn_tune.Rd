@@ -11,14 +11,13 @@ bn_tune(fit, target, to, evidence = NULL, control = bn_control())
 and the evidence are discrete. Rows within 0.01 of summing to 1 are rescaled, and rows of \code{NA}
 are taken as uniform.}
 
-\item{target}{\code{c(NODE = "level")}; a list with several levels or nodes for an event, such as
-\code{list(A = c("low", "mid"), B = "yes")}; or an \code{\link[=expected_value]{expected_value()}}. Nodes and levels are matched
-as labels, never as positions. Another letter case or stray spaces do if only one label fits.}
+\item{target}{\code{c(NODE = "level")}, a formula, a whole node, an \code{\link[=expected_value]{expected_value()}}, an expression
+in \code{\link[=bn_query]{bn_query()}}s, or a named list of these. \code{\link[=bn_query]{bn_query()}} describes all the forms.}
 
 \item{to}{The value that the query should have.}
 
-\item{evidence}{\code{NULL}, an event as for \code{target}, or one line of a data frame, in which \code{NA}
-means not observed.}
+\item{evidence}{\code{NULL}, an event or a formula, a list that may hold a \code{\link[=likelihood]{likelihood()}}, or a data
+frame of cases, in which \code{NA} means not observed. It is added to every term of \code{target}.}
 
 \item{control}{Settings from \code{\link[=bn_control]{bn_control()}}.}
 }

@@ -21,6 +21,7 @@ warnings as caveats.
    \code{bngsa_warning_data} \tab Cases were dropped, filled in or not weighted, or a root stays fixed. \cr
    \code{bngsa_warning_misfit} \tab The posterior is far from the fit. \cr
    \code{bngsa_warning_elicited} \tab A line or a column of an expert's table is in doubt, or blank. \cr
+   \code{bngsa_warning_query} \tab Some queries or cases of a set have no result. \cr
    \code{bngsa_warning_order} \tab In \code{c()}, a rule for all rows hides a later statement. \cr
    \code{bngsa_warning_missing_rows} \tab Rows of \code{NA} that can affect the query were made uniform. \cr
    \code{bngsa_warning_precision} \tab The indices are less precise than was asked for. \cr

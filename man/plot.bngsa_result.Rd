@@ -25,7 +25,9 @@ the ancestors of target and evidence, and names only the \code{top} of them.
 
 Each other result has one plot: \code{"tornado"} for \code{\link[=bn_sensitivity]{bn_sensitivity()}}, \code{"curve"} for
 \code{\link[=bn_curve]{bn_curve()}}, \code{"ranking"} for \code{\link[=bn_groups]{bn_groups()}}, \code{"interactions"} for \code{\link[=bn_interactions]{bn_interactions()}}, and
-\code{"ranges"} for \code{\link[=bn_tune]{bn_tune()}} and \code{\link[=bn_admissible]{bn_admissible()}}.}
+\code{"ranges"} for \code{\link[=bn_tune]{bn_tune()}} and \code{\link[=bn_admissible]{bn_admissible()}}.
+
+A set of queries gives a \code{"heatmap"} of inputs by query, or all its curves.}
 
 \item{top}{How many inputs, entries or names to show. By default, as many as stay readable.}
 

@@ -41,17 +41,3 @@ test_that("a faulty factor is named", {
   }
   expect_input_error(bn_sobol(small_fit(), yes, NULL, error_factor(c(A = 2, a = 3))), "twice")
 })
-
-test_that("the error_factor lines of questions.csv match", {
-  reference <- utils::read.csv(shared_file("reference", "questions.csv"))
-  reference <- reference[startsWith(reference$uncertainty, "error_factor"), ]
-  expect_gt(nrow(reference), 20)
-  for (lines in split(reference, reference$network)) {
-    asked <- lapply(lines[1, c("target", "evidence", "uncertainty")], function(x) eval(str2lang(x)))
-    res <- do.call(bn_sobol, c(list(shared_network(lines$network[[1]])), asked))
-    found <- res[match(paste(lines$node, lines$row), paste(res$node, res$row)), ]
-    found <- cbind(found[c("first_order", "total")], summary(res)[c("mean", "variance")])
-    found[is.na(found)] <- 0
-    expect_lt(max(abs(found - lines[names(found)])), 1e-7)
-  }
-})

@@ -36,7 +36,7 @@ test_that("the other plots show the result's numbers", {
   )
   lines <- bn_sensitivity(fit, yes)
   expect_equal(max(draw(plot(lines))$data[[1]]$xmax), max(lines$at_zero, lines$at_one))
-  curve <- bn_curve(small_fit(), yes, "B", "b3", covariation = c("uniform", "order_preserving"))
+  curve <- bn_curve(small_fit(), yes, "B", "b3", 1, covariation = c("uniform", "order_preserving"))
   expect_equal(draw(plot(curve))$data[[3]]$x, 0.2)
   expect_input_error(plot(res, "tornado"), "\"ranking\", \"comparison\"")
   expect_input_error(plot(res[0, ]), "nothing to plot")

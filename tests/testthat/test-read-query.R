@@ -44,12 +44,12 @@ test_that("a query of the wrong form is refused", {
   fit <- small_fit()
   expect_input_error(bn_sobol(fit), "`target` is missing")
   expect_input_error(bn_sobol(fit, NULL), "`target` is empty")
-  expect_input_error(bn_sobol(fit, "Y"), "must name nodes")
+  expect_input_error(bn_sobol(fit, "yes"), "names the node \"yes\"")
   expect_input_error(bn_sobol(fit, list(Y = character())), "must name nodes")
   expect_input_error(bn_sobol(fit, c(Y = "no", Y = "yes")), "twice")
   expect_input_error(bn_sobol(fit, yes, c(A = NA)), "matches no single level")
-  expect_input_error(bn_sobol(fit, yes, data.frame(A = c("a1", "a2"))), "2 lines")
-  expect_input_error(bn_sobol(fit, yes, dirichlet_rows(20)), "`evidence` must name nodes")
+  expect_input_error(bn_sobol(fit, data.frame(A = c("a1", "a2"))), "2 lines")
+  expect_input_error(bn_sobol(fit, yes, dirichlet_rows(20)), "uncertainty = ")
 })
 
 test_that("events and expected values match sums over the joint distribution", {

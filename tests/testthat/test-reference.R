@@ -194,3 +194,24 @@ test_that("alarm with evidence reaches the default tolerance", {
   ))
   expect_lte(max(res$first_order_se, res$total_se), 0.01)
 })
+
+test_that("every line of questions.csv is met, by the method that it names", {
+  reference <- utils::read.csv(shared_file("reference", "questions.csv"))
+  parts <- c("target", "evidence", "uncertainty")
+  withr::local_seed(1)
+  for (lines in split(reference, do.call(paste, reference[c("network", parts)]))) {
+    asked <- lapply(lines[1, parts], function(x) eval(str2lang(x)))
+    res <- do.call(bn_sobol, c(list(shared_network(lines$network[[1]])), asked))
+    summary <- summary(res)
+    expect_equal(summary$method, lines$method[[1]])
+    expect_length(summary$caveats, 0)
+    found <- lapply(Filter(is.double, matching(res, lines)), function(x) replace(x, is.na(x), 0))
+    exact <- summary$method == "exact"
+    for (index in c("first_order", "total")) {
+      within <- if (exact) 1e-7 else 0.005 + 3 * found[[paste0(index, "_se")]]
+      expect_lt(max(abs(found[[index]] - lines[[index]]) - within), 0)
+    }
+    expected <- c(lines$mean[[1]], lines$variance[[1]])
+    expect_close(c(summary$mean[[1]], summary$variance) / expected, 1, if (exact) 1e-7 else 0.04)
+  }
+})
