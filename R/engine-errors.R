@@ -171,6 +171,10 @@ variance_fault <- function(code, details, question) {
       sprintf("%s has no variance: what the inputs do to its terms cancels.", query),
       sprintf("It is %s whatever they are.", toString(format_number(round(details$value, 12))))
     ),
+    slopes_cancel = c(
+      sprintf("No entry alone moves %s: what it does to the terms cancels.", query),
+      "`error_factor()` on all nodes shows whether several entries move it together."
+    ),
     all_blank = c(
       sprintf("The lines of `table` that can affect %s are all blank.", query),
       "Fill them in, or add a statement for them, as in `c(elicited(table), error_factor(2))`."

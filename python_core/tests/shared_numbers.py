@@ -58,6 +58,14 @@ class Shared:
                     row[row.argmin()] *= rng.random() >= zeros
                     self.numbers[key] = row / row.sum()
 
+    @property
+    def identified(self):
+        """Whether the tables fix the gates' effects: each leak must allow the lowest level."""
+        return all(
+            self.numbers[self.source[node, self._key_rows(node)[0][0]]][order[0]] > 0
+            for node, (order, _) in self.gates.items()
+        )
+
     def _key_rows(self, node):
         neutral, levels = self.gates[node][1], self.levels[0]
         rows = np.arange(levels ** len(neutral)).reshape([levels] * len(neutral))

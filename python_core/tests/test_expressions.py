@@ -27,6 +27,7 @@ from bngsa.analyses.groups import group_indices, pair_indices
 from bngsa.analyses.sets import share_draws
 from bngsa.analyses.tuning import tune
 from bngsa.methods.exact import doubled
+from bngsa.methods.sampling import Sampler
 from bngsa.networks.query import Compound, Formula
 from bngsa.networks.ties import with_ties
 from bngsa.uncertainty.uncertain_query import pose
@@ -93,7 +94,7 @@ def test_an_or_over_a_thousand_nodes_of_a_chain_works_in_any_order():
 @given(seed=seeds, ties=st.booleans(), whole=st.booleans(), evidence=st.booleans())
 def test_weighted_sums_are_exact(dense_up_to, seed, ties, whole, evidence):
     example = Example(seed, ties, 0.15, linear=True, whole=whole, evidence=evidence)
-    assume(not np.isnan(example.value).any())
+    assume(not np.isnan(example.value).any() and example.shared.identified)
     case = example.case()
     assume(case.truth.variance > 1e-9 and case.posed().multilinear)
     with mock.patch.object(doubled, "_DENSE_UP_TO", (dense_up_to,)):
@@ -248,6 +249,18 @@ def test_a_ratio_of_infinite_variance_is_not_called_converged(ess, heavy):
     for seed in range(5):
         details = sobol(NETWORK, query, DirichletRows(ess), control=Control(seed=seed)).details
         assert (details["converged"], "heavy_tail" in details) == (not heavy, heavy)
+
+
+def test_a_fixed_term_does_not_shrink_the_batch():
+    query = Compound([YES, Query({0: 0}, do={0: 0}), 1.0, "+", "/"])
+    alone, beside = (Sampler(pose(NETWORK, x, ErrorFactor(), Control()), 64) for x in (YES, query))
+    assert beside.batch == alone.batch == 64
+    assert_allclose(
+        *(
+            draw_query(pose(NETWORK, x, ErrorFactor(), Control()), 9) * k
+            for x, k in ((YES, 1), (query, 2))
+        )
+    )
 
 
 def test_queries_of_a_set_see_the_same_draws():

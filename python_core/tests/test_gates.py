@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from bngsa import InputError, Network
 from bngsa.analyses.sharing import find_gates, find_hints
-from bngsa.networks.gate_fitting import find_gate
+from bngsa.networks.gate_fitting import find_gate, fit_gate
 from bngsa.networks.ties import with_ties
 from shared_numbers import noisy_max
 
@@ -72,6 +72,13 @@ def test_a_changed_entry_is_named_however_rare_the_events(seed, scale):
     row += 0.02 * scale * (np.eye(len(row))[row.argmin()] - np.eye(len(row))[row.argmax()])
     with pytest.raises(InputError, match="no gate"):
         find_gates(network_of(table), np.array([table.ndim - 1]), np.full(table.ndim, -1))
+
+
+def test_a_gate_whose_leak_never_gives_the_lowest_level_is_accepted():
+    effect = np.array([[[1, 0, 0], [0.2, 0.3, 0.5]]])
+    table = noisy_max([0, 1, 2], np.array([[0, 0.7, 0.3]]), [effect, effect])[0]
+    network = Network.from_tables([[], [], [0, 1]], [[0.5, 0.5], [0.5, 0.5], table])
+    assert_allclose(fit_gate(network, 2, [0, 1, 2], [0, 0]).gate.table(), table, atol=1e-15)
 
 
 def test_labels_settle_a_gate_of_one_parent():

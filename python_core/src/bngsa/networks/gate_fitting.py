@@ -29,6 +29,10 @@ def fit_gate(network: Network, node: int, order: Sequence[int], neutral: Sequenc
     alone = _one_cause(table, neutral)
     with np.errstate(invalid="ignore"):
         effects = [np.nan_to_num(log_cdf(x, order) - logs, neginf=-np.inf) for x in alone]
+    # The table cannot tell apart the levels that the leak always reaches. They count as the lowest.
+    hidden = int(np.isneginf(logs).sum())
+    for effect in effects if hidden < len(logs) else []:
+        effect[:, :hidden] = effect[:, hidden, None]
     found = _judged(network, node, _gate(order, neutral, logs, effects))
     if not 0.55 < found.excess < 4 * len(neutral):
         return found

@@ -177,6 +177,8 @@ def no_variance(uncertain: UncertainQuery) -> NoVarianceError:
         code, message = "unmoved", "No uncertain input moves the query."
         if not uncertain.expression.is_term and any(t.varying_rows.any() for t in uncertain.terms):
             code = "cancels"
+    elif not uncertain.expression.is_term and not fit.slopes.any():
+        code, message = "slopes_cancel", "The slopes of the terms cancel."
     elif TOO_EXTREME in reasons:
         code, message = "all_extreme", "Every row is skipped: try ErrorFactor."
     elif any(caveat.code == "blank_lines" for caveat in uncertain.coverage.caveats):

@@ -36,7 +36,8 @@ class Sampler:
         control = query.control.portable()
         parts = list(zip(query.terms, query.node_slots, strict=True))
         self.terms = [SampledTerm(*own, control, samples) for own in parts]
-        self.batch = min(term.evaluator.batch for term in self.terms)
+        # A term without tables gives one column, which goes with any batch.
+        self.batch = min((t.evaluator.batch for t in self.terms if t.subnet.nodes), default=1)
         if len(parts) > 1:
             # All terms' changes are held at once.
             held = 8 * 16 * self.rows.count * sum(len(term.weights) for term in self.terms)
