@@ -23,7 +23,8 @@ bn_admissible <- function(fit, node, evidence = NULL, control = bn_control()) {
     if (length(query$steps) > 1 || !length(whole_nodes(query))) {
       fail_input(
         "`node` must be a whole node, since only its levels compete.",
-        "Give its name, or `bn_query(\"NODE\", do = )`. `bn_tune()` finds where a query reaches a value."
+        "Give its name, or `bn_query(\"NODE\", do = )`.",
+        "`bn_tune()` finds where a query reaches a value."
       )
     }
   }

@@ -9,22 +9,22 @@ plot_heat_map <- function(x, top) {
   data <- data[data$query %in% utils::head(queries, 24), ]
   ranked <- data[order(-data$size), ]
   ranked <- ranked[!duplicated(ranked$key), ]
-  lines <- top_lines(ranked, ranked$label, top)
-  tiles <- expand.grid(place = lines$place, query = factor(unique(data$query), unique(data$query)))
+  names <- unique(data$query)
+  upright <- sum(pmax(nchar(names, "width"), 3)) > 36
+  lines <- top_lines(ranked, ranked$label, readable_count(ranked$label, top, 23 - 8 * upright))
+  tiles <- expand.grid(place = lines$place, query = factor(names, names))
   at <- match(
     paste(lines$key[as.integer(as.character(tiles$place))], tiles$query),
     paste(data$key, data$query)
   )
   tiles$size <- ifelse(is.na(at), 0, data$size[at])
-  names <- levels(tiles$query)
-  upright <- sum(pmax(nchar(names, "width"), 3)) > 36
   ggplot2::ggplot(tiles, ggplot2::aes(.data$query, .data$place, fill = .data$size)) +
     ggplot2::geom_tile(colour = "white", linewidth = 0.6) +
     index_fill(if (kind == "sensitivity") "Sensitivity value" else "Total index") +
     label_axis(lines) +
     ggplot2::scale_x_discrete(
       NULL,
-      labels = wrap_labels(names, 18, if (length(names) > 10) 1 else 2)
+      labels = wrap_labels(names, 18, if (length(names) > 10) 1 else 2 + (length(names) < 7))
     ) +
     plot_titles(
       "What matters to each query",

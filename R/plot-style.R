@@ -41,12 +41,12 @@ wrap_labels <- function(x, width, most = Inf) {
 label_width <- 54
 label_lines <- 4
 
-# By default, show as many labels as fill about 23 lines of text, evenly spaced.
-readable_count <- function(labels, top) {
+# By default, show as many labels as fill `room` lines of text, evenly spaced.
+readable_count <- function(labels, top, room = 23) {
   if (is.null(top)) {
     lines <- pmin(lengths(lapply(utils::head(labels, 15), wrap_text, label_width)), label_lines)
     neighbours <- cummax(lines + c(lines[[1]], lines[-length(lines)])) / 2
-    top <- sum(seq_along(lines) * neighbours <= 23)
+    top <- sum(seq_along(lines) * neighbours <= room)
   }
   min(top, length(labels))
 }

@@ -1,7 +1,7 @@
 #' A soft finding
 #'
 #' Evidence that favours some levels without ruling out the others: the chance of what was seen, at
-#' each level of the node, as in gRain. Only the ratios matter. The weights are certain, and no input.
+#' each level of the node, as in gRain. Only the ratios matter. The weights are certain.
 #'
 #' @param ... One weight for each level, named by level; or one such vector.
 #' @return An object to put into `evidence`, under its node's name.

@@ -49,7 +49,10 @@ check_fit_class <- function(fit) {
       is.character(fit) &&
         any(grepl("[.](xdsl|dsl|dne|neta|dnet|cmpx?|xbl|bayes|pgmx|xml|xmlbif|bifxml)$", fit, TRUE))
     ) {
-      "bnlearn cannot read this format. Export it as .net, .bif or .dsc, for `bnlearn::read.net()` and its like."
+      c(
+        "bnlearn cannot read this format.",
+        "Export it as .net, .bif or .dsc, for `bnlearn::read.net()` and its like."
+      )
     } else if (is.character(fit)) {
       "Read a file first, with `bnlearn::read.bif()`, `read.net()`, `read.dsc()` or `readRDS()`."
     } else {

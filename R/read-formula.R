@@ -30,7 +30,7 @@ parse_comparison <- function(x, word, environment) {
   if (!word %in% c("==", "!=", "%in%") || length(x) != 3) {
     fail_input(
       sprintf("The formula holds `%s`, which is no comparison of a node with levels.", one_line(x)),
-      "Use `==`, `!=` and `%in%`, joined by `&`, `|` and `!`, as in `~ A == \"x\" | B %in% c(1, 2)`."
+      "Use `==`, `!=` and `%in%`, joined by `&`, `|` and `!`, as in `~ A == \"x\" | B %in% 1:2`."
     )
   }
   sides <- lapply(as.list(x)[-1], function(side) list(name = side_name(side, environment)))

@@ -1,7 +1,7 @@
 # The result of a set of queries has a first column `query`. Its record keeps the whole `question`,
-# each query's own record without the question in `members`, and why the others failed in `problems`.
+# each query's record without the question in `members`, and why the others failed in `problems`.
 
-# Turn the reply to a question into its result, and give the warnings. `build` does it for one query.
+# Turn the reply to a question into its result, and give the warnings. `build` takes one query.
 each_result <- function(replies, question, build) {
   if (!is_set(question)) {
     res <- build(replies, question)

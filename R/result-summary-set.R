@@ -49,7 +49,9 @@ is_summaries <- function(x) {
 
 summaries_notes <- function(x) {
   c(
-    sprintf("lower to upper is a %s%% credible interval.", as_label(100 * attr(x, "level"))),
+    if (!all(is.na(x$lower))) {
+      sprintf("lower to upper is a %s%% credible interval.", as_label(100 * attr(x, "level")))
+    },
     attr(x, "notes")
   )
 }

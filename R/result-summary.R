@@ -4,13 +4,13 @@
 #' @param level The probability of the credible interval.
 #' @param ... Not used.
 #' @return A list that prints. It describes the whole analysis, whichever lines `object` has kept.
-#' * `query`, `uncertainty`: what was asked, in words. `expression` spells out a query that has a name.
+#' * `query`, `uncertainty`: what was asked, in words. `expression` spells out a named query.
 #' * `probability`: the value of the query at `fit`.
 #' * `mean`, `variance`: of the query under the uncertainty.
 #' * `interval`, `level`: an equal-tailed credible interval, from up to 4,000 seeded draws, fewer
 #'   for a large network. It is `NA` where the engine is not set up.
-#' * For an expression: `p_above`, the share of those draws above `threshold`, which is 1 for a ratio
-#'   and otherwise 0.
+#' * For an expression: `p_above`, the share of those draws above `threshold`, which is 1 for a
+#'   ratio and otherwise 0.
 #' * `mean_dimension`: the sum of the total indices. It is 1 if no inputs interact.
 #' * `interaction_share`: 1 less the sum of the first-order indices.
 #' * `inputs`: their number.
@@ -25,7 +25,7 @@
 #'   `contraction_width` (log2 of the largest tensor's size), `seconds_encoding` and
 #'   `seconds_contracting`.
 #'
-#' For a whole node, `probability` and `mean` are named by level, and `interval` has a line for each.
+#' For a whole node, `probability` and `mean` are named by level, as are the lines of `interval`.
 #' A set of queries gives a data frame with a line for each: `query`, `probability`, `mean`, `sd`,
 #' `variance`, `lower`, `upper`, `p_above`, `method`, `inputs`, `top_input`, and the `problem` of a
 #' query that has no result. A whole node has no one value there.

@@ -8,6 +8,7 @@ cases <- data.frame(lapply(c(Y1 = 0.4, Y2 = 0.3, Y3 = 0.4), function(p) {
   ifelse(runif(80) < p, "yes", "no")
 }))
 ranges <- data.frame(node = c("Y1", "Y2"), level = "yes", lower = 0.2, upper = 0.5)
+contrast <- bn_query(disease, do = c(Y1 = "yes")) - bn_query(~ Y3 == "yes" | Y2 == "no")
 exact <- bn_sobol(medical_test, disease, shapley = TRUE)
 
 results <- list(
@@ -26,7 +27,12 @@ results <- list(
   sensitivity = bn_sensitivity(medical_test, disease),
   curve = bn_curve(medical_test, disease, "Y1", "yes"),
   tune = bn_tune(medical_test, disease, 0.5),
-  admissible = bn_admissible(medical_test, "Y3")
+  admissible = bn_admissible(medical_test, "Y3"),
+  mixed = bn_sobol(medical_test, disease, uncertainty = c(elicited(ranges), error_factor(2))),
+  whole_node = bn_sobol(medical_test, "Y3", uncertainty = error_factor(2)),
+  contrast = bn_sobol(medical_test, contrast, uncertainty = error_factor(2)),
+  set = bn_sobol(medical_test, list(all = disease, contrast = contrast), NULL, error_factor(2)),
+  gate = bn_sobol(bn_noisy(chest_clinic, "either"), c(dysp = "yes"), NULL, error_factor(2))
 )
 
 file <- sprintf("tests/testthat/saved/format-%d.rds", attr(exact, "bngsa")$format_version)

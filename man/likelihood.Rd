@@ -14,7 +14,7 @@ An object to put into \code{evidence}, under its node's name.
 }
 \description{
 Evidence that favours some levels without ruling out the others: the chance of what was seen, at
-each level of the node, as in gRain. Only the ratios matter. The weights are certain, and no input.
+each level of the node, as in gRain. Only the ratios matter. The weights are certain.
 }
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

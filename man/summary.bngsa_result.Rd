@@ -16,13 +16,13 @@
 \value{
 A list that prints. It describes the whole analysis, whichever lines \code{object} has kept.
 \itemize{
-\item \code{query}, \code{uncertainty}: what was asked, in words. \code{expression} spells out a query that has a name.
+\item \code{query}, \code{uncertainty}: what was asked, in words. \code{expression} spells out a named query.
 \item \code{probability}: the value of the query at \code{fit}.
 \item \code{mean}, \code{variance}: of the query under the uncertainty.
 \item \code{interval}, \code{level}: an equal-tailed credible interval, from up to 4,000 seeded draws, fewer
 for a large network. It is \code{NA} where the engine is not set up.
-\item For an expression: \code{p_above}, the share of those draws above \code{threshold}, which is 1 for a ratio
-and otherwise 0.
+\item For an expression: \code{p_above}, the share of those draws above \code{threshold}, which is 1 for a
+ratio and otherwise 0.
 \item \code{mean_dimension}: the sum of the total indices. It is 1 if no inputs interact.
 \item \code{interaction_share}: 1 less the sum of the first-order indices.
 \item \code{inputs}: their number.
@@ -38,7 +38,7 @@ and otherwise 0.
 \code{seconds_contracting}.
 }
 
-For a whole node, \code{probability} and \code{mean} are named by level, and \code{interval} has a line for each.
+For a whole node, \code{probability} and \code{mean} are named by level, as are the lines of \code{interval}.
 A set of queries gives a data frame with a line for each: \code{query}, \code{probability}, \code{mean}, \code{sd},
 \code{variance}, \code{lower}, \code{upper}, \code{p_above}, \code{method}, \code{inputs}, \code{top_input}, and the \code{problem} of a
 query that has no result. A whole node has no one value there.

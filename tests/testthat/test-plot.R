@@ -61,3 +61,9 @@ test_that("the smallest and large results can be drawn", {
   }
   expect_equal(nrow(plot(chain)$data), 15)
 })
+
+test_that("a long name breaks where one of its parts begins", {
+  expect_equal(wrap_text("ExternalCorrosionOfTheTank", 18), c("ExternalCorrosion", "OfTheTank"))
+  expect_equal(wrap_text("oxygen_leakage", 10), c("oxygen_", "leakage"))
+  expect_equal(wrap_text("abcdefgh", 5), c("abcde", "fgh"))
+})

@@ -38,8 +38,7 @@ test_that("dplyr's verbs work", {
   expect_output(print(dplyr::count(res, node)), "Y 6")
 })
 
-test_that("results saved in format 1 open whole", {
-  saved <- readRDS(test_path("saved", "format-1.rds"))
+expect_opens_whole <- function(saved) {
   expect_equal(numbers(saved$exact), numbers(bn_sobol(medical_test, c(Y3 = "yes"), shapley = TRUE)))
   for (old in saved) {
     expect_output(print(old), old[[1]][[1]], fixed = TRUE)
@@ -56,4 +55,18 @@ test_that("results saved in format 1 open whole", {
   }
   attr(saved$exact, "bngsa")$format_version <- 99L
   expect_input_error(print(saved$exact), "later version")
+}
+
+test_that("results saved in each format open whole", {
+  for (version in seq_len(format_version)) {
+    expect_opens_whole(readRDS(test_path("saved", sprintf("format-%d.rds", version))))
+  }
+})
+
+test_that("saved sets, expressions and gates can be followed up", {
+  saved <- readRDS(test_path("saved", "format-2.rds"))
+  expect_equal(summary(saved$set)$variance[[2]], summary(saved$contrast)$variance)
+  for (old in saved[c("mixed", "whole_node", "contrast", "gate")]) {
+    expect_equal(bn_groups(old, list(all = old$parameter))$total, 1)
+  }
 })
