@@ -1,7 +1,8 @@
 # The benchmark's sets of queries, each against separate calls.
 
-beside_separate <- function(name, together, apart) {
-  seconds <- c(median_seconds(together, cached = FALSE), median_seconds(apart, cached = FALSE))
+beside_separate <- function(name, together, apart, once = FALSE) {
+  measure <- if (once) stopwatch else function(run) median_seconds(run, cached = FALSE)
+  seconds <- c(measure(together), measure(apart))
   list(
     set = name,
     "one call, s" = seconds[[1]],
@@ -39,7 +40,8 @@ sets_of_queries <- function() {
     beside_separate(
       "indices of 50 diagnoses on alarm",
       function() indices(alarm, target, cases[1:50, ]),
-      function() lapply(1:50, function(i) indices(alarm, target, cases[i, ]))
+      function() lapply(1:50, function(i) indices(alarm, target, cases[i, ])),
+      once = TRUE
     )
   )
 }

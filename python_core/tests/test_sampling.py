@@ -2,6 +2,8 @@ import pickle
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
@@ -18,6 +20,7 @@ from bngsa import (
 from bngsa.analyses.draws import draw_query
 from bngsa.analyses.groups import group_indices, node_indices, pair_indices
 from bngsa.bridge.workers import ClusterPool, work
+from bngsa.support.segments import Segments
 from bngsa.uncertainty.uncertain_query import pose
 from cases import and_gate, assert_calibrated, elicited, keys_of, naive_bayes, random_case, scores
 
@@ -166,3 +169,13 @@ def test_workers_change_no_number(ratios, workers):
 def test_torch_gives_the_numbers_of_numpy(ratios):
     found = ratios[0].sobol(control=Control(backend="torch")).columns
     assert_allclose(found["total"], ratios[0].sobol().columns["total"], atol=1e-10)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1, 700]))
+def test_products_are_added_by_segment(seed, samples):
+    rng = np.random.default_rng(seed)
+    lengths = rng.integers(1, 4, 3).repeat(rng.integers(1, 6, 3))
+    x, y = rng.normal(size=(2, lengths.sum(), samples))
+    expected = [part.sum(axis=0) for part in np.split(x * y, lengths.cumsum()[:-1])]
+    assert_allclose(Segments(lengths).dot(x, y), expected, atol=1e-14)
+    assert_allclose(Segments(lengths).sum(x * y), expected, atol=1e-14)

@@ -18,6 +18,8 @@ EPSILON = float(np.finfo(float).eps)
 
 def divide(top: Tensor, bottom: Tensor, otherwise: float = 0.0) -> Floats:
     """Return `top / bottom`, and `otherwise` where `bottom` is zero."""
+    if np.ndim(bottom) and bottom.all():
+        return np.asarray(top / bottom, dtype=float)
     out = np.full(np.broadcast(top, bottom).shape, otherwise)
     np.divide(top, bottom, out=out, where=bottom != 0)
     return out

@@ -5,11 +5,14 @@ many tables there are. The first axis is the segmented one; a second holds sampl
 """
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from .arrays import Floats, Ints, Tensor
 from .wide import Wide, ratio, zeros
+
+_PER_RUN = 1000  # elements, below which one more call costs more than a copy
 
 
 class Segments:
@@ -33,6 +36,26 @@ class Segments:
             return Wide.of(self.sum(x.scaled_to(self.spread(top))), top)
         return self._reduce(np.add, x)
 
+    def dot(self, x: Tensor, y: Tensor) -> Tensor:
+        """Add up the products in each segment, for arrays (items, samples) of one shape."""
+        if isinstance(x, Wide) or x.shape != y.shape or x.size < _PER_RUN * len(self._runs):
+            return self.sum(x * y)
+        found = np.empty((self.count, x.shape[1]))
+        for segments, items, length in self._runs:
+            a, b = (z[items].reshape(-1, length, x.shape[1]) for z in (x, y))
+            np.einsum("rks,rks->rs", a, b, out=found[segments])
+        return found
+
+    @cached_property
+    def _runs(self) -> list[tuple[slice, slice, int]]:
+        """Neighbouring segments of one length: their numbers, their items, and that length."""
+        cuts = [*np.flatnonzero(np.diff(self.lengths, prepend=0)).tolist(), self.count]
+        starts = [*self.starts.tolist(), self.size]
+        return [
+            (slice(a, b), slice(starts[a], starts[b]), int(self.lengths[a]))
+            for a, b in pairwise(cuts)
+        ]
+
     def max(self, x: Floats) -> Floats:
         """Find each segment's largest value."""
         return self._reduce(np.maximum, x)
@@ -42,6 +65,10 @@ class Segments:
             return np.asarray(operation.reduceat(x, self.starts, axis=0, dtype=float))
         # reduceat would take the samples one at a time, which is several times slower.
         found = np.empty((self.count, *x.shape[1:]))
+        if x.size >= _PER_RUN * len(self._runs):
+            for run, part, length in self._runs:
+                operation.reduce(x[part].reshape(-1, length, *x.shape[1:]), axis=1, out=found[run])
+            return found
         for segments, items in self._by_length:
             found[segments] = operation.reduce(x[items], axis=0)
         return found
@@ -60,7 +87,9 @@ class Segments:
 
     def leading(self, weight: Tensor) -> Floats:
         """Mark with 1 the items that carry most of their segment's weight."""
-        return (ratio(weight, self.spread(self.sum(weight))) > 0.75).astype(float)
+        if isinstance(weight, Wide):
+            return (ratio(weight, self.spread(self.sum(weight))) > 0.75).astype(float)
+        return np.asarray(weight > self.spread(0.75 * self.sum(weight)), dtype=float)
 
     def others(self, x: Tensor, leading: Floats) -> Tensor:
         """Add up, for each item, the other items of its segment.

@@ -113,6 +113,11 @@ def ratio(top: Tensor, bottom: Tensor) -> Floats:
     return divide(Wide.of(top).scaled_to(bottom.exponent), bottom.mantissa)
 
 
+def nonzero(x: Tensor) -> Tensor:
+    """Mark the elements of either kind that are not 0."""
+    return (x.mantissa if isinstance(x, Wide) else x) != 0
+
+
 def zeros(shape: tuple[int, ...], wide: bool) -> Tensor:
     """Allocate zeros of either kind."""
     return Wide(np.zeros(shape), np.full(shape, _ZERO)) if wide else np.zeros(shape)

@@ -10,7 +10,7 @@ from ...inference.evaluator import TINY, Evaluation, Evaluator
 from ...support.arrays import Floats, Tensor, log
 from ...support.blas import matmul
 from ...support.control import Control
-from ...support.wide import Wide, ratio
+from ...support.wide import Wide, nonzero, ratio
 from ...uncertainty.uncertain_query import UncertainTerm
 from .drawing import Drawn
 
@@ -73,13 +73,13 @@ class SampledTerm:
             value = self._mean(found.marginal)
             if not conditional:
                 change = self.copies.spread(there.entries - here.entries, np.zeros_like)
-                changes = [rows.sum(x * change) for x in found.gradients]
+                changes = [rows.dot(x, change) for x in found.gradients]
                 return value, [
                     _stacked([s.of_slots(s.of_rows(x)) for x in changes]) for s in self._slots
                 ]
             wide = isinstance(found.marginal, Wide)
             old, new = (
-                [rows.sum(gradient * entries) for gradient in found.gradients]
+                [rows.dot(gradient, entries) for gradient in found.gradients]
                 for entries in (self._in_tables(here, wide), self._in_tables(there, wide))
             )
             parts = [_ratios(slots, old, new, value) for slots in self._slots]
@@ -92,7 +92,7 @@ def _ratios(slots: Slots, old: list[Tensor], new: list[Tensor], value: Floats) -
     """Give the changes of `N / D` by item, or nothing if a swap takes `D` too low for doubles."""
     old, new = ([slots.of_rows(x) for x in own] for own in (old, new))
     # A slot that the term does not pass through changes nothing, not even by rounding.
-    moved = (ratio(old[-1], old[-1]) + ratio(new[-1], new[-1]) > 0) & slots.live[:, None]
+    moved = (nonzero(old[-1]) | nonzero(new[-1])) & slots.live[:, None]
     if slots.tables.size > slots.tables.count:
         leading = slots.tables.leading(old[-1])
         new = [slots.tables.others(x, leading) + y for x, y in zip(old, new, strict=True)]
