@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import reference as ref
 from bngsa import Control, ExpectedValue, Network, Query, sobol
+from bngsa.analyses.groups import group_indices, node_indices, pair_indices
 from bngsa.uncertainty.elicited import Elicited
 from bngsa.uncertainty.uncertain_query import pose
 
@@ -150,3 +151,20 @@ def lines(columns):
         dict(zip(columns, line, strict=True)) for line in zip(*columns.values(), strict=True)
     ]
     return {(line["node"], line["row"], line["level"]): line for line in records}
+
+
+def scores_of_groups_and_pairs(case, seed):
+    found = []
+    columns, posed, truth = case.sobol().columns, case.posed(seed=seed), case.truth
+    keys, rows = keys_of(columns), posed.rows_of(columns["node"], columns["row"])
+    nodes = node_indices(posed).columns
+    groups = group_indices(posed, [rows[:2], rows[1:]], True).columns
+    by_node = [[key for key in keys if key[0] == node] for node in nodes["node"]]
+    for table, members in ((nodes, by_node), (groups, [keys[:2], keys[1:]])):
+        closed, total = (list(map(index, members)) for index in (truth.closed, truth.total))
+        found.append(scores(table, {"first_order": closed, "total": total}))
+    table = pair_indices(posed, rows, True).columns
+    pairs = [(keys[a], keys[b]) for a, b in zip(table["a"], table["b"], strict=True)]
+    names = ("second_order", "total_interaction")
+    found.append(scores(table, {n: list(map(getattr(truth, n), pairs)) for n in names}))
+    return found

@@ -18,11 +18,18 @@ from bngsa import (
     sobol,
 )
 from bngsa.analyses.draws import draw_query
-from bngsa.analyses.groups import group_indices, node_indices, pair_indices
 from bngsa.bridge.workers import ClusterPool, work
 from bngsa.support.segments import Segments
 from bngsa.uncertainty.uncertain_query import pose
-from cases import and_gate, assert_calibrated, elicited, keys_of, naive_bayes, random_case, scores
+from cases import (
+    and_gate,
+    assert_calibrated,
+    elicited,
+    naive_bayes,
+    random_case,
+    scores,
+    scores_of_groups_and_pairs,
+)
 
 NAMES = ("first_order", "total", "shapley")
 
@@ -57,18 +64,7 @@ def test_indices_with_evidence_match_quadrature(ratios):
 def test_groups_and_pairs_with_evidence_match_quadrature(ratios):
     found = []
     for seed, case in enumerate(ratios * 3):
-        columns, posed, truth = case.sobol().columns, case.posed(seed=seed), case.truth
-        keys, rows = keys_of(columns), posed.rows_of(columns["node"], columns["row"])
-        nodes = node_indices(posed).columns
-        groups = group_indices(posed, [rows[:2], rows[1:]], True).columns
-        by_node = [[key for key in keys if key[0] == node] for node in nodes["node"]]
-        for table, members in ((nodes, by_node), (groups, [keys[:2], keys[1:]])):
-            closed, total = (list(map(index, members)) for index in (truth.closed, truth.total))
-            found.append(scores(table, {"first_order": closed, "total": total}))
-        table = pair_indices(posed, rows, True).columns
-        pairs = [(keys[a], keys[b]) for a, b in zip(table["a"], table["b"], strict=True)]
-        names = ("second_order", "total_interaction")
-        found.append(scores(table, {n: list(map(getattr(truth, n), pairs)) for n in names}))
+        found += scores_of_groups_and_pairs(case, seed)
     assert_calibrated(found)
 
 

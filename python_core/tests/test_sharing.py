@@ -20,7 +20,7 @@ from bngsa import (
     sobol,
 )
 from bngsa.analyses.curves import curve
-from bngsa.analyses.groups import group_indices, node_indices, pair_indices
+from bngsa.analyses.groups import node_indices, pair_indices
 from bngsa.analyses.tuning import admissible, tune
 from bngsa.contraction import Rescaler, UnderflowError
 from bngsa.methods.exact import doubled
@@ -37,6 +37,7 @@ from cases import (
     random_line,
     random_query,
     scores,
+    scores_of_groups_and_pairs,
 )
 from shared_numbers import Shared
 
@@ -125,18 +126,7 @@ def test_tied_tables_match_quadrature_with_calibrated_errors(one_pass):
 def test_nodes_groups_and_pairs_of_tied_tables_match_quadrature():
     found = []
     for seed, case in enumerate(polynomials() * 2):
-        columns, posed, truth = case.sobol().columns, case.posed(seed=seed), case.truth
-        keys, rows = keys_of(columns), posed.rows_of(columns["node"], columns["row"])
-        nodes = node_indices(posed).columns
-        by_node = [[key for key in keys if key[0] == node] for node in nodes["node"]]
-        groups = group_indices(posed, [rows[:2], rows[1:]], True).columns
-        for table, members in ((nodes, by_node), (groups, [keys[:2], keys[1:]])):
-            closed, total = (list(map(index, members)) for index in (truth.closed, truth.total))
-            found.append(scores(table, {"first_order": closed, "total": total}))
-        table = pair_indices(posed, rows, True).columns
-        pairs = [(keys[a], keys[b]) for a, b in zip(table["a"], table["b"], strict=True)]
-        names = ("second_order", "total_interaction")
-        found.append(scores(table, {n: list(map(getattr(truth, n), pairs)) for n in names}))
+        found += scores_of_groups_and_pairs(case, seed)
     assert_calibrated(found)
 
 

@@ -38,30 +38,30 @@ test_that("dplyr's verbs work", {
   expect_output(print(dplyr::count(res, node)), "Y 6")
 })
 
-expect_opens_whole <- function(saved) {
-  expect_equal(numbers(saved$exact), numbers(bn_sobol(medical_test, c(Y3 = "yes"), shapley = TRUE)))
-  for (old in saved) {
-    expect_output(print(old), old[[1]][[1]], fixed = TRUE)
-    expect_s3_class(ggplot2::ggplot_build(plot(old)), "ggplot_built")
-  }
-  for (old in saved[c("exact", "sampled", "posterior", "elicited")]) {
+for (version in seq_len(format_version)) {
+  test_that(sprintf("results saved in format %d open whole", version), {
+    saved <- readRDS(test_path("saved", sprintf("format-%d.rds", version)))
     expect_equal(
-      mean(withr::with_seed(1, bn_draws(old, 4000))),
-      summary(old)$mean,
-      tolerance = 0.02
+      numbers(saved$exact),
+      numbers(bn_sobol(medical_test, c(Y3 = "yes"), shapley = TRUE))
     )
-    expect_equal(bn_groups(old, list(all = old$parameter))$total, 1)
-    expect_equal(nrow(bn_interactions(old, 2)), 1)
-  }
-  attr(saved$exact, "bngsa")$format_version <- 99L
-  expect_input_error(print(saved$exact), "later version")
+    for (old in saved) {
+      expect_output(print(old), old[[1]][[1]], fixed = TRUE)
+      expect_s3_class(ggplot2::ggplot_build(plot(old)), "ggplot_built")
+    }
+    for (old in saved[c("exact", "sampled", "posterior", "elicited")]) {
+      expect_equal(
+        mean(withr::with_seed(1, bn_draws(old, 4000))),
+        summary(old)$mean,
+        tolerance = 0.02
+      )
+      expect_equal(bn_groups(old, list(all = old$parameter))$total, 1)
+      expect_equal(nrow(bn_interactions(old, 2)), 1)
+    }
+    attr(saved$exact, "bngsa")$format_version <- 99L
+    expect_input_error(print(saved$exact), "later version")
+  })
 }
-
-test_that("results saved in each format open whole", {
-  for (version in seq_len(format_version)) {
-    expect_opens_whole(readRDS(test_path("saved", sprintf("format-%d.rds", version))))
-  }
-})
 
 test_that("saved sets, expressions and gates can be followed up", {
   saved <- readRDS(test_path("saved", "format-2.rds"))

@@ -1,7 +1,7 @@
 """Contract the network once: P(output, evidence), and its gradient by every entry."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -107,14 +107,16 @@ class Evaluator:
         return result
 
     def attempts(
-        self, entries: Floats, logs: Floats | None, seeds: Sequence[Floats]
+        self, entries: Floats, get_logs: Callable[[], Floats] | None, seeds: Sequence[Floats]
     ) -> Iterator[Evaluation]:
         """Yield a batch's reliable evaluations: in doubles, rescaled, and in wide numbers.
 
-        `logs` are the entries' logarithms, where they are more exact.
+        `get_logs` gives the entries' logarithms, where they are more exact. Few batches need them.
         """
+        logs = get_logs() if get_logs and self._merged else None
         if not self.unlikely and (found := self.evaluate(entries, logs, seeds)).reliable:
             yield found
+        logs = get_logs() if get_logs and logs is None else logs
         if self._programs[False].whole and self.control.backend == "numpy" and not self._merged:
             rescaler = Rescaler(self._floors(log(entries) if logs is None else logs), self.batch)
             with contextlib.suppress(UnderflowError):

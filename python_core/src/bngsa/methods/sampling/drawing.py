@@ -1,5 +1,7 @@
 """Random streams, and draws that several queries share."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...networks.rows import RowSet
@@ -14,9 +16,16 @@ _MOST_KEPT = 2**29  # bytes
 class Drawn:
     """A batch of entries (entries, samples), also as logarithms, which keep the tiniest apart."""
 
-    def __init__(self, logs: Floats, entries: Floats | None = None) -> None:
-        self.logs = logs
-        self.entries: Floats = np.exp(logs) if entries is None else entries
+    def __init__(self, entries: Floats, get_logs: Callable[[], Floats]) -> None:
+        self.entries, self._get_logs = entries, get_logs
+
+    @classmethod
+    def from_logs(cls, logs: Floats) -> "Drawn":
+        return cls(np.exp(logs), lambda: logs)
+
+    @property
+    def logs(self) -> Floats:
+        return self._get_logs()
 
 
 class Stream:
@@ -35,6 +44,10 @@ class SharedDraws:
         self._room = min(_MOST_KEPT, control.budget / 4) // (16 * domain.rows.size * self._width)
         self._kept: dict[tuple[int, int], Drawn] = {}
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the draws behind: a worker makes the same ones."""
+        return self.__dict__ | {"_kept": {}}
+
     def keeps(self, samples: int) -> bool:
         return samples <= self._room * self._width
 
@@ -44,18 +57,26 @@ class SharedDraws:
 
     def take(self, places: Ints, stream: Stream, count: int) -> Drawn:
         """Give a task its samples of the next set."""
-        start, width, parts = stream.task * count, self._width, []
-        for number in range(start // width, (start + count - 1) // width + 1):
-            block = self._block(stream.sets, number)
-            own = slice(max(start - number * width, 0), start + count - number * width)
-            parts.append((block.logs[places, own], block.entries[places, own]))
-        return Drawn(*(parts[0] if len(parts) == 1 else map(np.hstack, zip(*parts, strict=True))))
+        start, width = stream.task * count, self._width
+        parts = [
+            (
+                self._block(stream.sets, n),
+                slice(max(start - n * width, 0), start + count - n * width),
+            )
+            for n in range(start // width, (start + count - 1) // width + 1)
+        ]
+
+        def cut(get: Callable[[Drawn], Floats]) -> Floats:
+            pieces = [get(block)[places, own] for block, own in parts]
+            return pieces[0] if len(pieces) == 1 else np.hstack(pieces)
+
+        return Drawn(cut(lambda block: block.entries), lambda: cut(lambda block: block.logs))
 
     def _block(self, which: int, number: int) -> Drawn:
         if (which, number) in self._kept:
             return self._kept[which, number]
         rng = np.random.default_rng([self._seed, number, which + 1])
-        block = Drawn(draw_logs(self._domain.entries, self._laws, rng, self._width))
+        block = Drawn.from_logs(draw_logs(self._domain.entries, self._laws, rng, self._width))
         if len(self._kept) < self._room:
             self._kept[which, number] = block
         return block

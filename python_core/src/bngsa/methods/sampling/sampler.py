@@ -58,13 +58,13 @@ class Sampler:
     def draw(self, stream: Stream) -> Drawn:
         stream.sets += 1
         if self._shared is None:
-            return Drawn(self.inputs.draw(stream.rng, self.batch))
+            return Drawn.from_logs(self.inputs.draw(stream.rng, self.batch))
         return self._shared.take(self._places, stream, self.batch)
 
     def mix(self, a: Drawn, b: Drawn, from_b: Tensor) -> Drawn:
         """Take the rows marked in `from_b` (rows, 1 or samples) from `b`, and the rest from `a`."""
         taken = self.rows.spread(from_b)
-        return Drawn(np.where(taken, b.logs, a.logs), np.where(taken, b.entries, a.entries))
+        return Drawn(np.where(taken, b.entries, a.entries), lambda: np.where(taken, b.logs, a.logs))
 
     def mark(self, rows: Ints) -> Tensor:
         marked = np.zeros((self.rows.count, 1), dtype=bool)

@@ -35,7 +35,9 @@ class SampledTerm:
 
     def _attempts(self, drawn: Drawn, seeds: list[Floats]) -> Iterator[Evaluation]:
         pooled = self.copies.pooled
-        return self.evaluator.attempts(pooled(drawn.entries), pooled(drawn.logs, log), seeds)
+        return self.evaluator.attempts(
+            pooled(drawn.entries), lambda: pooled(drawn.logs, log), seeds
+        )
 
     def _in_tables(self, drawn: Drawn, wide: bool = False) -> Tensor:
         spread = self.copies.spread
