@@ -27,12 +27,12 @@ uncertainties <- list(
   beta = function(...) beta_entries(),
   dirichlet = function(...) dirichlet_rows(20),
   factor = function(...) error_factor(2),
-  tied = function(...) error_factor(2),
   mixed = function(fit, ...) {
     nodes <- sample(names(fit), ceiling(length(fit) / 2))
     data <- dirichlet_posterior(simulate_cases(fit, 300, 0.03), nodes = nodes, missing = "expected")
     do.call(c, Filter(length, list(expert_answers(fit, ...), data, error_factor(3))))
-  }
+  },
+  tied = function(...) error_factor(2)
 )
 
 check_indices <- function(res, probability, kind) {

@@ -78,7 +78,7 @@ if [ -n "$wanted" ]; then
     -e 'install.packages(commandArgs(TRUE), ".rlib")' $wanted
 fi
 
-stamp=$({ pwd; cat requirements-dev.txt python_core/pyproject.toml; } | cksum)
+stamp=$({ pwd; cat requirements-dev.txt python_core/pyproject.toml tools/setup.sh; } | cksum)
 if ! cat .venv/stamp-all ".venv/stamp-$scope" 2>/dev/null | grep -qx "$stamp"; then
   echo "Installing the Python packages into .venv/"
   python3 -m venv $([ "$scope" != current ] || echo --system-site-packages) .venv

@@ -45,8 +45,8 @@ test_that("a curve takes a row by its parents' levels, commas and all", {
   expect_equal(curve$probability[[21]] - curve$probability[[1]], 0.6 * 0.2)
   expect_input_error(bn_curve(fit, yes, "Y", "yes", c(A = "a1")), "Its parents are \"A\", \"B\"")
   expect_input_error(bn_curve(fit, yes, "Y", "yes", 7), "from 1 to 6")
-  expect_input_error(bn_curve(fit, yes, "Y", "yes", new_value = 1.5), "from 0 to 1")
-  expect_input_error(bn_curve(fit, yes, "Y", "yes", covariation = "orderp"), "order_preserving")
+  expect_input_error(bn_curve(fit, yes, "Y", "yes", 1, new_value = 1.5), "from 0 to 1")
+  expect_input_error(bn_curve(fit, yes, "Y", "yes", 1, covariation = "orderp"), "order_preserving")
 })
 
 test_that("what a scheme cannot reach is NA, and zeros and ones give no NaN", {

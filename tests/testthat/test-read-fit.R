@@ -111,7 +111,7 @@ test_that("missing rows are uniform, with one warning if they can affect the que
   }
   expect_warning(bn_tune(fit, yes, 0.5), class = "bngsa_warning_missing_rows")
   expect_warning(bn_admissible(fit, "Y"), class = "bngsa_warning_missing_rows")
-  expect_warning(bn_curve(fit, yes, "A", "a1"), class = "bngsa_warning_missing_rows")
+  expect_warning(bn_curve(fit, yes, "A", "a1", 1), class = "bngsa_warning_missing_rows")
   expect_silent(bn_sobol(fit, c(B = "b1")))
   expect_silent(bn_probability(fit, yes, c(B = "b3")))
 })
