@@ -47,7 +47,7 @@ sets_of_queries <- function() {
 }
 
 long_or <- function() {
-  seconds <- vapply(c(100, 1000), FUN.VALUE = 1, function(count) {
+  seconds <- vapply(c(100, 1000, 3000), FUN.VALUE = 1, function(count) {
     fit <- binary_fit(rep(list(NULL), count), rep(list(0.001), count))
     formula <- stats::as.formula(paste(
       "~",
@@ -61,6 +61,6 @@ long_or <- function() {
   list(list(
     "100 nodes, s" = seconds[[1]],
     "1,000, s" = seconds[[2]],
-    ratio = seconds[[2]] / seconds[[1]]
+    "3,000, s" = seconds[[3]]
   ))
 }

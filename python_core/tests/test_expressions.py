@@ -89,6 +89,24 @@ def test_an_or_over_a_thousand_nodes_of_a_chain_works_in_any_order():
     assert result.details["method"] == "exact"
 
 
+def test_an_or_over_thousands_of_causes_takes_few_passes():
+    count, call = 3000, doubled.Doubled.__call__
+    network = Network.from_tables([[]] * count, [[0.999, 0.001]] * count)
+    query = Query(Formula([*((v, [1]) for v in range(count)), ("or", count)]))
+
+    def counted(*arguments):
+        assert passes.call_count < 10
+        return call(*arguments)
+
+    with mock.patch.object(
+        doubled.Doubled, "__call__", autospec=True, side_effect=counted
+    ) as passes:
+        details = sobol(network, query, DirichletRows(9999)).details
+    each = np.log1p(0.001 / 0.999 / 10**4)
+    expected = 0.999 ** (2 * count) * np.expm1(count * each)
+    assert details["variance"] == pytest.approx(expected, rel=1e-9, abs=0)
+
+
 @pytest.mark.parametrize("dense_up_to", [256, 0])
 @settings(max_examples=120)
 @given(seed=seeds, ties=st.booleans(), whole=st.booleans(), evidence=st.booleans())

@@ -87,7 +87,10 @@ class Exact:
         the same sign. The sum's error then bounds them all, and `known` is that sum.
         """
         step, interior = stop - start, 0
-        scale = _ACCURACY * (known or float(self.totals.max()))
+        # The variance is at least either. With many inputs, the first alone would ask for more
+        # digits than doubles have, and the rule would grow to the polynomial's full degree.
+        least = max(self.totals.max(), self.query.linear_variances.sum())
+        scale = _ACCURACY * (known or float(least))
         found, previous = step * (low + high) / 2, float(step @ low)
         while abs(found.sum() - (known or previous)) > scale and 2 * interior + 2 < self._tables:
             previous = float(found.sum())
