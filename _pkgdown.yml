@@ -7,6 +7,8 @@ template:
 reference:
   - title: All inputs at once
     contents: [bn_sobol, bn_groups, bn_interactions, bn_draws]
+  - title: What to do next
+    contents: [bn_findings, bn_plan, bn_decide, bn_arcs]
   - title: Uncertainty
     contents:
       - error_factor
@@ -20,8 +22,8 @@ reference:
     contents: [bn_query, likelihood, expected_value]
   - title: Shared numbers
     contents: [bn_tie, bn_noisy]
-  - title: One entry at a time
-    contents: [bn_probability, bn_sensitivity, bn_curve, bn_tune, bn_admissible]
+  - title: One or two entries at a time
+    contents: [bn_probability, bn_sensitivity, bn_curve, bn_surface, bn_tune, bn_admissible]
   - title: Results
     contents: [bngsa_result, summary.bngsa_result, plot.bngsa_result, bn_report]
   - title: Settings and set-up
@@ -32,4 +34,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [bngsa, uncertainty, bnmonitor]
+    contents: [bngsa, uncertainty, study, bnmonitor]

@@ -49,14 +49,7 @@ bn_curve <- function(
       class = "bngsa_message"
     )
   }
-  if (
-    !is.numeric(new_value) || !length(new_value) || !isTRUE(all(new_value >= 0 & new_value <= 1))
-  ) {
-    fail_input(sprintf(
-      "`new_value` must be numbers from 0 to 1, not %s.",
-      describe_value(new_value)
-    ))
-  }
+  check_new_values(new_value)
   schemes <- c("proportional", "uniform", "order_preserving")
   covariation <- check_choice(covariation, schemes, several = TRUE)
   reply <- ask(
@@ -82,41 +75,4 @@ bn_curve <- function(
       parameter = key_columns(question$network, source)$parameter
     )
   })
-}
-
-# Give an entry as the engine numbers it.
-read_entry <- function(network, node, level, row) {
-  check_node_name(node)
-  check_node_name(level)
-  node <- find_nodes(node, network, "`node`")
-  level <- find_levels(level, network, node, "`level`")
-  if (length(network$levels[[node]]) == 1) {
-    fail_input(sprintf(
-      "%s has one level, so its entries cannot move.",
-      quoted(network$nodes[[node]])
-    ))
-  }
-  list(node = node - 1L, level = level - 1L, row = read_row(row, network, node))
-}
-
-read_row <- function(row, network, node) {
-  parents <- network$parents[[node]]
-  sizes <- lengths(network$levels[parents])
-  if (length(row) && is.null(names(row))) {
-    wanted <- sprintf("a number from 1 to %.0f, or the parents' levels by name", prod(sizes))
-    check_number(row, function(x) x %in% seq_len(prod(sizes)), wanted)
-    return(engine_rows(network, node, row))
-  }
-  event <- read_event(row, network, "`row`")
-  if (!identical(sort(event$node), sort(parents))) {
-    fail_input(
-      sprintf("`row` must give one level for each parent of %s.", quoted(network$nodes[[node]])),
-      if (length(parents)) {
-        sprintf("Its parents are %s.", enumerate(quoted(network$nodes[parents]), 20))
-      },
-      if (!length(parents)) "It has no parents: leave `row` out."
-    )
-  }
-  levels <- event$level[match(parents, event$node)]
-  as.integer(sum((levels - 1) * cumprod(c(1, sizes))[seq_along(sizes)]))
 }

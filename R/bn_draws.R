@@ -5,15 +5,15 @@
 #'
 #' @inheritParams bn_groups
 #' @param n The number of draws.
-#' @return A numeric vector of length `n`. A whole node or a set of queries gives a matrix with a
-#'   column for each level or query. Each line of it is from one set of inputs, except under
-#'   [beta_entries()], whose inputs depend on the query.
+#' @return A numeric vector of length `n`. A whole node, a decision or a set of queries gives a
+#'   matrix with a column for each level, option or query. Each line of it is from one set of
+#'   inputs, except for a set under [beta_entries()], whose inputs depend on the query.
 #' @export
 #' @examplesIf engine_status()$ready
 #' res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = error_factor(2))
 #' quantile(bn_draws(res), c(0.05, 0.95))
 bn_draws <- function(res, n = 1000, control = NULL) {
-  record <- check_result(res, "sobol")
+  record <- check_result(res, c("sobol", "decide"))
   check_count(n)
   draws <- draw_queries(
     record,

@@ -2,7 +2,7 @@
 #'
 #' Answers which table, or which source of numbers, to improve first.
 #'
-#' @param res A result of [bn_sobol()].
+#' @param res A result of [bn_sobol()] or [bn_decide()].
 #' @param by `"node"`, for all inputs of each node's table (tied tables count as one),
 #'   or a named list of `parameter` labels
 #'   of `res`. Groups may overlap.
@@ -13,13 +13,16 @@
 #'   inputs would remove.
 #' * `total`: the share that would be left if all other inputs were known.
 #' * `first_order_se`, `total_se`: standard errors, if `res` was sampled.
+#'
+#' For a decision, `evppi` and `evppi_se` take the place of the indices: the expected gain from
+#' knowing all of the group's inputs before choosing.
 #' @export
 #' @examplesIf engine_status()$ready
 #' res <- bn_sobol(medical_test, c(Y3 = "yes"))
 #' bn_groups(res)
 #' bn_groups(res, by = split(res$parameter, ifelse(res$node == "Y3", "disease", "tests")))
 bn_groups <- function(res, by = "node", control = NULL) {
-  check_result(res, "sobol")
+  check_result(res, c("sobol", "decide"))
   if (identical(by, "node")) {
     return(follow_up(res, function(res) {
       record <- result_record(res)
@@ -35,13 +38,21 @@ listed_groups <- function(res, labels, control) {
   record <- result_record(res)
   lines <- lapply(labels, function(own) which(res$parameter %in% own & !duplicated(res$parameter)))
   sizes <- unname(lengths(lines))
-  reply <- list(columns = list(first_order = double(), total = double()))
+  decision <- record$kind == "decide"
+  names <- if (decision) c("evppi", "evppi_se") else c("first_order", "total")
+  reply <- list(columns = rlang::rep_named(names, list(double())))
   if (any(sizes > 0)) {
-    reply <- ask_about_inputs("groups", res, unlist(lines), control, group_sizes = sizes[sizes > 0])
+    verb <- if (decision) "decide_groups" else "groups"
+    reply <- ask_about_inputs(verb, res, unlist(lines), control, group_sizes = sizes[sizes > 0])
   }
   indices <- lapply(reply$columns, function(x) replace(double(length(sizes)), sizes > 0, x))
   columns <- c(list(group = as_label(names(labels)), size = sizes), indices)
-  follow_up_result(lapply(columns, `[`, order(-columns$total)), "groups", record, reply)
+  ranks <- order(-(columns$total %||% columns$evppi))
+  follow_up_result(lapply(columns, `[`, ranks), kind_of_groups(record), record, reply)
+}
+
+kind_of_groups <- function(record) {
+  if (record$kind == "decide") "decide_groups" else "groups"
 }
 
 node_groups <- function(record, reply) {
@@ -49,12 +60,15 @@ node_groups <- function(record, reply) {
   network <- record$question$network
   tables <- tabulate(leading_nodes(network), length(network$nodes))[nodes$node + 1L]
   group <- list(group = paste0(network$nodes[nodes$node + 1L], shared_text(tables)))
-  follow_up_result(c(group, nodes[names(nodes) != "node"]), "groups", record, reply)
+  follow_up_result(c(group, nodes[names(nodes) != "node"]), kind_of_groups(record), record, reply)
 }
 
 # The analysis has the nodes' indices already, but sampled only until the inputs' were precise.
 precise_nodes <- function(record, control) {
   check_class(control, "bngsa_control", "`bn_control()`")
+  if (record$kind == "decide") {
+    return(ask_uncertain("decide_groups", record$question, control, seed = record$seed))
+  }
   if (
     !anyNA(record$nodes$total) &&
       max(0, record$nodes$first_order_se, record$nodes$total_se) <= control$tolerance

@@ -1,6 +1,7 @@
 #' Which pairs of inputs act together
 #'
 #' @inheritParams bn_groups
+#' @param res A result of [bn_sobol()].
 #' @param top How many inputs to pair: those of `res` with the largest `interaction`. The time
 #'   grows in proportion.
 #' @return A [bngsa_result] with one line per pair, largest `total_interaction` first:

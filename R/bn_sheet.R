@@ -26,7 +26,7 @@
 #' sheet[1, c("lower", "best", "upper")] <- c(0.45, 0.5, 0.55)
 #' bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = c(elicited(sheet), error_factor(2)))
 bn_sheet <- function(res, file = NULL, top = 20) {
-  record <- check_result(res, c("sobol", "sensitivity"))
+  record <- check_result(res, c("sobol", "sensitivity", "decide"))
   check_limit(top)
   format <- if (!is.null(file)) check_output_file(file, c("csv", "xlsx"))
   network <- record$question$network

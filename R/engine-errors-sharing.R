@@ -39,6 +39,10 @@ sharing_fault <- function(code, details, question) {
       "They show whether it fired, and not which cause made it fire.",
       "Leave it out, as in `c(dirichlet_posterior(data, nodes = others), error_factor(2))`."
     ),
+    tied_costs = c(
+      sprintf("%s and %s share a table, but are given different costs.", names[[1]], names[[2]]),
+      "Name the one that you would observe: its cost then applies to the shared table."
+    ),
     tied_apart = c(
       sprintf(
         "%s and %s share a table, but are given different uncertainties.",

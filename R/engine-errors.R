@@ -82,6 +82,22 @@ input_fault <- function(code, details, question) {
       sprintf("%s is too large for a number.", describe_query(question)),
       "Take its `log()`."
     ),
+    same_row = c(
+      "The two `parameters` lie in one row, or in rows that are tied, so they cannot move apart.",
+      "Choose entries of different rows, or see `bn_curve()` for one."
+    ),
+    beta_findings = c(
+      "`beta_entries()` chooses its entries by one query, and each node's information is another.",
+      instead_of_beta
+    ),
+    no_plan = c(
+      if (is.finite(details$least)) {
+        sprintf("`n` buys no observation: the cheapest costs %s.", as_label(details$least))
+      } else {
+        "No input that matters can be observed: `cost` rules them out, or `res` has none left."
+      },
+      "Raise `n`, or lower a `cost`."
+    ),
     tt_terms = c("`method = \"tt\"` takes one term, and no whole node.", use_exact),
     tt_ties = c("`method = \"tt\"` takes no tied rows.", use_exact),
     tt_rows = c(

@@ -1,4 +1,4 @@
-# What the functions that go on from a bn_sobol() result have in common.
+# What the functions that go on from a result of bn_sobol() or bn_decide() have in common.
 
 ask_uncertain <- function(verb, question, control, ...) {
   do.call(ask, c(list(verb, question, control, ...), uncertainty_fields(question$uncertainty)))
@@ -20,14 +20,19 @@ ask_about_inputs <- function(verb, res, lines, control, ...) {
     control_for(record, control),
     node = node - 1L,
     row = engine_rows(network, node, res$row[lines]),
-    sampled = record$details$method == "sampling",
+    sampled = identical(record$details$method, "sampling"),
     seed = record$seed,
     ...
   )
 }
 
 # What speaks against an analysis speaks against all that follows from it.
-follow_up_result <- function(columns, kind, record, reply) {
+follow_up_result <- function(columns, kind, record, reply, ...) {
   caveats <- unique(c(record$caveats, reply_caveats(reply, record$question)))
-  new_result(columns, kind, record$question, reply$details %||% record$details, caveats)
+  new_result(columns, kind, record$question, reply$details %||% record$details, caveats, ...)
+}
+
+# A saved result still prints and plots where the engine is not set up, with what it holds.
+unless_no_engine <- function(x) {
+  tryCatch(x, bngsa_error_engine = function(error) NULL)
 }

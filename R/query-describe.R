@@ -4,7 +4,17 @@ describe_query <- function(question) {
 }
 
 describe_expression <- function(query, network) {
+  if (!is.null(query$options)) {
+    return(paste("the choice among", enumerate(quoted(query$options$names), 6)))
+  }
   describe_steps(query$steps, function(term) describe_term(term, network))
+}
+
+describe_options <- function(question) {
+  query <- question$query
+  sizes <- diff(c(0L, query$options$ends))
+  steps <- split_by(query$steps, rep.int(seq_along(sizes), sizes), length(sizes))
+  vapply(steps, function(own) describe_expression(list(steps = own), question$network), "")
 }
 
 # Write postfix steps with the brackets that they need. A long sum is cut short.

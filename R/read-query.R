@@ -1,6 +1,6 @@
 # The one place where a query enters. A question is a `network` and a `query`, or for a set a named
 # list of `queries`; bn_sobol() adds an `uncertainty`. A query has `steps` in postfix order, and may
-# have a `name`. A step is a number, the name of an operation, or a term with:
+# have a `name`, or the `options` of a decision. A step is a number, the name of an operation, or a term with:
 #   target    an event; a formula with `steps`; a `node` with `values`; or a `whole` node
 #   evidence  a list of findings
 #   do        an event with one level for each node
@@ -119,6 +119,7 @@ read_query <- function(target, network) {
       do = read_intervention(term$do, network)
     )
   })
+  query$options <- if (inherits(target, "bngsa_query")) target$options
   levels <- unique(network$levels[whole_nodes(query)])
   if (length(levels) > 1) {
     fail_input(
@@ -167,10 +168,10 @@ whole_nodes <- function(query) {
   unique(unlist(lapply(terms_of(query), function(term) term$target$whole)))
 }
 
-# The levels over which a query's values run, or NULL if it has one value.
+# The levels or the options over which a query's values run, or NULL if it has one value.
 output_levels <- function(query, network) {
   nodes <- whole_nodes(query)
-  if (length(nodes)) network$levels[[nodes[[1]]]]
+  if (length(nodes)) network$levels[[nodes[[1]]]] else query$options$names
 }
 
 nodes_of <- function(part) {

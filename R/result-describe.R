@@ -10,7 +10,7 @@ describe_findings <- function(record) {
   if (is_set(question)) {
     return(describe_set(record))
   }
-  query <- describe_query(question)
+  query <- if (!is.null(question$query)) describe_query(question)
   value <- format_number(record$details$probability, 4)
   heading <- switch(
     record$kind,
@@ -29,7 +29,18 @@ describe_findings <- function(record) {
       sprintf("Changes of one entry that move %s from %s to %s", query, value, as_label(record$to)),
       if (!record$lines) "No single entry can do that."
     ),
-    admissible = describe_leader(record)
+    admissible = describe_leader(record),
+    surface = sprintf(
+      "%s = %s as %s move",
+      query,
+      value,
+      paste(record$parameter, collapse = " and ")
+    ),
+    findings = describe_information(record),
+    plan = describe_plan(record),
+    decide = describe_decision(record),
+    decide_groups = c(paste("Value of knowing each group, for", query), describe_evpi(record)),
+    arcs = describe_arcs(question$network)
   )
   append(heading, describe_named(question), 1)
 }
@@ -70,18 +81,26 @@ describe_set <- function(record) {
     sensitivity = "Sensitivity to each entry",
     curve = paste("Curves in", first$parameter),
     tune = paste("Changes of one entry that reach", as_label(first$to)),
-    admissible = "Ranges over which the most likely level stays"
+    admissible = "Ranges over which the most likely level stays",
+    surface = paste("Surfaces in", paste(first$parameter, collapse = " and ")),
+    findings = "What each node would tell",
+    plan = paste("Plans for a budget of", as_label(first$details$budget)),
+    decide = paste("Value of information for a choice"),
+    decide_groups = "Value of knowing each group"
   )
   names <- names(record$members)
   methods <- table(vapply(record$members, function(x) x$details$method %||% "", ""))
   c(
     sprintf("%s, for the queries %s", what, enumerate(quoted(names), 6)),
+    if (record$kind %in% c("sobol", "findings", "decide")) describe_uncertainty(record),
     if (record$kind == "sobol") {
-      c(
-        paste0("Uncertainty: ", record$question$uncertainty$description, "."),
-        paste0("Method: ", enumerate(paste(names(methods), "for", format_count(methods))), ".")
-      )
-    }
+      paste0("Method: ", enumerate(paste(names(methods), "for", format_count(methods))), ".")
+    },
+    if (record$kind == "decide") {
+      shown <- lapply(utils::head(names, 6), member_record, record)
+      paste0(quoted(utils::head(names, 6)), ": ", vapply(shown, describe_choice, ""))
+    },
+    if (record$kind == "plan") unique(unlist(lapply(record$members, describe_approximations)))
   )
 }
 
@@ -99,7 +118,7 @@ describe_analysis <- function(record) {
   details <- record$details
   value <- by_output(details$probability, record)
   c(
-    paste0("Uncertainty: ", record$question$uncertainty$description, "."),
+    describe_uncertainty(record),
     paste0("Method: ", describe_method(details), "."),
     if (is.null(names(value))) {
       sprintf(
@@ -122,6 +141,10 @@ describe_analysis <- function(record) {
     ),
     describe_shares(details)
   )
+}
+
+describe_uncertainty <- function(record) {
+  sprintf("Uncertainty: %s.", record$question$uncertainty$description)
 }
 
 describe_inputs <- function(record) {
@@ -174,65 +197,4 @@ describe_method <- function(details) {
     format_number(details$largest_se, 2),
     if (details$converged) "" else " (not converged)"
   )
-}
-
-text_columns <- c(
-  "query",
-  "parameter",
-  "parameter_a",
-  "parameter_b",
-  "group",
-  "covariation",
-  "reason",
-  "top_input"
-)
-
-# The columns worth showing, as text. The first is the label.
-display_table <- function(x, n) {
-  kind <- result_record(x)$kind
-  shown <- switch(
-    kind,
-    sobol = c("parameter", "value", "first_order", "total", "shapley", "total_se"),
-    sensitivity = c("parameter", "value", "derivative", "at_zero", "at_one"),
-    tune = c("parameter", "value", "new_value", "cd_distance", "kl_divergence"),
-    admissible = c("parameter", "value", "lower", "upper"),
-    result_record(x)$columns
-  )
-  shown <- if (is_set(result_record(x)$question)) union("query", shown) else setdiff(shown, "query")
-  columns <- as.list(as.data.frame(x)[shown_lines(x, n), , drop = FALSE])[intersect(
-    shown,
-    names(x)
-  )]
-  indices <- grepl("^(first_order|second_order|total|shapley)", names(columns))
-  columns[indices] <- lapply(columns[indices], format_index)
-  lapply(columns, function(x) if (is.double(x)) format_number(x) else as.character(x))
-}
-
-# The first `n` lines, which a set shares out among its queries.
-shown_lines <- function(x, n) {
-  if (!is_set(result_record(x)$question)) {
-    return(seq_len(min(n, nrow(x))))
-  }
-  query <- match(x$query, unique(x$query))
-  rank <- stats::ave(query, query, FUN = seq_along)
-  sort(utils::head(order(rank), n))
-}
-
-describe_rest <- function(x, n) {
-  whole <- result_record(x)$lines
-  c(
-    if (nrow(x) > n) sprintf("... and %s.", counted(nrow(x) - n, "more line")),
-    if (nrow(x) < whole) {
-      sprintf("This is %s of the %s.", format_count(nrow(x)), counted(whole, "line"))
-    }
-  )
-}
-
-# With columns of the user's own, the whole data frame is what they expect to see.
-is_displayable <- function(x) {
-  is_whole(x) && length(x) == length(result_record(x)$columns)
-}
-
-default_lines <- function(x) {
-  if (result_record(x)$kind == "curve") 63 else 10
 }

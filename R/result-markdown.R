@@ -88,6 +88,10 @@ knit_print.bngsa_result <- function(x, n = NULL, ...) {
 
 #' @exportS3Method knitr::knit_print
 knit_print.bngsa_summary <- function(x, ...) {
-  if (knits_markdown()) as_knit_output(markdown_list(summary_lines(x))) else print(x)
+  if (!knits_markdown()) {
+    return(print(x))
+  }
+  options <- if (!is.null(x[["options"]])) c("", markdown_table(options_table(x$options)))
+  as_knit_output(markdown_list(summary_lines(x)), options)
 }
 # nolint end

@@ -107,9 +107,9 @@ members_of <- function(x) {
   lapply(rlang::set_names(names), function(name) x[x$query %in% name, ])
 }
 
-# Go on from a result of bn_sobol(), or from each query of a set. `follow` gives no warnings.
+# Go on from a result, or from each query of a set. `follow` gives no warnings.
 follow_up <- function(res, follow) {
-  record <- check_result(res, "sobol")
+  record <- result_record(res)
   if (!is_set(record$question)) {
     found <- follow(res)
     warn_caveats(setdiff(result_record(found)$caveats, record$caveats))

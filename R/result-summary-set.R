@@ -1,9 +1,7 @@
-# One line for each query that has lines in `res`, and for each that failed.
 set_summary <- function(res, draws, level) {
   record <- result_record(res)
-  names <- names(record$question$queries)
-  names <- names[names %in% c(res$query, names(record$problems))]
-  lines <- lapply(names, function(name) {
+  names <- intersect(names(record$members), res$query)
+  lines <- lapply(rlang::set_names(names), function(name) {
     details <- record$members[[name]]$details
     one <- function(x) if (length(x) == 1) x else NA
     own <- draws[[name]]
@@ -19,13 +17,21 @@ set_summary <- function(res, draws, level) {
       p_above = as.double(one(chance_above(record$question$queries[[name]], own)$p_above)),
       method = as.character(one(details$method)),
       inputs = as.integer(one(record$members[[name]]$lines)),
-      top_input = res$parameter[top[order(-res$total[top])][1]],
-      problem = unname(c(record$problems, character())[name])
+      top_input = res$parameter[top[order(-res$total[top])][1]]
     )
   })
-  columns <- lapply(rlang::set_names(names(lines[[1]])), function(x) unlist(lapply(lines, `[[`, x)))
+  new_summaries(lines, record, level)
+}
+
+# One line for each query that has `lines`, and for each that failed.
+new_summaries <- function(lines, record, level = NA) {
+  names <- intersect(names(record$question$queries), c(names(lines), names(record$problems)))
+  columns <- lapply(rlang::set_names(unique(unlist(lapply(lines, names)))), function(column) {
+    unlist(lapply(names, function(name) lines[[name]][[column]] %||% NA))
+  })
+  problems <- list(problem = unname(c(record$problems, character())[names]))
   structure(
-    plain_frame(c(list(query = names), columns)),
+    plain_frame(c(list(query = names), columns, problems)),
     class = c("bngsa_summaries", "data.frame"),
     notes = describe_caveats(caveat_texts(record)),
     level = level
@@ -33,10 +39,8 @@ set_summary <- function(res, draws, level) {
 }
 
 summaries_table <- function(x) {
-  shown <- intersect(
-    c("query", "probability", "mean", "sd", "lower", "upper", "p_above", "top_input"),
-    names(x)
-  )
+  shown <- c("query", "probability", "mean", "sd", "lower", "upper", "p_above", "top_input")
+  shown <- intersect(c(shown, "expected_sd", "observations", "best", "p_best", "evpi"), names(x))
   columns <- Filter(function(column) !all(is.na(column)), as.list(x)[shown])
   lapply(columns, function(column) {
     replace(if (is.double(column)) format_number(column) else column, is.na(column), "")
@@ -49,7 +53,7 @@ is_summaries <- function(x) {
 
 summaries_notes <- function(x) {
   c(
-    if (!all(is.na(x$lower))) {
+    if (!all(is.na(x[["lower"]]))) {
       sprintf("lower to upper is a %s%% credible interval.", as_label(100 * attr(x, "level")))
     },
     attr(x, "notes")

@@ -1,12 +1,14 @@
 #' Summarise an analysis
 #'
-#' @param object A result of [bn_sobol()]. Other results are summarised as data frames.
+#' @param object A result of [bn_sobol()], [bn_plan()] or [bn_decide()]. Other results are
+#'   summarised as data frames.
 #' @param level The probability of the credible interval.
 #' @param ... Not used.
 #' @return A list that prints. It describes the whole analysis, whichever lines `object` has kept.
+#'   `as.data.frame()` makes one line of it.
 #' * `query`, `uncertainty`: what was asked, in words. `expression` spells out a named query.
 #' * `probability`: the value of the query at `fit`.
-#' * `mean`, `variance`: of the query under the uncertainty.
+#' * `mean`, `variance`, `sd`: of the query under the uncertainty.
 #' * `interval`, `level`: an equal-tailed credible interval, from up to 4,000 seeded draws, fewer
 #'   for a large network. It is `NA` where the engine is not set up.
 #' * For an expression: `p_above`, the share of those draws above `threshold`, which is 1 for a
@@ -29,16 +31,29 @@
 #' A set of queries gives a data frame with a line for each: `query`, `probability`, `mean`, `sd`,
 #' `variance`, `lower`, `upper`, `p_above`, `method`, `inputs`, `top_input`, and the `problem` of a
 #' query that has no result. A whole node has no one value there.
+#'
+#' @section Plans and decisions:
+#' Both have `query`, `uncertainty` and `caveats`, and a set of them gives a line for each.
+#' * A plan has `budget`, `spent` and `observations`; `variance` and `sd`, as they are now;
+#'   `expected_variance`, the mean of the variance after the data, and its root `expected_sd`;
+#'   `exact`, whether that is exact; and `expected_variance_se`, where it rests on samples.
+#' * A decision has the `best` option and its `p_best`; `evpi`, the expected gain from knowing all
+#'   inputs, with `evpi_se`; `safe`, whether no draw prefers another option; `samples`; and
+#'   `options`, a data frame of `option`, `mean`, `sd` and `p_best`, the chance that it is best,
+#'   with `mean_se` and `p_best_se`.
 #' @export
 #' @examplesIf engine_status()$ready
 #' summary(bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20)))
 summary.bngsa_result <- function(object, level = 0.95, ...) {
-  if (!is_whole(object) || result_record(object)$kind != "sobol") {
+  kind <- if (is_whole(object)) result_record(object)$kind else ""
+  if (kind %in% c("plan", "decide")) {
+    return(next_step_summary(object))
+  }
+  if (kind != "sobol") {
     return(summary(as.data.frame(object), ...))
   }
   check_number(level, function(x) x > 0 && x < 1, "a number between 0 and 1")
   record <- result_record(object)
-  unless_no_engine <- function(x) tryCatch(x, bngsa_error_engine = function(error) NULL)
   draws <- unless_no_engine(standard_draws(record, object))
   if (is_set(record$question)) {
     return(set_summary(object, draws, level))
@@ -54,10 +69,12 @@ new_summary <- function(record, draws, level, hint) {
   for (name in c("probability", "mean", "mean_se")) {
     details[[name]] <- by_output(details[[name]], record)
   }
+  details$sd <- sqrt(details$variance)
   figures <- c(
     "probability",
     "mean",
     "variance",
+    "sd",
     "mean_dimension",
     "interaction_share",
     "skipped_share",
@@ -132,21 +149,18 @@ describe_interval <- function(interval, level) {
 
 describe_chance <- function(x) {
   if (length(x$p_above) && !anyNA(x$p_above)) {
-    # The draws cannot tell a small chance from none.
-    shares <- ifelse(
-      x$p_above < 0.005,
-      "under 0.5%",
-      ifelse(x$p_above > 0.995, "over 99.5%", format_share(x$p_above))
-    )
     sprintf(
       "Chance that it is above %d: %s",
       x$threshold,
-      enumerate(trimws(paste(names(x$p_above), shares)), 8)
+      enumerate(trimws(paste(names(x$p_above), format_chance(x$p_above))), 8)
     )
   }
 }
 
 summary_lines <- function(x) {
+  if (!is.null(attr(x, "lines"))) {
+    return(attr(x, "lines"))
+  }
   reasons <- table(x$skipped$reason)
   c(
     paste0("Query: ", x$query, if (x$expression != x$query) paste(",", x$expression)),
@@ -196,7 +210,30 @@ train_lines <- function(x) {
 }
 
 #' @export
+as.data.frame.bngsa_summary <- function(x, ...) {
+  x <- unclass(x)
+  if (!is.null(x[["interval"]])) {
+    ends <- matrix(x$interval, ncol = 2, dimnames = list(rownames(x$interval), NULL))
+    x <- append(x, list(lower = ends[, 1], upper = ends[, 2]), match("level", names(x)))
+  }
+  texts <- intersect(c("caveats", "hint"), names(x))
+  x[texts] <- lapply(x[texts], paste, collapse = " ")
+  x <- x[setdiff(names(x), c("interval", "skipped", "options"))]
+  # A whole node has a column for each level.
+  columns <- Map(names(x), x, f = function(name, value) {
+    rlang::set_names(
+      as.list(value),
+      if (length(value) > 1) paste0(name, ".", names(value)) else name
+    )
+  })
+  plain_frame(do.call(c, unname(columns)))
+}
+
+#' @export
 print.bngsa_summary <- function(x, ...) {
   write_wrapped(summary_lines(x))
+  if (!is.null(x[["options"]])) {
+    writeLines(c("", console_table(options_table(x$options))))
+  }
   invisible(x)
 }

@@ -32,6 +32,11 @@ format_share <- function(x) {
   ifelse(x > 0 & x < 5e-4, "under 0.1%", sprintf("%.1f%%", 100 * x))
 }
 
+# Draws cannot tell a small chance from none.
+format_chance <- function(x) {
+  ifelse(x < 0.005, "under 0.5%", ifelse(x > 0.995, "over 99.5%", format_share(x)))
+}
+
 # Make line breaks and other control characters in a label visible.
 printable <- function(x) {
   x[is.na(x)] <- "NA"

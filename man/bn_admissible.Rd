@@ -37,6 +37,7 @@ bn_admissible(chest_clinic, "lung", evidence = c(dysp = "yes", xray = "yes"))
 Other one-way analyses: 
 \code{\link{bn_curve}()},
 \code{\link{bn_sensitivity}()},
+\code{\link{bn_surface}()},
 \code{\link{bn_tune}()}
 }
 \concept{one-way analyses}

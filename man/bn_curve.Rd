@@ -75,6 +75,7 @@ bn_curve(
 Other one-way analyses: 
 \code{\link{bn_admissible}()},
 \code{\link{bn_sensitivity}()},
+\code{\link{bn_surface}()},
 \code{\link{bn_tune}()}
 }
 \concept{one-way analyses}

@@ -7,16 +7,16 @@
 bn_draws(res, n = 1000, control = NULL)
 }
 \arguments{
-\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}}.}
+\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}} or \code{\link[=bn_decide]{bn_decide()}}.}
 
 \item{n}{The number of draws.}
 
 \item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster.}
 }
 \value{
-A numeric vector of length \code{n}. A whole node or a set of queries gives a matrix with a
-column for each level or query. Each line of it is from one set of inputs, except under
-\code{\link[=beta_entries]{beta_entries()}}, whose inputs depend on the query.
+A numeric vector of length \code{n}. A whole node, a decision or a set of queries gives a
+matrix with a column for each level, option or query. Each line of it is from one set of
+inputs, except for a set under \code{\link[=beta_entries]{beta_entries()}}, whose inputs depend on the query.
 }
 \description{
 Each draw is the exact value of the query for one random set of all the uncertain inputs. Call

@@ -7,7 +7,7 @@
 bn_groups(res, by = "node", control = NULL)
 }
 \arguments{
-\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}}.}
+\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}} or \code{\link[=bn_decide]{bn_decide()}}.}
 
 \item{by}{\code{"node"}, for all inputs of each node's table (tied tables count as one),
 or a named list of \code{parameter} labels
@@ -24,6 +24,9 @@ inputs would remove.
 \item \code{total}: the share that would be left if all other inputs were known.
 \item \code{first_order_se}, \code{total_se}: standard errors, if \code{res} was sampled.
 }
+
+For a decision, \code{evppi} and \code{evppi_se} take the place of the indices: the expected gain from
+knowing all of the group's inputs before choosing.
 }
 \description{
 Answers which table, or which source of numbers, to improve first.

@@ -47,6 +47,7 @@ bn_sensitivity(chest_clinic, c(lung = "yes"), evidence = c(dysp = "yes"))
 Other one-way analyses: 
 \code{\link{bn_admissible}()},
 \code{\link{bn_curve}()},
+\code{\link{bn_surface}()},
 \code{\link{bn_tune}()}
 }
 \concept{one-way analyses}

@@ -39,6 +39,7 @@ bn_tune(chest_clinic, c(lung = "yes"), to = 0.2, evidence = c(dysp = "yes"))
 Other one-way analyses: 
 \code{\link{bn_admissible}()},
 \code{\link{bn_curve}()},
-\code{\link{bn_sensitivity}()}
+\code{\link{bn_sensitivity}()},
+\code{\link{bn_surface}()}
 }
 \concept{one-way analyses}

@@ -7,7 +7,8 @@
 \method{summary}{bngsa_result}(object, level = 0.95, ...)
 }
 \arguments{
-\item{object}{A result of \code{\link[=bn_sobol]{bn_sobol()}}. Other results are summarised as data frames.}
+\item{object}{A result of \code{\link[=bn_sobol]{bn_sobol()}}, \code{\link[=bn_plan]{bn_plan()}} or \code{\link[=bn_decide]{bn_decide()}}. Other results are
+summarised as data frames.}
 
 \item{level}{The probability of the credible interval.}
 
@@ -15,10 +16,11 @@
 }
 \value{
 A list that prints. It describes the whole analysis, whichever lines \code{object} has kept.
+\code{as.data.frame()} makes one line of it.
 \itemize{
 \item \code{query}, \code{uncertainty}: what was asked, in words. \code{expression} spells out a named query.
 \item \code{probability}: the value of the query at \code{fit}.
-\item \code{mean}, \code{variance}: of the query under the uncertainty.
+\item \code{mean}, \code{variance}, \code{sd}: of the query under the uncertainty.
 \item \code{interval}, \code{level}: an equal-tailed credible interval, from up to 4,000 seeded draws, fewer
 for a large network. It is \code{NA} where the engine is not set up.
 \item For an expression: \code{p_above}, the share of those draws above \code{threshold}, which is 1 for a
@@ -46,6 +48,20 @@ query that has no result. A whole node has no one value there.
 \description{
 Summarise an analysis
 }
+\section{Plans and decisions}{
+
+Both have \code{query}, \code{uncertainty} and \code{caveats}, and a set of them gives a line for each.
+\itemize{
+\item A plan has \code{budget}, \code{spent} and \code{observations}; \code{variance} and \code{sd}, as they are now;
+\code{expected_variance}, the mean of the variance after the data, and its root \code{expected_sd};
+\code{exact}, whether that is exact; and \code{expected_variance_se}, where it rests on samples.
+\item A decision has the \code{best} option and its \code{p_best}; \code{evpi}, the expected gain from knowing all
+inputs, with \code{evpi_se}; \code{safe}, whether no draw prefers another option; \code{samples}; and
+\code{options}, a data frame of \code{option}, \code{mean}, \code{sd} and \code{p_best}, the chance that it is best,
+with \code{mean_se} and \code{p_best_se}.
+}
+}
+
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 summary(bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20)))

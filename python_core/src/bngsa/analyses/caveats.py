@@ -9,8 +9,9 @@ import numpy as np
 
 from ..methods.decomposition import Decomposition
 from ..support.arrays import EPSILON, Floats, Ints, divide
+from ..support.control import Control
 from ..support.results import Caveat
-from ..uncertainty.choice import TOO_EXTREME
+from ..uncertainty.choice import TOO_EXTREME, Coverage
 from ..uncertainty.log_odds import LogOddsLaw
 from ..uncertainty.uncertain_query import UncertainQuery
 
@@ -34,22 +35,19 @@ def sensitivity_shares(uncertain: UncertainQuery) -> dict[str, float]:
 def of_uncertainty(uncertain: UncertainQuery, found: Decomposition) -> list[Caveat]:
     """Collect what speaks against the stated uncertainty."""
     return [
-        *_of_statements(uncertain),
+        *of_statements(uncertain.coverage),
         *_of_skipped(uncertain),
         *_of_small_shapes(uncertain, found),
         *_of_drift(uncertain, found),
     ]
 
 
-def of_precision(details: dict[str, Any], uncertain: UncertainQuery) -> list[Caveat]:
+def of_precision(details: dict[str, Any], control: Control, divides: bool = False) -> list[Caveat]:
     """Say where a method fell short, by its `details`."""
     caveats = []
     if not details.get("converged", True):
         figures = {name: details[name] for name in ("samples", "largest_se")}
-        figures |= {
-            "tolerance": uncertain.control.tolerance,
-            "divides": uncertain.expression.divides,
-        }
+        figures |= {"tolerance": control.tolerance, "divides": divides}
         figures["heavy_tail"] = "heavy_tail" in details
         caveats.append(Caveat("not_converged", "Sampling stopped at its cap.", figures))
     if "rounding_error" in details:
@@ -69,16 +67,14 @@ def _too_extreme(uncertain: UncertainQuery) -> Ints:
     return uncertain.fit.domain.find_rows(skipped.rows[skipped.reasons == TOO_EXTREME])
 
 
-def _of_statements(uncertain: UncertainQuery) -> Iterator[Caveat]:
-    """A blank line is no fault if a later statement takes its row."""
-    for caveat in uncertain.coverage.caveats:
+def of_statements(coverage: Coverage) -> Iterator[Caveat]:
+    """Yield what the statements found. A blank line is no fault if a later one takes its row."""
+    for caveat in coverage.caveats:
         if caveat.code != "blank_lines":
             yield caveat
-        elif (left := uncertain.coverage.statement[caveat.details["rows"]] < 0).any():
-            details = caveat.details | {
-                name: caveat.details[name][left] for name in ("lines", "rows")
-            }
-            yield replace(caveat, details=details)
+        elif (left := coverage.statement[caveat.details["rows"]] < 0).any():
+            own = {name: caveat.details[name][left] for name in ("lines", "rows")}
+            yield replace(caveat, details=caveat.details | own)
 
 
 def _of_skipped(uncertain: UncertainQuery) -> Iterator[Caveat]:

@@ -1,4 +1,4 @@
-"""The query as one entry moves, under three schemes for the rest of its row."""
+"""The query as one entry moves, under three schemes for the rest of its row, or as two do."""
 
 from collections.abc import Callable, Sequence
 
@@ -85,6 +85,30 @@ def curve(
     columns = {name: np.where(defined, x, np.nan) for name, x in columns.items()}
     result = result_at(point, {"new_value": np.tile(new, len(schemes)), **columns})
     result.details.update(network.locate_rows(at), value=float(old[level]))
+    return result
+
+
+def surface(
+    network: Network,
+    query: Query | Compound,
+    entries: Sequence[tuple[int, int, int]],
+    new: Floats,
+    control: Control,
+) -> Result:
+    """Move two entries to each pair of `new` values, the first running fastest."""
+    at, levels = rows_of_entries(network, entries), np.array(entries)[:, 2]
+    if at[0] == at[1]:
+        raise InputError("The two entries lie in one row.", "same_row")
+    grid = np.tile(new, len(new)), new.repeat(len(new))
+    old = np.split(network.entries[network.rows.items(at)], network.rows.lengths[at[:1]])
+    rows = np.vstack(list(map(proportional, old, levels, grid)))
+    point, values = query_with_rows(network, query, at, rows, control)
+    result = result_at(
+        point, {"new_value_a": grid[0], "new_value_b": grid[1], "probability": values}
+    )
+    result.details.update(
+        network.locate_rows(at), value=network.entries[network.rows.starts[at] + levels]
+    )
     return result
 
 

@@ -57,5 +57,8 @@ def by_node(uncertain: UncertainQuery, found: Columns) -> Columns:
 
 def _result(uncertain: UncertainQuery, columns: Columns, details: dict[str, Any]) -> Result:
     return Result(
-        one_or_all(uncertain.fit.value), columns, details, caveats=of_precision(details, uncertain)
+        one_or_all(uncertain.fit.value),
+        columns,
+        details,
+        caveats=of_precision(details, uncertain.control, uncertain.expression.divides),
     )

@@ -10,6 +10,7 @@ from ..support.arrays import Floats, Ints, one_or_all
 from ..support.errors import InputError
 from ..support.results import Caveat, Columns, Result
 from ..support.segments import in_order_met
+from ..uncertainty.uncertain_query import UncertainQuery
 
 
 def result_of(planned: PlannedQuery, value: Floats, columns: Columns) -> Result:
@@ -39,3 +40,20 @@ def one_valued(point: Point) -> Point:
     if len(point.value) > 1:
         raise InputError("This analysis follows one value: name a level.", "whole_node")
     return point
+
+
+def skipped_rows(uncertain: UncertainQuery) -> Columns:
+    """Lay out the rows that are no inputs, with the reason for each."""
+    network = uncertain.domain.network
+    rows, levels, reasons = uncertain.coverage.skipped
+    whole, own = levels < 0, uncertain.domain.find_rows(rows)
+    # A whole row is described by its most sensitive entry; outside the domain, by its first.
+    described = np.append(uncertain.fit.most_sensitive - uncertain.domain.rows.starts, 0)[own]
+    levels = np.where(whole, described, levels)
+    return {
+        **network.locate_rows(rows),
+        "level": levels,
+        "value": network.entries[network.rows.starts[rows] + levels],
+        "whole_row": whole,
+        "reason": reasons,
+    }

@@ -67,13 +67,8 @@ def share_draws(
         network.tables.items(np.array(sorted(ancestors(network, nodes)), np.intp))
     ]
     domain = RowSet(network, np.unique(rows[rows >= 0]))
-    flat = np.zeros((domain.rows.size, 1))
     try:
-        laws = cover(
-            Gradient(domain, domain.entries, np.zeros(1), flat, flat, 0.0), uncertainty
-        ).laws
+        laws = [law for law in cover(Gradient.flat(domain), uncertainty).laws if len(law.rows)]
     except InputError:
         return None  # the queries that it concerns will raise it
-    return (
-        SharedDraws(domain, [law for law in laws if len(law.rows)], control) if len(flat) else None
-    )
+    return SharedDraws(domain, laws, control) if domain.rows.size else None

@@ -11,13 +11,13 @@ from ..networks.query import Compound, Query
 from ..support.arrays import one_or_all
 from ..support.control import Control
 from ..support.errors import InputError
-from ..support.results import Columns, Result, ranked, take
+from ..support.results import Result, ranked, take
 from ..uncertainty.choice import Uncertainty
 from ..uncertainty.statements import BetaEntries
-from ..uncertainty.uncertain_query import UncertainQuery, no_variance, pose
+from ..uncertainty.uncertain_query import no_variance, pose
 from .caveats import of_precision, of_uncertainty, sensitivity_shares
 from .groups import by_node
-from .layout import result_at
+from .layout import result_at, skipped_rows
 
 
 def sobol(
@@ -63,28 +63,12 @@ def sobol(
     }
     tables = {
         "nodes": by_node(uncertain, found.tables),
-        "skipped": _skipped(uncertain),
+        "skipped": skipped_rows(uncertain),
         **result.tables,
     }
     caveats = [
         *result.caveats,
         *of_uncertainty(uncertain, found),
-        *of_precision(details, uncertain),
+        *of_precision(details, uncertain.control, uncertain.expression.divides),
     ]
     return replace(result, details=details, tables=tables, caveats=caveats)
-
-
-def _skipped(uncertain: UncertainQuery) -> Columns:
-    network = uncertain.domain.network
-    rows, levels, reasons = uncertain.coverage.skipped
-    whole, own = levels < 0, uncertain.domain.find_rows(rows)
-    # A whole row is described by its most sensitive entry; outside the domain, by its first.
-    described = np.append(uncertain.fit.most_sensitive - uncertain.domain.rows.starts, 0)[own]
-    levels = np.where(whole, described, levels)
-    return {
-        **network.locate_rows(rows),
-        "level": levels,
-        "value": network.entries[network.rows.starts[rows] + levels],
-        "whole_row": whole,
-        "reason": reasons,
-    }

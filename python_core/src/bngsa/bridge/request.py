@@ -10,6 +10,7 @@ from ..networks.gates import with_gates
 from ..networks.network import Network, build_network
 from ..networks.query import Compound, Query
 from ..networks.ties import with_ties
+from ..support.arrays import Floats, Ints
 from ..support.control import Control
 from ..support.errors import BngsaError
 from ..uncertainty.choice import Statement
@@ -48,6 +49,13 @@ def read_control(request: "Request", progress: Any, send: Any) -> Control:
     )
 
 
+def setting_by_node(values: Floats, nodes: Ints | None) -> float | dict[int, float]:
+    """Read one number for all nodes, or one for each of some."""
+    if nodes is None:
+        return float(values[0])
+    return dict(zip(nodes.tolist(), values.tolist(), strict=True))
+
+
 class Request:
     """The fields of a request, read as the core's own types. It can be sent to a worker."""
 
@@ -64,6 +72,9 @@ class Request:
 
     def __getitem__(self, name: str) -> Any:
         return self._fields[name]
+
+    def get(self, name: str) -> Any:
+        return self._fields.get(name)
 
     def one(self, name: str) -> Any:
         return self[name].item() if name in self._fields else None
@@ -96,8 +107,5 @@ class Request:
             return DirichletPosterior(**(own | {"iss": own["iss"].item()}))
         if kind == "elicited":
             return Elicited(**own)
-        values = own["values"].tolist()
-        setting = (
-            dict(zip(own["nodes"].tolist(), values, strict=True)) if "nodes" in own else values[0]
-        )
+        setting = setting_by_node(own["values"], own.get("nodes"))
         return DirichletRows(setting) if kind == "dirichlet" else ErrorFactor(setting)

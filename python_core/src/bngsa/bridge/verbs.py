@@ -8,22 +8,27 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ..analyses.arcs import arcs
 from ..analyses.cases import evaluate_cases
 from ..analyses.counts import count_cases
-from ..analyses.curves import curve
+from ..analyses.curves import curve, surface
+from ..analyses.decide import decide, decide_by_group
 from ..analyses.draws import draw_query
+from ..analyses.findings import findings
 from ..analyses.groups import group_indices, node_indices, pair_indices
 from ..analyses.oneway import evaluate, sensitivity
+from ..analyses.plan import Indices, plan
 from ..analyses.sets import for_each, share_draws
 from ..analyses.sharing import find_equal, find_gates, find_hints
 from ..analyses.sobol import sobol
 from ..analyses.tuning import admissible, tune
 from ..networks.query import Compound, Query
+from ..support.arrays import Ints
 from ..support.control import Control
 from ..support.errors import BngsaError
 from ..support.results import Result
-from ..uncertainty.uncertain_query import pose
-from .request import Request
+from ..uncertainty.uncertain_query import UncertainQuery, pose
+from .request import Request, setting_by_node
 
 Asked: TypeAlias = Query | Compound
 
@@ -37,7 +42,7 @@ def carry_out(r: Request, control: Control) -> Result | list[Result | BngsaError
         return _OF_NETWORKS[verb](r, control)
     if not r.one("is_set"):
         return _OF_QUERIES[verb](r, r.queries[0], control)
-    if "statements" in r:
+    if "statements" in r and verb != "findings":
         draws = share_draws(r.network, r.queries, r.uncertainty, control)
         if draws is not None and (verb == "draws" or draws.keeps(_SAMPLES)):
             control = replace(control, draws=draws)
@@ -79,10 +84,13 @@ def _nodes(r: Request, query: Asked, control: Control) -> Result:
     return node_indices(pose(r.network, query, r.uncertainty, control), bool(r.one("sampled")))
 
 
+def _listed(r: Request, uncertain: UncertainQuery) -> list[Ints]:
+    return np.split(uncertain.rows_of(r["node"], r["row"]), r["group_sizes"].cumsum()[:-1])
+
+
 def _groups(r: Request, query: Asked, control: Control) -> Result:
     uncertain = pose(r.network, query, r.uncertainty, control)
-    groups = np.split(uncertain.rows_of(r["node"], r["row"]), r["group_sizes"].cumsum()[:-1])
-    return group_indices(uncertain, groups, bool(r.one("sampled")))
+    return group_indices(uncertain, _listed(r, uncertain), bool(r.one("sampled")))
 
 
 def _pairs(r: Request, query: Asked, control: Control) -> Result:
@@ -93,6 +101,33 @@ def _pairs(r: Request, query: Asked, control: Control) -> Result:
 def _draws(r: Request, query: Asked, control: Control) -> Result:
     uncertain = pose(r.network, query, r.uncertainty, control)
     return Result(math.nan, {"draws": draw_query(uncertain, r.one("count"))})
+
+
+def _surface(r: Request, query: Asked, control: Control) -> Result:
+    entries = list(zip(r["node"], r["row"], r["level"], strict=True))
+    return surface(r.network, query, entries, r["new_value"], control)
+
+
+def _findings(r: Request, query: Asked, control: Control) -> Result:
+    return findings(r.network, query, r.uncertainty if "statements" in r else [], control)
+
+
+def _plan(r: Request, query: Asked, control: Control) -> Result:
+    uncertain = pose(r.network, query, r.uncertainty, control)
+    figures = map(r.one, ("variance", "interaction_share", "mean_dimension"))
+    errors = {"first_order_se": r.get("first_order_se"), "variance_se": r.one("variance_se")}
+    indices = replace(Indices(r["first_order"], r["total"], *figures), **errors)
+    cost = setting_by_node(r["values"], r.get("nodes"))
+    return plan(uncertain, uncertain.rows_of(r["node"], r["row"]), indices, r.one("budget"), cost)
+
+
+def _decide(r: Request, query: Asked, control: Control) -> Result:
+    return decide(pose(r.network, query, r.uncertainty, control))
+
+
+def _decide_groups(r: Request, query: Asked, control: Control) -> Result:
+    uncertain = pose(r.network, query, r.uncertainty, control)
+    return decide_by_group(uncertain, _listed(r, uncertain) if "group_sizes" in r else None)
 
 
 def _counts(r: Request, control: Control) -> Result:
@@ -112,10 +147,16 @@ _OF_QUERIES: dict[str, Callable[[Request, Asked, Control], Result]] = {
     "groups": _groups,
     "pairs": _pairs,
     "draws": _draws,
+    "surface": _surface,
+    "findings": _findings,
+    "plan": _plan,
+    "decide": _decide,
+    "decide_groups": _decide_groups,
 }
 
 _OF_NETWORKS: dict[str, Callable[[Request, Control], Result]] = {
     "counts": _counts,
+    "arcs": lambda r, _: arcs(r.network, r.get("nodes")),
     "check": lambda r, _: Result(math.nan, {}),
     "equal": lambda r, _: find_equal(r.network, r["nodes"]),
     "gates": lambda r, _: find_gates(r.network, r["nodes"], r["absent"]),

@@ -223,3 +223,11 @@ def check_possible(rest: Subnetwork | None, control: Control) -> None:
     """Raise `EvidenceError` if the tables that cancel from a query rule out its evidence."""
     if rest is not None and not rest.entries.all():
         Evaluator(rest, control, rest.entries).at(rest.entries)
+
+
+def rough_seconds(subnet: Subnetwork, control: Control) -> float:
+    """Price a subnetwork by the first plan that is found. Stages make it several times dearer."""
+    factors = factorize(subnet)
+    leaves = [table.variables for table in factors.tables]
+    tree = plan_tree(Structure.of(leaves, factors.sizes, (subnet.output,)), 0)
+    return tree.seconds * (1 if tree.memory < control.budget else 4)

@@ -23,6 +23,12 @@ class Gradient:
     magnitude: Floats  # the size of the terms behind each derivative, which sets its rounding error
     rounding: float  # the relative error that a contraction may have gathered
 
+    @staticmethod
+    def flat(domain: RowSet) -> "Gradient":
+        """Stand for no query in particular, to apply statements that do not depend on one."""
+        zeros = np.zeros((domain.rows.size, 1))
+        return Gradient(domain, domain.entries, np.zeros(1), zeros, zeros, 0.0)
+
     @cached_property
     def slopes(self) -> Floats:
         """The derivative by each entry under proportional covariation; 0 if only rounding."""

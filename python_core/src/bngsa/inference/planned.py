@@ -32,7 +32,7 @@ class PlannedQuery:
         for rest in self.cancelled:
             check_possible(rest, control)
         self.evaluators = [Evaluator(subnet, control) for subnet, _ in pruned]
-        self.domain = _domain(self.network, [subnet for subnet, _ in pruned])
+        self.domain = domain_of(self.network, [subnet for subnet, _ in pruned])
         self.copies = [Copies(subnet, self.domain) for subnet, _ in pruned]
 
     @cached_property
@@ -80,7 +80,8 @@ class PlannedQuery:
         )
 
 
-def _domain(network: Network, subnets: list[Subnetwork]) -> RowSet:
+def domain_of(network: Network, subnets: list[Subnetwork]) -> RowSet:
+    """Take one row for each number that stands in the subnetworks."""
     sources = network.source[np.concatenate([subnet.network_rows for subnet in subnets])]
     if np.array_equal(sources, subnets[0].network_rows):
         return subnets[0]

@@ -40,7 +40,7 @@ def prune(
     cancel from the term, but can still make the evidence impossible.
     """
     kept = ancestors(network, [term.output, *term.evidence], term.held)
-    linked = _linked(network, kept, [term.output], term.evidence) if separate else kept
+    linked = linked_tables(network, kept, [term.output], term.evidence) if separate else kept
     subnet = keep_tables(network, linked, term.evidence, term)
     if len(linked) == len(kept):
         return subnet, None
@@ -61,7 +61,7 @@ def ancestors(
     return found
 
 
-def _linked(
+def linked_tables(
     network: Network, kept: set[int], targets: Iterable[int], evidence: dict[int, Ints]
 ) -> set[int]:
     """Find the tables that reach a target through variables that are not observed."""
@@ -103,3 +103,16 @@ def keep_tables(
         values=values,
         tables=Segments(network.tables.lengths[chosen]),
     )
+
+
+def informative_nodes(network: Network, term: Term) -> list[int]:
+    """List the nodes that the evidence does not separate from the output, parents first."""
+    kept = ancestors(network, [term.output, *term.evidence], term.held)
+    linked = linked_tables(network, kept, [term.output], term.evidence)
+    found: dict[int, None] = {}
+    for node in network.order:
+        free = network.levels[node] > 1 and len(term.evidence.get(node, (0, 1))) > 1
+        below = node not in kept and any(parent in found for parent in network.parents[node])
+        if free and (node in linked or below):
+            found[node] = None
+    return list(found)

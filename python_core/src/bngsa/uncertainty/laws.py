@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..networks.covariation import Covariation
-from ..support.arrays import Floats, Ints, log
+from ..support.arrays import Floats, Ints, divide, log
 from ..support.segments import Segments
 
 
@@ -120,6 +120,14 @@ class EntryLaw:
     def least_shapes(self) -> Floats:
         at_zero = np.where(self.lower > 0, np.inf, self.shape1)
         return np.minimum(at_zero, np.where(self.upper < 1, np.inf, self.shape2))
+
+    @property
+    def weight(self) -> Floats:
+        """How many observations each entry is worth: the weight of a Beta with its moments."""
+        mean, rest, variance = self._beta_moments()
+        width = self.upper - self.lower
+        spread = (self.lower + width * mean) * (1 - self.upper + width * rest)
+        return (divide(spread, width**2 * variance, np.inf) - 1).clip(0)
 
     @cached_property
     def _layout(self) -> tuple[Ints, Floats, Floats, Segments]:

@@ -57,7 +57,7 @@ class DirichletRows:
             raise InputError("ess must be positive and finite.")
 
     def choose(self, fit: Gradient, free: Bools) -> Choice:
-        return whole_rows(DirichletLaw, fit.domain, free, *_by_row(fit.domain, self.ess))
+        return whole_rows(DirichletLaw, fit.domain, free, *by_row(fit.domain, self.ess))
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class ErrorFactor:
             raise InputError(f"factor must be over 1, and at most {LARGEST_FACTOR:g}.")
 
     def choose(self, fit: Gradient, free: Bools) -> Choice:
-        rows, factors = _by_row(fit.domain, self.factor)
+        rows, factors = by_row(fit.domain, self.factor)
         return whole_rows(LogOddsLaw, fit.domain, free, rows, sigma_of(factors))
 
 
@@ -82,7 +82,7 @@ def _values(setting: float | Mapping[int, float]) -> Iterable[float]:
     return setting.values() if isinstance(setting, Mapping) else [setting]
 
 
-def _by_row(domain: RowSet, setting: float | Mapping[int, float]) -> tuple[Ints, Floats]:
+def by_row(domain: RowSet, setting: float | Mapping[int, float]) -> tuple[Ints, Floats]:
     """List the network's rows that a setting covers, with its value for each."""
     if not isinstance(setting, Mapping):
         return domain.network_rows, np.full(domain.rows.count, float(setting))

@@ -102,6 +102,15 @@ class Exact:
             found *= step
         return found
 
+    def removed(self, t: Floats) -> tuple[float, Floats]:
+        """Give `G(t)` and its gradient, with their digits however small the variance is."""
+        first = self.query.linear_variances
+        value, gradient = self.doubled(t)
+        gradient = gradient.clip(first, self.totals)
+        if not self._values_hold:
+            value = float(self._integrate(self._none, t, first, gradient).sum())
+        return min(max(value, float(t @ first)), self.variance), gradient
+
     def indices(self, shapley: bool) -> Decomposition:
         query, variance = self.query, self.variance
         shares = {"first_order": query.linear_variances, "total": self.totals}

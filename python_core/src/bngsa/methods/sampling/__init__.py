@@ -1,7 +1,16 @@
 """The sampling method: whole parameter sets, contracted in batches on the single network."""
 
-from .drawing import SharedDraws
-from .method import Sampling
+from .decisions import Decision
+from .drawing import SharedDraws, Stream
+from .method import LONGEST_SAMPLING, Sampling
 from .sampler import Sampler, draw_values
 
-__all__ = ["Sampler", "Sampling", "SharedDraws", "draw_values"]
+__all__ = [
+    "LONGEST_SAMPLING",
+    "Decision",
+    "Sampler",
+    "Sampling",
+    "SharedDraws",
+    "Stream",
+    "draw_values",
+]

@@ -1,11 +1,11 @@
 """Random streams, and draws that several queries share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ...networks.rows import RowSet
-from ...support.arrays import Floats, Ints
+from ...support.arrays import Floats, Ints, log
 from ...support.control import Control
 from ...uncertainty.inputs import draw_logs
 from ...uncertainty.laws import Law
@@ -23,9 +23,21 @@ class Drawn:
     def from_logs(cls, logs: Floats) -> "Drawn":
         return cls(np.exp(logs), lambda: logs)
 
+    @classmethod
+    def from_entries(cls, entries: Floats) -> "Drawn":
+        return cls(entries, lambda: log(entries))
+
     @property
     def logs(self) -> Floats:
         return self._get_logs()
+
+    def take(self, samples: Ints) -> "Drawn":
+        return Drawn(self.entries[:, samples], lambda: self.logs[:, samples])
+
+    def batches(self, size: int) -> Iterator["Drawn"]:
+        """Cut into batches of one size. The last is filled up from the start."""
+        count = self.entries.shape[1]
+        return (self.take(np.arange(at, at + size) % count) for at in range(0, count, size))
 
 
 class Stream:

@@ -19,7 +19,7 @@ from .sampler import Sampler, draw_values
 # Limits in nominal seconds. Skewed inputs need many samples before their errors can be
 # trusted, so `_LEAST` samples are drawn first wherever they take under `_QUICK`.
 _FEWEST, _LEAST, _QUICK = 256, 8192, 3.0
-_LONGEST = 60.0
+LONGEST_SAMPLING = 60.0
 _VARIANCE_ERROR = 0.1  # errors of ratios mean little until the variance is known this well
 
 
@@ -69,7 +69,7 @@ class Sampling:
         """Run rounds of one task per fold. How many follows from the samples alone."""
         control, per_round = self.query.control, FOLDS * self.sampler.batch
         seconds = FOLDS * design.passes * self.sampler.seconds
-        most = max(2, int(_LONGEST / seconds))
+        most = max(2, int(LONGEST_SAMPLING / seconds))
         if control.max_samples is not None:
             most = max(1, control.max_samples // per_round)
         goal = min(math.ceil(_LEAST / per_round), int(_QUICK / seconds))

@@ -45,6 +45,7 @@ class Sampler:
             self.terms = [SampledTerm(*own, control, self.batch) for own in parts]
         self.seconds = sum(term.evaluator.seconds for term in self.terms)
         self.gradient = query.centre.derivatives.T[:, :, None]
+        self.outputs = len(self.gradient)
         self.seed, self._offset = control.seed, query.centre.offset
         self._shared: SharedDraws | None = control.draws
         if self._shared is not None:
@@ -76,19 +77,17 @@ class Sampler:
         return np.array([self.rows.sum(own * (b.entries - a.entries)) for own in self.gradient])
 
     def value(self, drawn: Drawn) -> Floats:
-        return self._combined([term.value(drawn) for term in self.terms])
+        return self.combined([term.value(drawn) for term in self.terms])
 
     def slope(self, drawn: Drawn) -> tuple[Floats, Floats]:
         """Give the value and the gradient of a weighted sum without evidence."""
         values, gradients = zip(*(term.slope(drawn) for term in self.terms), strict=True)
-        return self._combined(values), np.array(
-            [added(own) for own in zip(*gradients, strict=True)]
-        )
+        return self.combined(values), np.array([added(own) for own in zip(*gradients, strict=True)])
 
     def swaps(self, here: Drawn, there: Drawn) -> Swaps:
         """Swap in each row of `there`. For rows and nodes that span tables, this is a guess."""
         values, changes = zip(*(term.swaps(here, there) for term in self.terms), strict=True)
-        value = self._combined(values)
+        value = self.combined(values)
         if self.expression.is_term:
             return Swaps(value, *changes[0])
         parts = []
@@ -98,10 +97,11 @@ class Sampler:
                 parts.append(added(np.einsum("ok,kis->ois", term.by, x) for term, x in by_term))
             else:
                 moved = [now[:, None] + x for now, x in zip(values, own, strict=True)]
-                parts.append(np.nan_to_num(self._combined(moved, strict=False) - value[:, None]))
+                parts.append(np.nan_to_num(self.combined(moved, strict=False) - value[:, None]))
         return Swaps(value, *parts)
 
-    def _combined(self, values: Sequence[Floats], strict: bool = True) -> Floats:
+    def combined(self, values: Sequence[Floats], strict: bool = True) -> Floats:
+        """Give the query from its terms' values."""
         if self.expression.is_term:
             return values[0]
         shape = (-1, *[1] * (values[0].ndim - 1))

@@ -32,6 +32,7 @@ class SampledTerm:
         )
         self.evaluator.unlikely = term.centre.log_evidence < 0.8 * math.log(TINY)
         self.offset, self._slots = term.centre.offset, (term.slots, by_node)
+        self._seeds = [*self.weights, *[np.ones(self.weights.shape[1])] * self.subnet.conditional]
 
     def _attempts(self, drawn: Drawn, seeds: list[Floats]) -> Iterator[Evaluation]:
         pooled = self.copies.pooled
@@ -63,6 +64,24 @@ class SampledTerm:
         found = self.evaluator.evaluate(self.copies.pooled(drawn.entries), None, seeds)
         return self._mean(found.marginal), [self.copies.collect(x) for x in found.gradients]
 
+    def forms(self, drawn: Drawn) -> tuple[Floats, Floats, Floats]:
+        """Give the term, the gradients of `N` and any `D`, and each row's part in those.
+
+        All are divided by `D`. Within a table, the rows' parts add up to `N` and to `D`.
+        """
+        rows, count = self.subnet.rows, drawn.entries.shape[1]
+        if not rows.count:
+            none = np.zeros((0, 0, count))
+            return self.value(drawn)[:, :1].repeat(count, 1), none, none
+        found = next(self._attempts(drawn, self._seeds))
+        entries, total = (
+            self._in_tables(drawn, isinstance(found.marginal, Wide)),
+            found.marginal.sum(0),
+        )
+        gradients = np.stack([ratio(x, total) for x in found.gradients])
+        parts = np.stack([ratio(rows.dot(x, entries), total) for x in found.gradients])
+        return self._mean(found.marginal), gradients, parts
+
     def swaps(self, here: Drawn, there: Drawn) -> tuple[Floats, list[Floats]]:
         """Give the term, and its changes as each input, and each node, is taken from `there`.
 
@@ -70,8 +89,7 @@ class SampledTerm:
         tables it gives the sum of the changes in each, which is only a first guess.
         """
         rows, conditional = self.subnet.rows, self.subnet.conditional
-        seeds = [*self.weights, *[np.ones(self.weights.shape[1])] * conditional]
-        for found in self._attempts(here, seeds):
+        for found in self._attempts(here, self._seeds):
             value = self._mean(found.marginal)
             if not conditional:
                 change = self.copies.spread(there.entries - here.entries, np.zeros_like)

@@ -1,0 +1,25 @@
+#' How strong each arc is
+#'
+#' Measures, with no query, how far a parent can move its child. Distances between rows are in total
+#' variation: 0 for equal rows, and 1 for rows that share no level.
+#'
+#' @inheritParams bn_sobol
+#' @return A [bngsa_result] with one line per arc between discrete nodes, strongest first:
+#' * `from`, `to`.
+#' * `strength`: the largest distance between two rows of `to`'s table that differ only in `from`.
+#'   An arc of strength 0 can be dropped.
+#' * `diameter`: the largest distance between any two rows of that table.
+#' @references Leonelli, M., Smith, J. Q. and Wright, S. K. (2024). The diameter of a stochastic
+#'   matrix: a new measure for sensitivity analysis in Bayesian networks. arXiv:2407.04667.
+#' @family next steps
+#' @export
+#' @examplesIf engine_status()$ready
+#' bn_arcs(chest_clinic)
+bn_arcs <- function(fit, control = bn_control()) {
+  question <- list(network = read_fit(fit))
+  each_result(ask("arcs", question, control), question, function(reply, question) {
+    columns <- reply$columns
+    columns[1:2] <- lapply(columns[1:2], function(x) question$network$nodes[x + 1L])
+    new_result(columns, "arcs", question, NULL, reply_caveats(reply, question))
+  })
+}

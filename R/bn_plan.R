@@ -1,0 +1,79 @@
+#' Which data to collect
+#'
+#' Splits a budget of new observations among the inputs, so that the variance of the query that is
+#' expected to remain is least. An observation is one outcome of a node, seen with its parents at
+#' the levels of one row.
+#'
+#' @inheritParams bn_groups
+#' @param res A result of [bn_sobol()]. Only the inputs whose lines it has kept get observations.
+#' @param n The budget: a number of observations, or with `cost` a sum of money.
+#' @param cost The cost of one observation. Named by node, it leaves the other nodes at 1, and `Inf`
+#'   rules a node out. Tied tables have one cost.
+#'
+#' @section Exact or approximate:
+#' The expected variance is exact for Dirichlet rows and Beta entries, where [bn_sobol()] is exact.
+#' The result says when it is approximate:
+#' * An error factor or a range counts as a Dirichlet or a Beta with the same spread. A gate's
+#'   effect is seen through its leak. The plan then does at least as well as it says.
+#' * Where the indices were sampled, as with most evidence, the plan rests on those indices.
+#'
+#' @return A [bngsa_result] with one line per input, largest `n` first: the key columns, and `n`, a
+#'   whole number of observations. The plot shows the standard deviation that is expected to
+#'   remain, against the budget. [summary()][summary.bngsa_result] has `variance` and
+#'   `expected_variance`.
+#' @family next steps
+#' @export
+#' @examplesIf engine_status()$ready
+#' res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20))
+#' plan <- bn_plan(res, 300, cost = c(lung = 5, smoke = Inf))
+#' plan
+#' plot(plan)
+bn_plan <- function(res, n, cost = 1, control = NULL) {
+  if (!missing(res) && is_whole(res) && result_record(res)$kind == "decide") {
+    fail_input(
+      "A plan lowers the variance of one query, and a decision has several.",
+      "Plan for the gap between the two leading options: `bn_plan(bn_sobol(fit, a - b, ...), n)`."
+    )
+  }
+  network <- check_result(res, "sobol")$question$network
+  check_lines_left(res)
+  check_number(n, function(x) x > 0 && x <= 1e15, "a positive number, up to 1e15")
+  costs <- read_costs(cost, n, network)
+  follow_up(res, function(res) plan_for(res, n, costs, control))
+}
+
+read_costs <- function(cost, budget, network) {
+  barred <- is.numeric(cost) && !is.null(names(cost))
+  checked <- if (barred) replace(cost, cost %in% Inf, 1) else cost
+  check_by_node(checked, function(x) x > 0, "a positive number", "cost")
+  if (budget / min(cost) > 1e15) {
+    fail_input("`n` buys over 1e15 observations at this `cost`.", "Give both in the same unit.")
+  }
+  resolve_by_node(cost, network, "`cost`")$fields
+}
+
+plan_for <- function(res, budget, costs, control) {
+  record <- result_record(res)
+  lines <- which(!duplicated(res$parameter) & !is.na(res$parameter))
+  reply <- ask_about_inputs(
+    "plan",
+    res,
+    lines,
+    control,
+    budget = as.double(budget),
+    values = costs$values,
+    nodes = costs$nodes,
+    first_order = res$first_order[lines],
+    total = res$total[lines],
+    first_order_se = res[["first_order_se"]][lines],
+    variance = record$details$variance,
+    variance_se = record$details$variance_se,
+    interaction_share = record$details$interaction_share,
+    mean_dimension = record$details$mean_dimension
+  )
+  keys <- lapply(as.list(res)[key_names], `[`, lines[reply$columns$line + 1L])
+  reply$details$budget <- budget
+  reply$details$inputs <- record$lines
+  columns <- c(keys, list(n = reply$columns$n))
+  follow_up_result(columns, "plan", record, reply, curve = reply$curve)
+}

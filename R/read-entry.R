@@ -1,0 +1,96 @@
+# Give an entry as the engine numbers it.
+read_entry <- function(network, node, level, row) {
+  check_node_name(node)
+  check_node_name(level)
+  node <- find_nodes(node, network, "`node`")
+  level <- find_levels(level, network, node, "`level`")
+  if (length(network$levels[[node]]) == 1) {
+    fail_input(sprintf(
+      "%s has one level, so its entries cannot move.",
+      quoted(network$nodes[[node]])
+    ))
+  }
+  list(node = node - 1L, level = level - 1L, row = read_row(row, network, node))
+}
+
+read_row <- function(row, network, node) {
+  parents <- network$parents[[node]]
+  sizes <- lengths(network$levels[parents])
+  if (length(row) && is.null(names(row))) {
+    wanted <- sprintf("a number from 1 to %.0f, or the parents' levels by name", prod(sizes))
+    check_number(row, function(x) x %in% seq_len(prod(sizes)), wanted)
+    return(engine_rows(network, node, row))
+  }
+  event <- read_event(row, network, "`row`")
+  if (!identical(sort(event$node), sort(parents))) {
+    fail_input(
+      sprintf("`row` must give one level for each parent of %s.", quoted(network$nodes[[node]])),
+      if (length(parents)) {
+        sprintf("Its parents are %s.", enumerate(quoted(network$nodes[parents]), 20))
+      },
+      if (!length(parents)) "It has no parents: leave `row` out."
+    )
+  }
+  levels <- event$level[match(parents, event$node)]
+  as.integer(sum((levels - 1) * cumprod(c(1, sizes))[seq_along(sizes)]))
+}
+
+check_new_values <- function(x) {
+  if (!is.numeric(x) || !length(x) || !isTRUE(all(x >= 0 & x <= 1))) {
+    fail_input(sprintf("`new_value` must be numbers from 0 to 1, not %s.", describe_value(x)))
+  }
+}
+
+read_two_entries <- function(x, network) {
+  lines <- !missing(x) && is.data.frame(x) && all(c("node", "level", "row") %in% names(x))
+  if (missing(x) || NROW(x) != 2 || !lines && !(is.character(x) || is.factor(x)) || anyNA(x[[1]])) {
+    fail_input(
+      "`parameters` must be two labels of entries, or two lines of a result.",
+      "For example: `c(\"P(A = x)\", \"P(B = y | A = x)\")`."
+    )
+  }
+  entries <- lapply(1:2, function(i) {
+    if (lines) {
+      read_entry(network, x$node[[i]], x$level[[i]], x$row[[i]])
+    } else {
+      find_entry(as_label(x[[i]]), network)
+    }
+  })
+  Map(c, entries[[1]], entries[[2]])
+}
+
+# Labels are matched, and not parsed, since names may hold any character. Spacing, letter case and
+# the order of the parents may differ.
+find_entry <- function(label, network) {
+  tight <- function(x) gsub(" ", "", fold_label(x), fixed = TRUE)
+  unshared <- function(x) sub(" *\\[shared by [0-9]+\\]", "", x)
+  nodes <- which(startsWith(tight(label), tight(paste0("P(", network$nodes))))
+  nodes <- nodes[lengths(network$levels[nodes]) > 1]
+  sizes <- lengths(network$levels[nodes])
+  counts <- sizes * row_counts(network)[nodes]
+  place <- sequence(counts) - 1L
+  size <- rep.int(sizes, counts)
+  entries <- list(node = rep.int(nodes, counts) - 1L, row = place %/% size, level = place %% size)
+  keys <- key_columns(network, entries)
+  plain <- key_columns(network[names(network) != "gates"], entries)$parameter
+  in_order <- function(x) {
+    parts <- strsplit(sub("[)]$", "", tight(x)), "[|,]")
+    vapply(parts, function(x) paste(c(x[1], sort(x[-1], method = "radix")), collapse = ","), "")
+  }
+  for (read in c(identity, tight, in_order)) {
+    wanted <- read(unshared(label))
+    found <- which(read(unshared(keys$parameter)) == wanted | read(unshared(plain)) == wanted)
+    if (length(found) == 1) {
+      return(lapply(entries, `[[`, found))
+    }
+  }
+  fail_input(
+    sprintf("`parameters` has %s, which is the label of no single entry.", quoted(label)),
+    if (length(nodes)) {
+      suggest_labels(label, keys$parameter, "label")
+    } else {
+      suggest_labels(sub("^P[(]([^=|)]*).*", "\\1", label), network$nodes, "node")
+    },
+    "The label of a whole row names no level. Add one, or give the lines, as in `res[1:2, ]`."
+  )
+}
