@@ -51,10 +51,12 @@ document: setup
 
 sweep: setup
 	Rscript bench/sweep.R
+	Rscript bench/sweep-figures.R
 
 validation: setup
 	Rscript bench/validation.R
 	Rscript bench/calibration.R
+	Rscript bench/plans.R
 
 bench: setup
 	Rscript bench/performance.R

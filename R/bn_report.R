@@ -1,11 +1,11 @@
 #' Write a report
 #'
-#' Writes one self-contained file with the question, the assumptions, the findings in plain
-#' sentences, plots, tables and the rows that were skipped. It needs the rmarkdown package and
+#' Writes one self-contained file: the findings in plain sentences, the caveats, what to measure
+#' next, plots and tables, and the assumptions. It needs the rmarkdown package and
 #' Pandoc, which comes with RStudio; a PDF also needs LaTeX. For a report in your own words, start
 #' from the R Markdown template "Sensitivity analysis" in RStudio's *New File* menu.
 #'
-#' @inheritParams bn_groups
+#' @param res A result of [bn_sobol()] or [bn_decide()], for one query or a set.
 #' @param file The file to write, ending in `.html`, `.docx` or `.pdf`. It is replaced if it exists.
 #' @param title The title of the report.
 #' @return `file`, invisibly.
@@ -14,7 +14,7 @@
 #' res <- bn_sobol(medical_test, c(Y3 = "yes"))
 #' bn_report(res, tempfile(fileext = ".html"))
 bn_report <- function(res, file, title = "Sensitivity analysis of a Bayesian network") {
-  check_one_query(check_result(res, "sobol"), "A report")
+  check_result(res, c("sobol", "decide"))
   check_lines_to_plot(res)
   check_string(title)
   format <- check_output_file(file, c("html", "docx", "pdf"))

@@ -2,56 +2,60 @@
 #'
 #' `plot()` and [ggplot2::autoplot()] both give a ggplot, which you can change and save as usual.
 #'
+#' @section Types:
+#' The first type of each result is its default.
+#'
+#' | result | `type` | what it shows |
+#' |---|---|---|
+#' | [bn_sobol()] | `"ranking"` | First-order and interaction shares, with errors when sampled. |
+#' | | `"comparison"` | Sensitivity values beside the indices. |
+#' | | `"network"` | The nodes that can affect the query, shaded by their total index. |
+#' | | `"interactions"` | A heat map of [bn_interactions()]. |
+#' | | `"distribution"` | Draws of the target, with its 95% credible interval. |
+#' | | `"shapley"` | Shapley effects, if the result has them. |
+#' | [bn_groups()], [bn_findings()] | `"ranking"` | A bar for each group or node. |
+#' | [bn_interactions()] | `"interactions"` | A heat map of pairs. |
+#' | [bn_plan()] | `"budget"` | The expected standard deviation against the budget. |
+#' | | `"ranking"` | The observations of each input. |
+#' | [bn_decide()] | `"ranking"`, `"distribution"` | Each input's EVPPI; draws of each option. |
+#' | [bn_arcs()] | `"network"`, `"ranking"` | The arcs by their strength. |
+#' | [bn_sensitivity()] | `"tornado"` | The query with each entry at the ends of `range`. |
+#' | [bn_curve()] | `"curve"`, `"distances"` | The query; the CD distance and the KL divergence. |
+#' | [bn_surface()] | `"contour"` | The query over both entries. |
+#' | [bn_tune()], [bn_admissible()] | `"ranges"` | How far each entry moves, or may move. |
+#'
+#' A set of queries gives a `"heatmap"` by query, or all its curves, contours or budgets.
+#'
+#' The defaults suit 7 by 4.5 inches. The network's names are placed when it is drawn, so they never
+#' collide at any size. Where they cannot all fit, it names the nodes that matter most and says so.
+#'
 #' @param x,object A [bngsa_result].
-#' @param type The kind of plot. For [bn_sobol()]:
-#'   * `"ranking"`, the default: first-order and interaction shares as bars, with two standard
-#'     errors of the total either way when sampled.
-#'   * `"comparison"`: sensitivity value, first-order and total index together.
-#'   * `"network"`: the graph, with nodes shaded by their total index. Past 40 nodes it shows only
-#'     the ancestors of target and evidence, and names only the `top` of them.
-#'   * `"interactions"`: a heat map of [bn_interactions()].
-#'   * `"distribution"`: draws of the target, with its 95% credible interval.
-#'
-#'   Each other result has one plot: `"tornado"` for [bn_sensitivity()], `"curve"` for
-#'   [bn_curve()], `"ranking"` for [bn_groups()], `"interactions"` for [bn_interactions()], and
-#'   `"ranges"` for [bn_tune()] and [bn_admissible()].
-#'
-#'   A set of queries gives a `"heatmap"` of inputs by query, or all its curves.
-#' @param top How many inputs, entries or names to show. By default, as many as stay readable.
-#' @param ... Not used.
+#' @param type The kind of plot: see below.
+#' @param top How many inputs, entries, names or queries to show. By default, as many as stay
+#'   readable, without bars too short to see.
+#' @param ... Not used: an unknown argument gives a warning. Add titles and the like with ggplot2.
+#' @param log Whether a distribution, a tornado or a curve has a log scale. By default the first two
+#'   have one for a rare target. A probability near 1 then shows by its distance from 1.
+#' @param range How far each entry of a tornado moves:
+#'   * `error_factor(2)`, the default: its odds are divided and multiplied by the factor.
+#'   * a share, such as `0.1`: by that share of its distance from 0 or 1, whichever is nearer.
+#'   * `c(0, 1)`: all the way.
 #' @return A ggplot.
 #' @export
 #' @examplesIf engine_status()$ready
 #' res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20))
 #' plot(res)
 #' plot(res, type = "network")
-plot.bngsa_result <- function(x, type = NULL, top = NULL, ...) {
+#' plot(bn_sensitivity(chest_clinic, c(lung = "yes")), range = 0.1)
+plot.bngsa_result <- function(x, type = NULL, top = NULL, ..., log = NULL, range = NULL) {
   record <- check_result(x)
-  plots <- switch(
-    record$kind,
-    sobol = list(
-      ranking = plot_ranking,
-      comparison = plot_comparison,
-      network = plot_network,
-      interactions = function(x, top) plot_pairs(bn_interactions(x, max(2, top %||% 8)), top),
-      distribution = function(x, top) plot_distribution(record, standard_draws(record))
-    ),
-    groups = list(ranking = plot_ranking),
-    interactions = list(interactions = plot_pairs),
-    sensitivity = list(tornado = plot_tornado),
-    curve = list(curve = plot_curve),
-    tune = list(ranges = plot_tuning),
-    admissible = list(ranges = plot_admissible)
-  )
+  plots <- plots_of(record$kind)
   if (is_set(record$question)) {
-    plots <- switch(
-      record$kind,
-      sobol = ,
-      groups = ,
-      sensitivity = list(heatmap = plot_heat_map),
-      curve = plots
+    plots <- c(
+      if (record$kind %in% names(heat_map_columns)) list(heatmap = plot_heat_map),
+      plots[names(plots) %in% c("curve", "distances", "contour", "budget")]
     )
-    if (is.null(plots) || !is.null(type) && !type %in% names(plots)) {
+    if (!length(plots) || !is.null(type) && !all(type %in% names(plots))) {
       check_one_query(record, "This plot")
     }
   }
@@ -59,17 +63,63 @@ plot.bngsa_result <- function(x, type = NULL, top = NULL, ...) {
   if (!is.null(top)) {
     check_limit(top)
   }
+  if (!is.null(log)) {
+    check_flag(log)
+  }
   check_lines_to_plot(x)
-  plots[[type]](x, top)
+  settings <- list(top = top, log = log, range = range)
+  taken <- names(settings) %in% names(formals(plots[[type]]))
+  warn_unused(c(rlang::names2(rlang::enexprs(...)), names(Filter(length, settings[!taken]))), type)
+  do.call(plots[[type]], c(list(x), settings[taken]))
 }
 
 # nolint start: object_name_linter.
 #' @rdname plot.bngsa_result
 #' @exportS3Method ggplot2::autoplot
 autoplot.bngsa_result <- function(object, type = NULL, top = NULL, ...) {
-  plot.bngsa_result(object, type, top)
+  plot.bngsa_result(object, type, top, ...)
 }
 # nolint end
+
+plots_of <- function(kind) {
+  distribution <- function(x, log) {
+    plot_distribution(result_record(x), standard_draws(result_record(x)), log)
+  }
+  switch(
+    kind,
+    sobol = list(
+      ranking = plot_ranking,
+      comparison = plot_comparison,
+      network = plot_network,
+      interactions = function(x, top) plot_pairs(bn_interactions(x, max(2, top %||% 8)), top),
+      distribution = distribution,
+      shapley = plot_shapley
+    ),
+    groups = list(ranking = plot_ranking),
+    interactions = list(interactions = plot_pairs),
+    findings = list(ranking = plot_findings),
+    plan = list(budget = plot_budget, ranking = plot_allocation),
+    decide = list(ranking = plot_evppi, distribution = distribution),
+    decide_groups = list(ranking = plot_evppi),
+    arcs = list(network = plot_arcs, ranking = plot_strengths),
+    sensitivity = list(tornado = plot_tornado),
+    curve = list(curve = plot_curve, distances = plot_distances),
+    surface = list(contour = plot_surface),
+    tune = list(ranges = plot_tuning),
+    admissible = list(ranges = plot_admissible)
+  )
+}
+
+warn_unused <- function(names, type) {
+  if (length(names)) {
+    names <- ifelse(nzchar(names), paste0("`", names, "`"), "an unnamed argument")
+    caution(
+      "argument",
+      sprintf("The %s plot does not use %s.", quoted(type), enumerate(names)),
+      "It is a ggplot: change it as in `plot(res) + ggplot2::labs(title = \"...\")`."
+    )
+  }
+}
 
 check_lines_to_plot <- function(x) {
   if (!nrow(x)) {

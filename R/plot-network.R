@@ -1,118 +1,165 @@
-small_network <- 40
-
 plot_network <- function(x, top, tables = known_nodes(result_record(x))) {
-  record <- result_record(x)
-  question <- record$question
+  question <- result_record(x)$question
   network <- question$network
   asked <- query_nodes(question$query)
-  shown <- seq_along(network$nodes)
-  if (length(shown) > small_network) {
-    shown <- graph_ancestors(network$parents, unlist(asked))
-  }
-  parents <- split_by(
-    match(unlist(network$parents[shown]), shown),
-    rep.int(seq_along(shown), lengths(network$parents[shown])),
-    length(shown)
+  graph <- query_graph(question, asked)
+  shown <- graph$nodes
+  roles <- c("Target", "Evidence", "Set by do", "Other")
+  role <- max.col(
+    cbind(shown %in% asked$target, shown %in% asked$evidence, shown %in% asked$do, TRUE),
+    "first"
   )
-  nodes <- data.frame(name = network$nodes[shown])
-  nodes$total <- tables$columns$total[match(
-    leading_nodes(network)[shown],
-    tables$columns$node + 1L
-  )]
-  roles <- c("Target", "Evidence", "Other")
-  role <- ifelse(
-    shown %in% asked$target,
-    1,
-    ifelse(shown %in% c(asked$evidence, asked$do), 2, 3)
+  nodes <- data.frame(
+    name = network$nodes[shown],
+    total = tables$columns$total[match(leading_nodes(network)[shown], tables$columns$node + 1L)],
+    role = factor(roles[role], roles)
   )
-  nodes$role <- factor(roles[role], roles)
-  named <- utils::head(
-    order(role != 1, -nodes$total),
-    top %||% if (nrow(nodes) > small_network) 10 else Inf
-  )
-  widths <- replace(rep(0.035, nrow(nodes)), named, pmax(0.06, name_widths(nodes$name[named])))
-  layout <- layered_layout(parents, widths)
-  nodes <- cbind(nodes, layout$nodes)
-  size <- max(1.5, min(5, 24 / sqrt(nrow(nodes))))
-  ggplot2::ggplot(nodes, ggplot2::aes(.data$x, .data$y)) +
-    arc_layers(layout$pieces) +
+  nodes$total[nodes$total %in% 0] <- NA
+  rank <- order(role != 1, !(nodes$total > 0.01) %in% TRUE, role == 4, -nodes$total)
+  shapes <- stats::setNames(c(23, 22, 24, 21), roles)
+  marks <- list(
     ggplot2::geom_point(
       ggplot2::aes(fill = .data$total, shape = .data$role),
-      size = ifelse(role == 1 | seq_along(role) %in% named, max(size, 3.5), size),
-      colour = "grey20"
-    ) +
-    name_layer(nodes[named, ]) +
-    index_fill("Total index") +
-    ggplot2::scale_shape_manual(NULL, values = c(Target = 23, Evidence = 22, Other = 21)) +
-    ggplot2::guides(shape = ggplot2::guide_legend(override.aes = list(size = 4))) +
-    ggplot2::coord_cartesian(c(-0.04, 1.04), c(-0.04, 1), clip = "off") +
-    plot_titles(
-      paste("Tables that matter to", describe_query(question)),
-      c(
-        if (nrow(nodes) < length(network$nodes)) {
-          sprintf(
-            "The %s of %s nodes that lead to target or evidence.",
-            format_count(nrow(nodes)),
-            format_count(length(network$nodes))
-          )
-        },
-        if (anyNA(nodes$total)) "White nodes have no input."
-      )
-    ) +
-    plot_theme() +
-    ggplot2::theme(
-      panel.grid.major = ggplot2::element_blank(),
-      axis.title = ggplot2::element_blank(),
-      axis.text.x = ggplot2::element_blank(),
-      axis.text.y = ggplot2::element_blank()
+      size = node_size(nodes),
+      colour = "grey20",
+      stroke = 0.4
+    ),
+    index_fill("Total index", nodes$total),
+    ggplot2::scale_shape_manual(
+      NULL,
+      values = shapes,
+      breaks = roles[sort(unique(role[role < 4]))]
+    ),
+    ggplot2::guides(
+      shape = ggplot2::guide_legend(override.aes = list(size = 3), order = 2, keywidth = 0.6)
     )
+  )
+  notes <- c(
+    if (length(shown) < length(network$nodes)) {
+      sprintf(
+        "%s of the %s can affect it.",
+        format_count(length(shown)),
+        counted(length(network$nodes), "node")
+      )
+    },
+    if (anyNA(nodes$total)) "White nodes add nothing to the variance.",
+    if (!all(is.na(graph$arcs$strength))) "Thicker arcs are stronger."
+  )
+  title <- paste("Tables that matter to", describe_query(question))
+  finish_graph(plot_graph(nodes, graph$arcs, marks, rank, top), title, notes)
+}
+
+# The nodes that can affect a query, and the arcs among them. Without the engine, these are all
+# ancestors, and the arcs have no strength.
+query_graph <- function(question, asked) {
+  parents <- question$network$parents
+  reply <- unless_no_engine(ask("graph", question, bn_control()))
+  arcs <- data.frame(
+    from = as.integer(unlist(parents)),
+    to = rep.int(seq_along(parents), lengths(parents))
+  )
+  nodes <- union(asked$target, reply$details$nodes + 1L)
+  if (is.null(reply)) {
+    nodes <- unique(unlist(asked))
+    while (length(more <- setdiff(unlist(parents[nodes]), nodes))) {
+      nodes <- c(nodes, more)
+    }
+  }
+  known <- paste(reply$columns$from + 1L, reply$columns$to + 1L)
+  arcs$strength <- as.double(reply$columns$strength)[match(paste(arcs$from, arcs$to), known)]
+  held <- Reduce(intersect, lapply(terms_of(question$query), function(term) term$do$node))
+  nodes <- sort(nodes)
+  arcs <- arcs[arcs$from %in% nodes & arcs$to %in% setdiff(nodes, held), ]
+  arcs[c("from", "to")] <- lapply(arcs[c("from", "to")], match, nodes)
+  list(nodes = nodes, arcs = arcs)
+}
+
+plot_arcs <- function(x, top) {
+  nodes <- data.frame(name = unique(c(rbind(x$from, x$to))))
+  arcs <- data.frame(
+    from = match(x$from, nodes$name),
+    to = match(x$to, nodes$name),
+    strength = x$strength
+  )
+  marks <- ggplot2::geom_point(
+    size = node_size(nodes),
+    shape = 21,
+    fill = "white",
+    colour = "grey20"
+  )
+  plot <- plot_graph(nodes, arcs, marks, seq_len(nrow(nodes)), top)
+  finish_graph(
+    plot,
+    "Strength of each arc",
+    c("Thicker arcs are stronger.", describe_result(x)[-1])
+  )
+}
+
+node_size <- function(nodes) {
+  max(1.2, min(4.5, 17 / sqrt(nrow(nodes))))
+}
+
+# `marks` are the layers of the nodes, and `rank` lists those in the order in which they get names.
+plot_graph <- function(nodes, arcs, marks, rank, top) {
+  layout <- layered_layout(arcs$from, arcs$to, 4.2 * nchar(nodes$name, "width"))
+  nodes <- cbind(nodes, layout$nodes)
+  pieces <- layout$pieces
+  pieces$strength <- arcs$strength[pieces$arc]
+  ggplot2::ggplot(nodes, ggplot2::aes(.data$x, .data$y)) +
+    arc_layers(pieces, min(1, 4 / sqrt(nrow(arcs)) + 0.15)) +
+    marks +
+    name_layer(nodes[rank, ], points_along(pieces), top, node_size(nodes)) +
+    ggplot2::coord_cartesian(layout$limits$x, layout$limits$y, expand = FALSE, clip = "off")
+}
+
+points_along <- function(pieces) {
+  steps <- max(2, min(12, 3000 %/% max(1, nrow(pieces))))
+  share <- rep((seq_len(steps) - 0.5) / steps, each = nrow(pieces))
+  data.frame(
+    x = pieces$x + share * (pieces$xend - pieces$x),
+    y = pieces$y + share * (pieces$yend - pieces$y)
+  )
+}
+
+# The blank title of the axis keeps room for the note on names that were left out.
+finish_graph <- function(plot, title, notes) {
+  finish_plot(
+    plot + ggplot2::labs(x = " ", y = NULL),
+    title,
+    notes,
+    panel.grid.major = ggplot2::element_blank(),
+    axis.text.x = ggplot2::element_blank(),
+    axis.text.y = ggplot2::element_blank()
+  )
 }
 
 # Arrowheads stand along the arcs, where no node hides them.
-arc_layers <- function(pieces) {
+arc_layers <- function(pieces, weight) {
   heads <- pieces[pieces$last, ]
-  heads$xend <- heads$x + 0.6 * (heads$xend - heads$x)
-  heads$yend <- heads$y + 0.6 * (heads$yend - heads$y)
-  few <- nrow(heads) <= 120
-  arcs <- function(data, ...) {
-    ends <- ggplot2::aes(xend = .data$xend, yend = .data$yend)
-    ggplot2::geom_segment(
-      ends,
-      data,
-      colour = if (few) "grey68" else "grey82",
-      linewidth = 0.25,
-      ...
-    )
-  }
+  heads[c("x", "y")] <- heads[c("x", "y")] + 0.59 * (heads[c("xend", "yend")] - heads[c("x", "y")])
+  heads[c("xend", "yend")] <- heads[c("x", "y")] +
+    (heads[c("xend", "yend")] - heads[c("x", "y")]) / 41
+  ends <- ggplot2::aes(xend = .data$xend, yend = .data$yend)
+  strong <- ggplot2::aes(xend = .data$xend, yend = .data$yend, linewidth = .data$strength)
+  arrow <- grid::arrow(22, grid::unit(2.4 * weight^0.5, "mm"), type = "closed")
   list(
-    arcs(pieces),
-    if (few) arcs(heads, arrow = grid::arrow(20, grid::unit(1.6, "mm"), type = "closed"))
-  )
-}
-
-name_widths <- function(names) {
-  0.0125 * (1 + pmin(nchar(names, "width"), 26))
-}
-
-# Names go under their nodes, or over them where an earlier name is in the way.
-name_layer <- function(nodes) {
-  nodes$text <- wrap_labels(nodes$name, 26, 2)
-  reach <- name_widths(nodes$name) * 0.45
-  above <- logical(nrow(nodes))
-  at <- nodes$y - 0.04
-  for (i in seq_along(at)[-1]) {
-    earlier <- seq_len(i - 1)
-    near <- abs(nodes$x[earlier] - nodes$x[[i]]) < reach[earlier] + reach[[i]]
-    clashes <- function(y) sum(near & abs(at[earlier] - y) < 0.033)
-    above[[i]] <- clashes(at[[i]] + 0.08) < clashes(at[[i]])
-    at[[i]] <- at[[i]] + 0.08 * above[[i]]
-  }
-  nodes$y <- at + ifelse(above, -0.012, 0.012)
-  ggplot2::geom_text(
-    ggplot2::aes(label = .data$text),
-    nodes,
-    vjust = ifelse(above, 0, 1),
-    size = 2.6,
-    lineheight = 0.85
+    if (anyNA(pieces$strength) || !nrow(pieces)) {
+      ggplot2::geom_segment(ends, pieces, colour = "grey72", linewidth = 0.25)
+    } else {
+      list(
+        ggplot2::geom_segment(strong, pieces, colour = "grey76", lineend = "round"),
+        ggplot2::scale_linewidth(
+          "Arc",
+          range = c(0.1, 1.2 * weight),
+          limits = c(0, 1),
+          breaks = c(0.1, 1),
+          labels = axis_numbers,
+          guide = ggplot2::guide_legend(order = 3, keywidth = 0.8)
+        )
+      )
+    },
+    if (nrow(heads) <= 150) {
+      ggplot2::geom_segment(ends, heads, colour = "grey60", linewidth = 0.1, arrow = arrow)
+    }
   )
 }

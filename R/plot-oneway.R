@@ -18,89 +18,103 @@ plot_spans <- function(data, from, to, marks) {
     ) +
     ggplot2::scale_colour_manual(NULL, values = unname(colours)) +
     ggplot2::scale_shape_manual(NULL, values = c(16, 17)) +
-    label_axis(data) +
-    plot_theme()
+    number_axis("Value of the entry") +
+    label_axis(data)
 }
 
 plot_tuning <- function(x, top) {
+  x <- once_per_binary_row(x)
   data <- top_lines(x, x$parameter, top)
-  plot_spans(data, "value", "new_value", c("In the network" = "value", "New value" = "new_value")) +
-    plot_titles(describe_result(x)[[1]], describe_top(data, x, "changes"), x = "Value of the entry")
+  marks <- c("In the network" = "value", "New value" = "new_value")
+  notes <- c(describe_top(data, x, "changes"), binary_note)
+  finish_plot(plot_spans(data, "value", "new_value", marks), describe_result(x)[[1]], notes)
 }
 
 plot_admissible <- function(x, top) {
+  x <- once_per_binary_row(x)
   data <- top_lines(x, x$parameter, top)
-  plot_spans(data, "lower", "upper", c("In the network" = "value")) +
-    ggplot2::expand_limits(x = 0:1) +
-    plot_titles(describe_result(x)[[1]], describe_top(data, x, "entries"), x = "Value of the entry")
+  plot <- plot_spans(data, "lower", "upper", c("In the network" = "value")) +
+    ggplot2::expand_limits(x = 0:1)
+  finish_plot(plot, describe_result(x)[[1]], c(describe_top(data, x, "entries"), binary_note))
 }
 
-plot_tornado <- function(x, top) {
+binary_note <- "A row of two entries shows once."
+
+plot_tornado <- function(x, top, log, range) {
   record <- result_record(x)
-  # The two entries of a row of two give the same bar.
-  binary <- lengths(record$question$network$levels)[match(x$node, record$question$network$nodes)] ==
-    2
-  x <- x[!(binary & duplicated(paste(x$row, x$node))), ]
-  x <- x[order(-abs(x$at_one - x$at_zero)), ]
-  data <- top_lines(x, x$parameter, top)
+  x <- once_per_binary_row(x)
+  ends <- tornado_ends(x, range)
   start <- record$details$probability
-  ends <- c("Entry at 0", "Entry at 1")
+  scale <- value_scale(record$question$query, start, log, c(start, ends$low, ends$high))
+  ends[c("low", "high")] <- lapply(ends[c("low", "high")], scale$place)
+  stretch <- if (scale$log) log10 else identity
+  size <- Reduce(pmax, lapply(ends[1:2], function(x) abs(stretch(x) - stretch(scale$place(start)))))
+  order <- order(-abs(stretch(ends$high) - stretch(ends$low)))
+  data <- top_lines(x[order, ], x$parameter[order], top, size[order])
+  lines <- order[seq_len(nrow(data))]
+  at <- c(ends$low[lines], ends$high[lines])
   bars <- data.frame(
-    place = data$place,
-    end = rep(ends, each = nrow(data)),
-    at = c(data$at_zero, data$at_one)
+    place = as.integer(data$place),
+    end = factor(rep(ends$names, each = nrow(data)), ends$names),
+    from = pmin(at, scale$place(start)),
+    to = pmax(at, scale$place(start))
   )
-  ggplot2::ggplot(bars, ggplot2::aes((.data$at + start) / 2, .data$place, fill = .data$end)) +
-    ggplot2::geom_tile(ggplot2::aes(width = abs(.data$at - start)), height = 0.7) +
-    ggplot2::geom_vline(xintercept = start) +
+  plot <- ggplot2::ggplot(
+    bars,
+    ggplot2::aes(xmin = .data$from, xmax = .data$to, fill = .data$end)
+  ) +
+    ggplot2::geom_rect(ggplot2::aes(ymin = .data$place - 0.35, ymax = .data$place + 0.35)) +
+    ggplot2::geom_vline(xintercept = scale$place(start)) +
     ggplot2::scale_fill_manual(NULL, values = unname(colours[c("blue", "orange")])) +
-    label_axis(data) +
-    plot_titles(
-      paste("How far one entry can move", describe_query(record$question)),
-      c(describe_top(data, x, "entries, widest first"), "A row of two entries shows once."),
-      x = value_name(record$question$query)
-    ) +
-    plot_theme()
-}
-
-plot_curve <- function(x, top) {
-  record <- result_record(x)
-  set <- is_set(record$question)
-  records <- if (set) lapply(members_of(x), result_record) else list(record)
-  data <- as.data.frame(x)[!is.na(x$probability), ]
-  check_lines_to_plot(data)
-  schemes <- gsub("_", "-", data$covariation, fixed = TRUE)
-  data$scheme <- factor(schemes, unique(schemes))
-  data$line <- if (set) factor(data$query, unique(data$query)) else data$scheme
-  group <- paste(as.integer(data$line), schemes)
-  now <- data.frame(
-    new_value = records[[1]]$details$value,
-    probability = vapply(records, function(own) own$details$probability, 1)
+    number_axis(scale$name, scale$log) +
+    label_axis(data)
+  finish_plot(
+    plot,
+    paste("How far one entry can move", describe_query(record$question)),
+    c(
+      ends$text,
+      describe_top(data, x, "entries"),
+      binary_note,
+      if (scale$log && any(at <= scale$place(0))) "A bar that reaches 0 is cut short."
+    )
   )
-  ggplot2::ggplot(data, ggplot2::aes(.data$new_value, .data$probability, colour = .data$line)) +
-    ggplot2::geom_line(
-      ggplot2::aes(linetype = .data$scheme),
-      data[group %in% group[duplicated(group)], ],
-      linewidth = 0.8
-    ) +
-    ggplot2::geom_point(size = 0.8) +
-    ggplot2::geom_point(data = now, shape = 23, size = 3, fill = "black", colour = "black") +
-    line_colours(if (set) "Query" else "Covariation", nlevels(data$line)) +
-    plot_titles(
-      paste(if (set) "Each query" else describe_query(record$question), "as one entry moves"),
-      "The diamond marks the value in the network.",
-      x = wrap_labels(records[[1]]$parameter, 70),
-      y = value_name(records[[1]]$question$query),
-      linetype = "Covariation"
-    ) +
-    plot_theme()
 }
 
-line_colours <- function(name, count) {
-  labels <- function(x) wrap_labels(x, 24, 2)
-  if (count <= length(colours)) {
-    ggplot2::scale_colour_manual(name, values = unname(colours), labels = labels)
-  } else {
-    ggplot2::scale_colour_viridis_d(name, end = 0.9, labels = labels)
+# The query with each entry at the ends of its range. Without the engine, only 0 and 1 are known.
+tornado_ends <- function(x, range) {
+  question <- result_record(x)$question
+  asked <- read_range(range %||% error_factor(2))
+  found <- function() {
+    ask("spans", question, bn_control(), factor = asked$factor, share = asked$share)
   }
+  reply <- if (!is.null(asked)) (if (is.null(range)) unless_no_engine(found()) else found())
+  if (is.null(reply)) {
+    return(list(low = x$at_zero, high = x$at_one, names = c("Entry at 0", "Entry at 1")))
+  }
+  network <- question$network
+  node <- match(x$node, network$nodes)
+  level <- unsplit(Map(match, split(x$level, node), network$levels[sort(unique(node))]), node)
+  columns <- reply$columns
+  lines <- match(
+    paste(node - 1L, engine_rows(network, node, x$row), level - 1L),
+    paste(columns$node, columns$row, columns$level)
+  )
+  names <- c("Entry lower", "Entry higher")
+  list(low = columns$low[lines], high = columns$high[lines], names = names, text = asked$text)
+}
+
+# Gives NULL for the whole way from 0 to 1.
+read_range <- function(range) {
+  if (is.numeric(range) && identical(as.double(range), c(0, 1))) {
+    return(NULL)
+  }
+  factor <- if (inherits(range, "bngsa_uncertainty") && range$kind == "factor") range$factor
+  if (length(factor) == 1 && is.null(names(factor))) {
+    text <- sprintf("Its odds are divided and multiplied by %s.", as_label(factor))
+    return(list(factor = as.double(factor), share = 0, text = text))
+  }
+  wanted <- "a share such as 0.1, an `error_factor()` of one number, or `c(0, 1)`"
+  check_number(range, function(x) x > 0 && x < 1, wanted)
+  text <- sprintf("It moves by %s%% of its distance from 0 or 1.", as_label(100 * range))
+  list(factor = 1, share = as.double(range), text = text)
 }

@@ -165,11 +165,15 @@ neutral_value <- function(query) {
   }
 }
 
+is_probability <- function(query) {
+  length(query$steps) == 1 && is.null(query$steps[[1]]$target$values)
+}
+
 value_name <- function(query) {
   if (length(query$steps) > 1) {
-    "Value of the query"
-  } else if (is.null(query$steps[[1]]$target$values)) {
-    "Probability of the target"
+    if (is.null(query$options)) "Value of the query" else "Value of the option"
+  } else if (is_probability(query)) {
+    "Probability"
   } else {
     "Expected value"
   }

@@ -2,8 +2,10 @@
 #'
 #' Every analysis returns a data frame of plain columns with the class `bngsa_result`. It holds no
 #' Python object, so [saveRDS()], knitr's cache, [write.csv()] and dplyr all work, and a saved
-#' result opens in every later version. Picking lines keeps the class; picking columns gives a
-#' plain data frame.
+#' result opens in every later version. Picking lines and adding columns keep the class. Without
+#' one of its columns, or with numbers from elsewhere, it is a plain data frame, so that one
+#' query's title never stands over another's lines. To compare queries, ask them as a
+#' [set][bn_query].
 #'
 #' @section Words:
 #' A node's *table* has one *row* for each configuration of its parents, and a row has one *entry*
@@ -43,6 +45,7 @@ new_result <- function(columns, kind, question, details, caveats, ...) {
     caveats = caveats,
     columns = names(columns),
     lines = length(columns[[1]]),
+    answers = columns[intersect(answer_columns[[kind]], names(columns))],
     ...
   )
   structure(plain_frame(columns), class = c("bngsa_result", "data.frame"), bngsa = record)
@@ -88,41 +91,13 @@ with_keys <- function(replies, question) {
   Map(function(reply, own) c(reply, list(keys = lapply(keys, `[`, own))), replies, lines)
 }
 
-is_whole <- function(x) {
-  record <- attr(x, "bngsa", exact = TRUE)
-  is.data.frame(x) && !is.null(record) && all(record$columns %in% names(x))
-}
-
 check_result <- function(res, kind = NULL, name = deparse(substitute(res))) {
   if (missing(res) || !is_whole(res) || !is.null(kind) && !result_record(res)$kind %in% kind) {
     fail_input(sprintf(
-      "`%s` must be a result of %s, with all its columns.",
+      "`%s` must be a result of %s, with all its columns and only its own lines.",
       name,
       if (is.null(kind)) "bngsa" else paste0("`bn_", kind, "()`", collapse = " or ")
     ))
   }
   result_record(res)
-}
-
-#' @export
-as.data.frame.bngsa_result <- function(x, ...) {
-  attr(x, "bngsa") <- NULL
-  class(x) <- "data.frame"
-  x
-}
-
-#' @export
-`[.bngsa_result` <- function(x, ...) {
-  part <- NextMethod()
-  if (!is.data.frame(part)) {
-    return(part)
-  }
-  attr(part, "bngsa") <- attr(x, "bngsa", exact = TRUE)
-  if (is_whole(part)) as_member(part) else as.data.frame(part)
-}
-
-# Lines of several analyses have no one query.
-#' @export
-rbind.bngsa_result <- function(...) {
-  do.call(rbind, lapply(list(...), function(x) if (is.data.frame(x)) as.data.frame(x) else x))
 }

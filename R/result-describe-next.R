@@ -90,6 +90,9 @@ describe_decision <- function(record) {
     describe_uncertainty(record),
     describe_choice(record),
     describe_evpi(record),
+    if (record$details$evpi > 0 && all(record$answers$evppi == 0)) {
+      "No one input would change the choice, but several together might: see `bn_groups()`."
+    },
     describe_shares(record$details)
   )
 }

@@ -26,7 +26,12 @@ describe_findings <- function(record) {
       format_number(record$details$value, 4)
     ),
     tune = c(
-      sprintf("Changes of one entry that move %s from %s to %s", query, value, as_label(record$to)),
+      sprintf(
+        "Changes of one entry that move %s from %s to %s",
+        query,
+        value,
+        format_number(record$to, 6)
+      ),
       if (!record$lines) "No single entry can do that."
     ),
     admissible = describe_leader(record),
@@ -89,13 +94,10 @@ describe_set <- function(record) {
     decide_groups = "Value of knowing each group"
   )
   names <- names(record$members)
-  methods <- table(vapply(record$members, function(x) x$details$method %||% "", ""))
   c(
     sprintf("%s, for the queries %s", what, enumerate(quoted(names), 6)),
     if (record$kind %in% c("sobol", "findings", "decide")) describe_uncertainty(record),
-    if (record$kind == "sobol") {
-      paste0("Method: ", enumerate(paste(names(methods), "for", format_count(methods))), ".")
-    },
+    if (record$kind == "sobol") describe_methods(record),
     if (record$kind == "decide") {
       shown <- lapply(utils::head(names, 6), member_record, record)
       paste0(quoted(utils::head(names, 6)), ": ", vapply(shown, describe_choice, ""))
@@ -119,7 +121,7 @@ describe_analysis <- function(record) {
   value <- by_output(details$probability, record)
   c(
     describe_uncertainty(record),
-    paste0("Method: ", describe_method(details), "."),
+    describe_methods(record),
     if (is.null(names(value))) {
       sprintf(
         "Target: %s in the network; mean %s, standard deviation %s.",
@@ -145,6 +147,14 @@ describe_analysis <- function(record) {
 
 describe_uncertainty <- function(record) {
   sprintf("Uncertainty: %s.", record$question$uncertainty$description)
+}
+
+describe_methods <- function(record) {
+  if (!is_set(record$question)) {
+    return(paste0("Method: ", describe_method(record$details), "."))
+  }
+  methods <- table(vapply(record$members, function(x) x$details$method, ""))
+  paste0("Method: ", enumerate(paste(names(methods), "for", format_count(methods))), ".")
 }
 
 describe_inputs <- function(record) {

@@ -22,8 +22,25 @@ escape_markdown <- function(x) {
   )
 }
 
+# LaTeX breaks no name, so one that is long may break where a part begins, or else anywhere.
+allow_breaks <- function(markdown) {
+  words <- gregexpr("[^ |]{9,}", markdown)
+  regmatches(markdown, words) <- lapply(regmatches(markdown, words), function(word) {
+    ends <- "([a-z](?=[A-Z])|[A-Z0-9](?=[A-Z][a-z])|\\\\[-_./](?=[A-Za-z]))"
+    vapply(strsplit(gsub(ends, "\\1 ", word, perl = TRUE), " "), FUN.VALUE = "", function(parts) {
+      letters <- regmatches(parts, gregexpr("&#[0-9]+;|\\\\.|\\[\\]\\{\\}|.", parts))
+      long <- lengths(letters) > 13 & !grepl("^[-:]+$", parts)
+      parts[long] <- vapply(letters[long], paste, "", collapse = "\\allowbreak{}")
+      paste(parts, collapse = "\\allowbreak{}")
+    })
+  })
+  markdown
+}
+
 # LaTeX would print these escaped characters as quotation marks and accents.
 keep_in_latex <- function(markdown) {
+  labels <- grepl("^[-|] ", markdown)
+  markdown[labels] <- allow_breaks(markdown[labels])
   commands <- c("'" = "quotesingle", "\"" = "quotedbl", "`" = "asciigrave", "^" = "asciicircum")
   for (mark in names(commands)) {
     raw <- sprintf("\\text%s{}[]{}", commands[[mark]])
@@ -32,24 +49,19 @@ keep_in_latex <- function(markdown) {
   markdown
 }
 
-# Pandoc takes the columns' widths from the lengths of the rules.
+# Pandoc takes the columns' widths from the lengths of the rules, if they add up to over 72.
 markdown_table <- function(columns) {
-  text <- names(columns) %in% text_columns
-  headers <- gsub("_se$", " s.e.", names(columns))
-  headers <- gsub("_", " ", headers, fixed = TRUE)
-  widths <- mapply(
-    function(header, x) max(nchar(c(strsplit(header, " ")[[1]], x))) + 3,
-    headers,
-    columns
-  )
-  widths[text] <- pmin(widths[text], max(14, (68 - sum(widths[!text])) / sum(text)))
+  text <- attr(columns, "is_text")
+  headers <- gsub("_", " ", gsub("_se$", " s.e.", names(columns)), fixed = TRUE)
+  widths <- mapply(headers, columns, FUN = function(header, x) {
+    max(nchar(c(strsplit(header, " ")[[1]], printable(x)), "width")) + 3
+  })
+  widths[text] <- share_room(pmin(widths[text], 80), 80 - sum(widths[!text]), 14)
+  widths <- round(widths * max(1, 80 / sum(widths)))
   rules <- ifelse(text, paste0(":", strrep("-", widths)), paste0(strrep("-", widths), ":"))
-  cells <- Map(
-    function(header, rule, x) c(header, rule, escape_markdown(x)),
-    headers,
-    rules,
-    columns
-  )
+  cells <- Map(headers, rules, columns, f = function(header, rule, x) {
+    c(escape_markdown(header), rule, escape_markdown(x))
+  })
   paste0("| ", do.call(paste, c(unname(cells), sep = " | ")), " |")
 }
 
@@ -61,9 +73,13 @@ markdown_result <- function(x, n) {
   c(if (nrow(x) && n) markdown_table(display_table(x, n)), "", escape_markdown(describe_rest(x, n)))
 }
 
+# knitr drops blank lines at the end. The comment keeps the next line out of a list or a table.
 as_knit_output <- function(...) {
-  text <- paste(c("", "", ..., "", ""), collapse = "\n")
-  knitr::asis_output(if (knitr::is_latex_output()) keep_in_latex(text) else text)
+  lines <- c("", "", ..., "", "<!-- -->", "", "")
+  knitr::asis_output(paste(
+    if (knitr::is_latex_output()) keep_in_latex(lines) else lines,
+    collapse = "\n"
+  ))
 }
 
 knits_markdown <- function() {
@@ -73,7 +89,7 @@ knits_markdown <- function() {
 # nolint start: object_name_linter.
 #' @exportS3Method knitr::knit_print
 knit_print.bngsa_result <- function(x, n = NULL, ...) {
-  if (!is_displayable(x) || !knits_markdown()) {
+  if (!is_whole(x) || !knits_markdown()) {
     return(print(x, n))
   }
   heading <- describe_result(x)

@@ -1,7 +1,7 @@
 #' @rdname bngsa_result
 #' @export
 print.bngsa_result <- function(x, n = NULL, ...) {
-  if (!is_displayable(x)) {
+  if (!is_whole(x)) {
     print(as.data.frame(x), ...)
     return(invisible(x))
   }
@@ -28,17 +28,15 @@ write_wrapped <- function(text) {
 
 # Text columns wrap into the width that the numbers leave. A pair shares one column.
 console_table <- function(columns) {
-  if ("parameter_b" %in% names(columns)) {
-    pair <- paste(columns$parameter_a, "and", columns$parameter_b)
-    columns <- c(
-      columns["query"],
-      list(pair = pair),
-      columns[c("second_order", "total_interaction")]
-    )
-    columns <- Filter(Negate(is.null), columns)
+  text <- attr(columns, "is_text")
+  if (all(c("parameter_a", "parameter_b") %in% names(columns))) {
+    columns$parameter_a <- paste(columns$parameter_a, "and", columns$parameter_b)
+    names(columns)[names(columns) == "parameter_a"] <- "pair"
+    kept <- !names(columns) %in% c("parameter_b", "second_order_se", "total_interaction_se")
+    columns <- columns[kept]
+    text <- text[kept]
   }
   cells <- Map(c, names(columns), columns)
-  text <- names(cells) %in% c(text_columns, "pair")
   cells[!text] <- lapply(cells[!text], format, justify = "right")
   cells[text] <- lapply(cells[text], enc2native)
   widths <- vapply(cells, function(x) max(nchar(printable(x), "width")), 1)

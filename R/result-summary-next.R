@@ -43,10 +43,6 @@ decision_figures <- function(record) {
 }
 
 options_table <- function(options) {
-  list(
-    option = options$option,
-    mean = format_number(options$mean, 4),
-    sd = format_number(options$sd),
-    p_best = format_index(options$p_best)
-  )
+  formats <- c(identity, function(x) format_number(x, 4), format_number, format_index)
+  text_table(as.list(options)[c("option", "mean", "sd", "p_best")], formats)
 }

@@ -42,22 +42,26 @@ summaries_table <- function(x) {
   shown <- c("query", "probability", "mean", "sd", "lower", "upper", "p_above", "top_input")
   shown <- intersect(c(shown, "expected_sd", "observations", "best", "p_best", "evpi"), names(x))
   columns <- Filter(function(column) !all(is.na(column)), as.list(x)[shown])
-  lapply(columns, function(column) {
-    replace(if (is.double(column)) format_number(column) else column, is.na(column), "")
-  })
+  cells <- text_table(
+    columns,
+    ifelse(names(columns) == "observations", c(format_count), c(format_number))
+  )
+  cells[] <- Map(replace, cells, lapply(columns, is.na), "")
+  cells
 }
 
 is_summaries <- function(x) {
   "query" %in% names(x) && !is.null(attr(x, "level")) && nrow(x) > 0
 }
 
+summaries_level <- function(x) {
+  if (!all(is.na(x[["lower"]]))) {
+    sprintf("lower to upper is a %s%% credible interval.", as_label(100 * attr(x, "level")))
+  }
+}
+
 summaries_notes <- function(x) {
-  c(
-    if (!all(is.na(x[["lower"]]))) {
-      sprintf("lower to upper is a %s%% credible interval.", as_label(100 * attr(x, "level")))
-    },
-    attr(x, "notes")
-  )
+  c(summaries_level(x), attr(x, "notes"))
 }
 
 #' @export

@@ -1,45 +1,48 @@
 # The part of a result's table that is shown.
 
-text_columns <- c(
-  "query",
-  "parameter",
-  "parameter_a",
-  "parameter_b",
-  "group",
-  "covariation",
-  "reason",
-  "top_input",
-  "node",
-  "from",
-  "to",
-  "option",
-  "best"
-)
-
-# The columns worth showing, as text. The first is the label.
+# The columns worth showing, and then the user's own, as text.
 display_table <- function(x, n) {
-  kind <- result_record(x)$kind
+  record <- result_record(x)
+  lines <- as.data.frame(x)[shown_lines(x, n), , drop = FALSE]
+  # The label of a whole row does not say which level `value` belongs to.
+  whole <- !is.null(lines[["level"]]) &&
+    !all(startsWith(as.character(lines$parameter), paste0("P(", lines$node, " = ")), na.rm = TRUE)
+  entry <- c("parameter", if (whole) "level", "value")
   shown <- switch(
-    kind,
-    sobol = c("parameter", "value", "first_order", "total", "shapley", "total_se"),
+    record$kind,
+    sobol = c(entry, "first_order", "total", "shapley", "total_se"),
     sensitivity = c("parameter", "value", "derivative", "at_zero", "at_one"),
     tune = c("parameter", "value", "new_value", "cd_distance", "kl_divergence"),
     admissible = c("parameter", "value", "lower", "upper"),
-    findings = setdiff(result_record(x)$columns, c("lower_se", "upper_se", "p_best_se")),
-    plan = c("parameter", "value", "n"),
-    decide = c("parameter", "value", "evppi", "evppi_se"),
-    result_record(x)$columns
+    findings = setdiff(record$columns, c("lower_se", "upper_se", "p_best_se")),
+    plan = c("parameter", "n"),
+    decide = c(entry, "evppi", "evppi_se"),
+    record$columns
   )
-  shown <- if (is_set(result_record(x)$question)) union("query", shown) else setdiff(shown, "query")
-  columns <- as.list(as.data.frame(x)[shown_lines(x, n), , drop = FALSE])[intersect(
-    shown,
-    names(x)
-  )]
-  indices <- grepl("^(first_order|second_order|total|shapley|share$|p_best$)", names(columns))
-  columns[indices] <- lapply(columns[indices], format_index)
-  counts <- names(columns) == "n" & kind == "plan"
-  columns[counts] <- lapply(columns[counts], format_count)
-  lapply(columns, function(x) if (is.double(x)) format_number(x) else as.character(x))
+  shown <- if (is_set(record$question)) union("query", shown) else setdiff(shown, "query")
+  shown <- intersect(shown, record$columns)
+  columns <- as.list(lines)[c(match(shown, names(x)), which(!names(x) %in% record$columns))]
+  formats <- rep(list(format_number), length(columns))
+  formats[grep("^(first_order|second_order|total|shapley|share$|p_best$)", shown)] <- list(
+    format_index
+  )
+  formats[which(shown == "n")] <- list(format_count)
+  text_table(columns, formats)
+}
+
+# Columns as text. The attribute `is_text` marks those that held no numbers.
+text_table <- function(columns, formats = list(format_number)) {
+  numbers <- vapply(columns, function(x) is.numeric(x) && is.null(dim(x)), NA)
+  cells <- Map(columns, formats, numbers, f = function(x, format, number) {
+    if (number) {
+      if (is.integer(x)) as_label(x) else format(as.double(x))
+    } else if (is.null(dim(x)) && (is.atomic(x) || inherits(x, "POSIXlt"))) {
+      as_label(x)
+    } else {
+      rep(sprintf("<%s>", class(x)[[1]]), NROW(x))
+    }
+  })
+  structure(cells, is_text = unname(!numbers))
 }
 
 # The first `n` lines, which a set shares out among its queries.
@@ -60,11 +63,6 @@ describe_rest <- function(x, n) {
       sprintf("This is %s of the %s.", format_count(nrow(x)), counted(whole, "line"))
     }
   )
-}
-
-# With columns of the user's own, the whole data frame is what they expect to see.
-is_displayable <- function(x) {
-  is_whole(x) && length(x) == length(result_record(x)$columns)
 }
 
 default_lines <- function(x) {

@@ -19,7 +19,8 @@
 #' | `bngsa_warning_query` | Some queries or cases of a set have no result. |
 #' | `bngsa_warning_order` | In `c()`, a rule for all rows hides a later statement. |
 #' | `bngsa_warning_missing_rows` | Rows of `NA` that can affect the query were made uniform. |
-#' | `bngsa_warning_precision` | The indices are less precise than was asked for. |
+#' | `bngsa_warning_precision` | The figures are less precise than was asked for. |
+#' | `bngsa_warning_argument` | A plot was given an argument that it does not use. |
 #'
 #' @name bngsa-conditions
 #' @examples

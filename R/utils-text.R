@@ -53,32 +53,6 @@ printable <- function(x) {
   x
 }
 
-# Break one string into lines. Unlike strwrap(), this keeps runs of spaces, prefers to break
-# after a comma or a bar, and breaks a word that is too long where one of its parts begins.
-wrap_text <- function(x, width) {
-  characters <- strsplit(printable(x), "")[[1]]
-  widths <- nchar(characters, "width")
-  lines <- character()
-  while (sum(widths) > width) {
-    fit <- max(1, sum(cumsum(widths) <= width))
-    spaces <- which(characters[seq_len(fit) + 1] == " ")
-    pauses <- spaces[characters[spaces] %in% c(",", "|") & spaces > fit / 2]
-    end <- max(Find(length, list(pauses, spaces, ends_of_parts(characters, fit), fit)))
-    lines <- c(lines, paste(characters[seq_len(end)], collapse = ""))
-    used <- seq_len(end + (length(spaces) > 0))
-    characters <- characters[-used]
-    widths <- widths[-used]
-  }
-  c(lines, paste(characters, collapse = ""))
-}
-
-# The places up to `fit` after which a name such as "OxygenLeakage" or "oxygen_leakage" may break.
-ends_of_parts <- function(characters, fit) {
-  at <- seq_len(min(fit, length(characters) - 1))
-  pairs <- paste0(characters[at], characters[at + 1])
-  which(grepl("^(\\p{Ll}\\p{Lu}|[-_./]\\p{L})", pairs, perl = TRUE))
-}
-
 # A spreadsheet that opens a CSV file takes some text for a formula, a date or a rounded number.
 # An apostrophe in front keeps it text. Whole numbers survive without one.
 guard_text <- function(x) {

@@ -7,7 +7,7 @@
 bn_report(res, file, title = "Sensitivity analysis of a Bayesian network")
 }
 \arguments{
-\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}} or \code{\link[=bn_decide]{bn_decide()}}.}
+\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}} or \code{\link[=bn_decide]{bn_decide()}}, for one query or a set.}
 
 \item{file}{The file to write, ending in \code{.html}, \code{.docx} or \code{.pdf}. It is replaced if it exists.}
 
@@ -17,8 +17,8 @@ bn_report(res, file, title = "Sensitivity analysis of a Bayesian network")
 \code{file}, invisibly.
 }
 \description{
-Writes one self-contained file with the question, the assumptions, the findings in plain
-sentences, plots, tables and the rows that were skipped. It needs the rmarkdown package and
+Writes one self-contained file: the findings in plain sentences, the caveats, what to measure
+next, plots and tables, and the assumptions. It needs the rmarkdown package and
 Pandoc, which comes with RStudio; a PDF also needs LaTeX. For a report in your own words, start
 from the R Markdown template "Sensitivity analysis" in RStudio's \emph{New File} menu.
 }

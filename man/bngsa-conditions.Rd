@@ -24,7 +24,8 @@ warnings as caveats.
    \code{bngsa_warning_query} \tab Some queries or cases of a set have no result. \cr
    \code{bngsa_warning_order} \tab In \code{c()}, a rule for all rows hides a later statement. \cr
    \code{bngsa_warning_missing_rows} \tab Rows of \code{NA} that can affect the query were made uniform. \cr
-   \code{bngsa_warning_precision} \tab The indices are less precise than was asked for. \cr
+   \code{bngsa_warning_precision} \tab The figures are less precise than was asked for. \cr
+   \code{bngsa_warning_argument} \tab A plot was given an argument that it does not use. \cr
 }
 }
 \examples{

@@ -20,8 +20,10 @@
 \description{
 Every analysis returns a data frame of plain columns with the class \code{bngsa_result}. It holds no
 Python object, so \code{\link[=saveRDS]{saveRDS()}}, knitr's cache, \code{\link[=write.csv]{write.csv()}} and dplyr all work, and a saved
-result opens in every later version. Picking lines keeps the class; picking columns gives a
-plain data frame.
+result opens in every later version. Picking lines and adding columns keep the class. Without
+one of its columns, or with numbers from elsewhere, it is a plain data frame, so that one
+query's title never stands over another's lines. To compare queries, ask them as a
+\link[=bn_query]{set}.
 }
 \section{Words}{
 

@@ -5,33 +5,29 @@
 \alias{autoplot.bngsa_result}
 \title{Plot a result}
 \usage{
-\method{plot}{bngsa_result}(x, type = NULL, top = NULL, ...)
+\method{plot}{bngsa_result}(x, type = NULL, top = NULL, ..., log = NULL, range = NULL)
 
 autoplot.bngsa_result(object, type = NULL, top = NULL, ...)
 }
 \arguments{
 \item{x, object}{A \link{bngsa_result}.}
 
-\item{type}{The kind of plot. For \code{\link[=bn_sobol]{bn_sobol()}}:
+\item{type}{The kind of plot: see below.}
+
+\item{top}{How many inputs, entries, names or queries to show. By default, as many as stay
+readable, without bars too short to see.}
+
+\item{...}{Not used: an unknown argument gives a warning. Add titles and the like with ggplot2.}
+
+\item{log}{Whether a distribution, a tornado or a curve has a log scale. By default the first two
+have one for a rare target. A probability near 1 then shows by its distance from 1.}
+
+\item{range}{How far each entry of a tornado moves:
 \itemize{
-\item \code{"ranking"}, the default: first-order and interaction shares as bars, with two standard
-errors of the total either way when sampled.
-\item \code{"comparison"}: sensitivity value, first-order and total index together.
-\item \code{"network"}: the graph, with nodes shaded by their total index. Past 40 nodes it shows only
-the ancestors of target and evidence, and names only the \code{top} of them.
-\item \code{"interactions"}: a heat map of \code{\link[=bn_interactions]{bn_interactions()}}.
-\item \code{"distribution"}: draws of the target, with its 95\% credible interval.
-}
-
-Each other result has one plot: \code{"tornado"} for \code{\link[=bn_sensitivity]{bn_sensitivity()}}, \code{"curve"} for
-\code{\link[=bn_curve]{bn_curve()}}, \code{"ranking"} for \code{\link[=bn_groups]{bn_groups()}}, \code{"interactions"} for \code{\link[=bn_interactions]{bn_interactions()}}, and
-\code{"ranges"} for \code{\link[=bn_tune]{bn_tune()}} and \code{\link[=bn_admissible]{bn_admissible()}}.
-
-A set of queries gives a \code{"heatmap"} of inputs by query, or all its curves.}
-
-\item{top}{How many inputs, entries or names to show. By default, as many as stay readable.}
-
-\item{...}{Not used.}
+\item \code{error_factor(2)}, the default: its odds are divided and multiplied by the factor.
+\item a share, such as \code{0.1}: by that share of its distance from 0 or 1, whichever is nearer.
+\item \code{c(0, 1)}: all the way.
+}}
 }
 \value{
 A ggplot.
@@ -39,10 +35,40 @@ A ggplot.
 \description{
 \code{plot()} and \code{\link[ggplot2:autoplot]{ggplot2::autoplot()}} both give a ggplot, which you can change and save as usual.
 }
+\section{Types}{
+
+The first type of each result is its default.\tabular{lll}{
+   result \tab \code{type} \tab what it shows \cr
+   \code{\link[=bn_sobol]{bn_sobol()}} \tab \code{"ranking"} \tab First-order and interaction shares, with errors when sampled. \cr
+    \tab \code{"comparison"} \tab Sensitivity values beside the indices. \cr
+    \tab \code{"network"} \tab The nodes that can affect the query, shaded by their total index. \cr
+    \tab \code{"interactions"} \tab A heat map of \code{\link[=bn_interactions]{bn_interactions()}}. \cr
+    \tab \code{"distribution"} \tab Draws of the target, with its 95\% credible interval. \cr
+    \tab \code{"shapley"} \tab Shapley effects, if the result has them. \cr
+   \code{\link[=bn_groups]{bn_groups()}}, \code{\link[=bn_findings]{bn_findings()}} \tab \code{"ranking"} \tab A bar for each group or node. \cr
+   \code{\link[=bn_interactions]{bn_interactions()}} \tab \code{"interactions"} \tab A heat map of pairs. \cr
+   \code{\link[=bn_plan]{bn_plan()}} \tab \code{"budget"} \tab The expected standard deviation against the budget. \cr
+    \tab \code{"ranking"} \tab The observations of each input. \cr
+   \code{\link[=bn_decide]{bn_decide()}} \tab \code{"ranking"}, \code{"distribution"} \tab Each input's EVPPI; draws of each option. \cr
+   \code{\link[=bn_arcs]{bn_arcs()}} \tab \code{"network"}, \code{"ranking"} \tab The arcs by their strength. \cr
+   \code{\link[=bn_sensitivity]{bn_sensitivity()}} \tab \code{"tornado"} \tab The query with each entry at the ends of \code{range}. \cr
+   \code{\link[=bn_curve]{bn_curve()}} \tab \code{"curve"}, \code{"distances"} \tab The query; the CD distance and the KL divergence. \cr
+   \code{\link[=bn_surface]{bn_surface()}} \tab \code{"contour"} \tab The query over both entries. \cr
+   \code{\link[=bn_tune]{bn_tune()}}, \code{\link[=bn_admissible]{bn_admissible()}} \tab \code{"ranges"} \tab How far each entry moves, or may move. \cr
+}
+
+
+A set of queries gives a \code{"heatmap"} by query, or all its curves, contours or budgets.
+
+The defaults suit 7 by 4.5 inches. The network's names are placed when it is drawn, so they never
+collide at any size. Where they cannot all fit, it names the nodes that matter most and says so.
+}
+
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20))
 plot(res)
 plot(res, type = "network")
+plot(bn_sensitivity(chest_clinic, c(lung = "yes")), range = 0.1)
 \dontshow{\}) # examplesIf}
 }

@@ -7,8 +7,9 @@
 set -eu
 scope=$1
 
-R_PACKAGES="cli ggplot2 reticulate rlang utf8"
-FOR_TESTS="callr dplyr haven knitr openxlsx readr readxl rmarkdown testthat tinytex withr xml2"
+R_PACKAGES="cli ggplot2 ggrepel igraph reticulate rlang utf8"
+FOR_TESTS="callr data.table dplyr haven knitr openxlsx readr readxl rmarkdown testthat tinytex"
+FOR_TESTS="$FOR_TESTS vctrs withr xml2"
 case $scope in
   demo) PYTHON_PACKAGES="-e ./python_core" ;;
   all)

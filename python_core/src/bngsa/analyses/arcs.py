@@ -5,6 +5,9 @@ import math
 import numpy as np
 
 from ..networks.network import Network
+from ..networks.pruning import prune
+from ..networks.query import Compound, Query
+from ..networks.terms import compile_query
 from ..support.arrays import Floats, Ints
 from ..support.blas import matmul
 from ..support.results import Result, sort_by
@@ -14,7 +17,7 @@ _CHUNK = 2**22  # elements
 
 
 def arcs(network: Network, children: Ints | None = None) -> Result:
-    """Give the strength of each arc into `children`, strongest first, and its table's diameter."""
+    """Give each arc's strength and its table's diameter; for some `children`, only the former."""
     network = network.stated
     nodes = range(len(network.levels)) if children is None else children.tolist()
     ends, figures = [], []
@@ -29,6 +32,15 @@ def arcs(network: Network, children: Ints | None = None) -> Result:
     columns = {"from": parents, "to": tos, "strength": strength, "diameter": diameters.clip(max=1)}
     rows = network.tables.items(np.unique(tos))
     return with_missing_rows(network, rows, math.nan, sort_by(columns, "strength"))
+
+
+def graph(network: Network, query: Query | Compound) -> Result:
+    """List the stated nodes that can affect a query, with the arcs into them."""
+    compiled = compile_query(network, query)
+    subnets = [prune(compiled.network, term)[0] for term in compiled.terms]
+    found = {v for subnet in subnets for v in subnet.levels if v < len(network.stated.levels)}
+    nodes = np.array(sorted(found), dtype=np.intp)
+    return Result(math.nan, arcs(network, nodes).columns, {"nodes": nodes})
 
 
 def _strength(table: Floats) -> float:

@@ -113,3 +113,24 @@ def _second_derivatives(moves: Moves, entries: Ints) -> Floats:
         moves.proportional(entries, value + k * step, rest - k * step)[1][0] for k in range(3)
     )
     return np.asarray((4 * (b - a) - (c - a)) / (2 * step))
+
+
+def spans(
+    network: Network, query: Query | Compound, factor: float, share: float, control: Control
+) -> Result:
+    """Give the query with each entry at the ends of a plausible range.
+
+    Its odds are divided and multiplied by `factor`, and it then moves down and up by a `share` of
+    its distance from 0 or 1, whichever is nearer.
+    """
+    point = one_valued(at_fit(network, query, control))
+    moves, entries = Moves(point), np.arange(point.domain.rows.size)
+    value, rest = point.domain.entries, point.domain.covariation.rest
+    columns, step = point.domain.locate(entries), share * np.minimum(value, rest)
+    for name, by, way in (("low", 1 / factor, -1), ("high", factor, 1)):
+        total = by * value + rest
+        found = moves.proportional(
+            entries, by * value / total + way * step, rest / total - way * step
+        )
+        columns[name] = (point.offset + found[0][0]).clip(*point.ends)
+    return result_at(point, columns)

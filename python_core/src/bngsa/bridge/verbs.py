@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..analyses.arcs import arcs
+from ..analyses.arcs import arcs, graph
 from ..analyses.cases import evaluate_cases
 from ..analyses.counts import count_cases
 from ..analyses.curves import curve, surface
@@ -16,7 +16,7 @@ from ..analyses.decide import decide, decide_by_group
 from ..analyses.draws import draw_query
 from ..analyses.findings import findings
 from ..analyses.groups import group_indices, node_indices, pair_indices
-from ..analyses.oneway import evaluate, sensitivity
+from ..analyses.oneway import evaluate, sensitivity, spans
 from ..analyses.plan import Indices, plan
 from ..analyses.sets import for_each, share_draws
 from ..analyses.sharing import find_equal, find_gates, find_hints
@@ -108,6 +108,14 @@ def _surface(r: Request, query: Asked, control: Control) -> Result:
     return surface(r.network, query, entries, r["new_value"], control)
 
 
+def _spans(r: Request, query: Asked, control: Control) -> Result:
+    return spans(r.network, query, r.one("factor"), r.one("share"), control)
+
+
+def _graph(r: Request, query: Asked, control: Control) -> Result:
+    return graph(r.network, query)
+
+
 def _findings(r: Request, query: Asked, control: Control) -> Result:
     return findings(r.network, query, r.uncertainty if "statements" in r else [], control)
 
@@ -148,6 +156,8 @@ _OF_QUERIES: dict[str, Callable[[Request, Asked, Control], Result]] = {
     "pairs": _pairs,
     "draws": _draws,
     "surface": _surface,
+    "spans": _spans,
+    "graph": _graph,
     "findings": _findings,
     "plan": _plan,
     "decide": _decide,
@@ -156,7 +166,7 @@ _OF_QUERIES: dict[str, Callable[[Request, Asked, Control], Result]] = {
 
 _OF_NETWORKS: dict[str, Callable[[Request, Control], Result]] = {
     "counts": _counts,
-    "arcs": lambda r, _: arcs(r.network, r.get("nodes")),
+    "arcs": lambda r, _: arcs(r.network),
     "check": lambda r, _: Result(math.nan, {}),
     "equal": lambda r, _: find_equal(r.network, r["nodes"]),
     "gates": lambda r, _: find_gates(r.network, r["nodes"], r["absent"]),

@@ -62,9 +62,8 @@ class Evaluator:
         structure = Structure.of(leaves, self.factors.sizes, (subnet.output,))
         self.tree = plan_tree(structure, min(samples, 256))
         self._reserved = _BYTES_PER_ENTRY * subnet.rows.size
-        self.batch = self._batch_size(samples)
         self.unlikely = False  # whether plain doubles are not worth a try
-        self._programs = {False: self._compile(1)}
+        self.resize(self._batch_size(samples))
         self._places = np.arange(subnet.rows.size) if places is None else places
         # Tied tables make the same leaf, which is built once.
         distinct: dict[Any, int] = {}
@@ -72,11 +71,16 @@ class Evaluator:
         self._source_of: list[int] = []
         for number, table in enumerate(self._plain):
             at = table.entries if places is None else places[table.entries]
-            shape = (*self.factors.shape(table.variables), self.batch)
+            shape = self.factors.shape(table.variables)
             key = number if places is None else (np.asarray(at).tobytes(), shape)
             self._source_of.append(distinct.setdefault(key, len(distinct)))
             if len(distinct) > len(self._sources):
                 self._sources.append((at, shape))
+
+    def resize(self, batch: int) -> None:
+        """Take batches of this size from now on."""
+        self.batch = batch
+        self._programs = {False: self._compile(1)}
 
     def _batch_size(self, samples: int) -> int:
         """Enough samples to hide the cost of the calls, and few enough to stay in the cache."""
@@ -146,7 +150,7 @@ class Evaluator:
         wide = isinstance(entries, Wide)
         if wide not in self._programs:
             self._programs[wide] = self._compile(_WIDE_COST)
-        built = [entries[at].reshape(shape) for at, shape in self._sources]
+        built = [entries[at].reshape((*shape, self.batch)) for at, shape in self._sources]
         leaves = [built[source] for source in self._source_of]
         exp = Wide.exp if wide else np.exp
         log_scale, partials = np.zeros(self.batch), []

@@ -43,16 +43,11 @@ class Joints:
         self._sums = [Sums(_places(own, starts), self.levels.size) for own in self.subnets]
 
     def planned(self, samples: int) -> "PlannedJoints":
-        def plan(samples: int) -> list[Evaluator]:
-            control = self._control if samples == 1 else self._control.portable()
-            return [
-                Evaluator(own.subnet, control, None, samples, own.places) for own in self._copies
-            ]
-
-        evaluators = plan(samples)
+        control = self._control if samples == 1 else self._control.portable()
+        evaluators = [Evaluator(x.subnet, control, None, samples, x.places) for x in self._copies]
         batch = min(evaluator.batch for evaluator in evaluators)
-        if any(evaluator.batch > batch for evaluator in evaluators):
-            evaluators = plan(batch)
+        for evaluator in evaluators:
+            evaluator.resize(batch)
         return PlannedJoints(self._outcomes, evaluators, self._copies, self._sums)
 
 

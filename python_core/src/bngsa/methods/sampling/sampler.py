@@ -42,7 +42,8 @@ class Sampler:
             # All terms' changes are held at once.
             held = 8 * 16 * self.rows.count * sum(len(term.weights) for term in self.terms)
             self.batch = int(max(1, min(self.batch, control.budget // max(held, 1))))
-            self.terms = [SampledTerm(*own, control, self.batch) for own in parts]
+            for term in self.terms:
+                term.evaluator.resize(self.batch if term.subnet.nodes else 1)
         self.seconds = sum(term.evaluator.seconds for term in self.terms)
         self.gradient = query.centre.derivatives.T[:, :, None]
         self.outputs = len(self.gradient)

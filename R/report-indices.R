@@ -1,0 +1,158 @@
+# The parts of a report on one query's indices.
+report_of_indices <- function(res, figure) {
+  record <- result_record(res)
+  res <- res[order(-res$total), ]
+  draws <- standard_draws(record)
+  summary <- new_summary(record, draws, 0.95, sharing_hint(record))
+  nodes <- known_nodes(record)
+  groups <- node_groups(record, nodes)
+  details <- c(
+    report_section(
+      "Which inputs matter",
+      paste(
+        "The first-order index is the share of the variance that knowing an input would remove, on",
+        "average. The total index is the share that would be left if every other input were known."
+      )
+    ),
+    figure(plot_ranking(res, NULL), "The inputs with the largest total indices."),
+    markdown_result(res, 10),
+    figure(plot_comparison(res, NULL), "Sensitivity values beside the indices."),
+    report_section("How uncertain the target is"),
+    figure(plot_distribution(record, draws), "The target under the stated uncertainty.", 3.5),
+    report_section("Which tables matter"),
+    figure(plot_network(res, NULL, nodes), "The total index of each node's table."),
+    markdown_result(groups, 8),
+    report_pairs(res, figure)
+  )
+  question <- c(
+    sprintf(
+      "Which probabilities of this network of %s matter to %s, when they are uncertain together?",
+      counted(length(record$question$network$nodes), "node"),
+      describe_query(record$question)
+    ),
+    describe_named(record$question)
+  )
+  list(
+    question = question,
+    findings = report_findings(res, summary, groups),
+    advice = c(report_plan(res), "", report_observation(record)),
+    details = details,
+    hint = summary$hint
+  )
+}
+
+report_findings <- function(res, summary, groups) {
+  minor <- sum(res$total < 0.01)
+  c(
+    sprintf(
+      "The target is %s in the network. Its mean is %s and its standard deviation %s (%s).",
+      describe_values(summary$probability),
+      describe_values(summary$mean),
+      format_number(sqrt(summary$variance)),
+      describe_interval(summary$interval, summary$level)
+    ),
+    sprintf("%s.", describe_chance(summary)),
+    sprintf(
+      "The top input is %s. It causes %s of the variance alone, and has a part in %s.",
+      res$parameter[[1]],
+      format_share(res$first_order[[1]]),
+      format_share(res$total[[1]])
+    ),
+    sprintf(
+      "The top table is that of %s. Knowing its inputs would remove %s of the variance.",
+      groups$group[[1]],
+      format_share(groups$first_order[[1]])
+    ),
+    sprintf(
+      "Interactions between inputs cause %s of the variance.",
+      format_share(summary$interaction_share)
+    ),
+    if (minor) {
+      sprintf(
+        "The total index is under 1%% for %s of the %s.",
+        format_count(minor),
+        counted(nrow(res), "input")
+      )
+    }
+  )
+}
+
+report_pairs <- function(res, figure) {
+  details <- result_record(res)$details
+  heading <- "Which inputs act together"
+  if (nrow(res) < 2 || details$interaction_share < 1e-3) {
+    return(NULL)
+  }
+  if (details$seconds > 3) {
+    return(report_section(
+      heading,
+      "Pairs take long to compute for this network: see bn_interactions()."
+    ))
+  }
+  pairs <- bn_interactions(res, 8)
+  c(
+    report_section(heading, "These are the pairs among the inputs with the largest interactions."),
+    figure(plot_pairs(pairs, NULL), "The total interaction of each pair."),
+    markdown_result(pairs, 5)
+  )
+}
+
+# The budget grows tenfold until it removes a quarter of the variance.
+report_plan <- function(res) {
+  if (result_record(res)$details$seconds > 1 && result_record(res)$details$method != "sampling") {
+    return(markdown_list(sprintf(
+      "Data on %s would help most. bn_plan() splits a budget of observations among the inputs.",
+      res$parameter[[which.max(res$first_order)]]
+    )))
+  }
+  for (budget in 10^(2:9)) {
+    plan <- tryCatch(bn_plan(res, budget), bngsa_error_input = function(error) NULL)
+    details <- if (!is.null(plan)) result_record(plan)$details
+    if (is.null(plan) || details$expected_variance < 0.75 * details$variance) {
+      break
+    }
+  }
+  if (is.null(plan)) {
+    return(markdown_list("No observation of these inputs would lower the variance."))
+  }
+  advice <- c(
+    sprintf(
+      "The best use of %s is below. Each is one outcome of a node, with its parents at one row's levels.",
+      counted(budget, "new observation")
+    ),
+    describe_gain(details),
+    describe_approximations(result_record(plan))
+  )
+  shown <- min(5, sum(plan$n > 0))
+  rest <- plan$n[-seq_len(shown)]
+  c(
+    escape_markdown(advice),
+    "",
+    markdown_table(display_table(plan, shown)),
+    "",
+    if (any(rest > 0)) {
+      escape_markdown(sprintf(
+        "The other %s go to %s.",
+        format_count(sum(rest)),
+        counted(sum(rest > 0), "more input")
+      ))
+    }
+  )
+}
+
+# For the case at hand, a further finding may tell more than any data on the tables.
+report_observation <- function(record) {
+  question <- record$question
+  found <- if (length(question$query$steps) == 1) {
+    control <- bn_control(max_memory = record$settings$max_memory)
+    tryCatch(ask("findings", question, control)$columns, bngsa_error = function(error) NULL)
+  }
+  lines <- utils::head(which(found$share > 5e-4), 3)
+  if (length(lines)) {
+    nodes <- question$network$nodes[found$node[lines] + 1L]
+    escape_markdown(sprintf(
+      "For a single case, these nodes tell most, by the share of the target's entropy: %s.",
+      enumerate(sprintf("%s (%s)", nodes, format_share(found$share[lines])))
+    ))
+  }
+}
