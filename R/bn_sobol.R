@@ -14,8 +14,8 @@
 #'   [c()][c.bngsa_uncertainty]. State one: the default, [beta_entries()], is the paper's, and skips
 #'   entries near 0 or 1. Rows are independent, unless [bn_tie()] or [bn_noisy()] says otherwise.
 #' @param method
-#'   * `"auto"`: exact where that applies and fits the memory budget and about a minute, and
-#'     sampling otherwise. The result says which, and why.
+#'   * `"auto"`: exact where that applies, fits the memory budget and takes up to about 30
+#'     seconds, or 4 with `shapley = TRUE`; sampling otherwise. The result says which, and why.
 #'   * `"exact"`: needs no evidence, or evidence whose probability cancels from the query; and
 #'     no two tables of the query may be tied.
 #'   * `"sampling"`: works for any query, to the `tolerance` of [bn_control()]. Call [set.seed()]

@@ -97,8 +97,9 @@ as_member <- function(x) {
     return(x)
   }
   own <- member_record(as.character(name), record)
-  x[setdiff(record$columns, own$columns)] <- NULL
-  structure(x, bngsa = own)
+  lines <- as.data.frame(x)
+  lines[setdiff(record$columns, own$columns)] <- NULL
+  structure(lines, class = class(x), bngsa = own)
 }
 
 # The ordinary results of the queries that a set's lines belong to.

@@ -2,6 +2,7 @@
 library(bngsa)
 source("bench/common.R")
 source("bench/measure.R")
+source("bench/next.R")
 source("bench/sets.R")
 source("bench/sharing.R")
 source("tests/testthat/helper-networks.R")
@@ -261,6 +262,8 @@ tables <- list(
   "A noisy-OR of 16 causes" = noisy_gate,
   "Sets of queries" = sets_of_queries,
   "A long OR" = long_or,
+  "Next steps" = next_steps,
+  "Findings on every network" = function() findings_everywhere(queries),
   "Start-up" = function() list(start_up()),
   "Tuning" = tuning,
   "Rate of arithmetic" = function() {

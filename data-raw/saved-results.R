@@ -10,6 +10,7 @@ cases <- data.frame(lapply(c(Y1 = 0.4, Y2 = 0.3, Y3 = 0.4), function(p) {
 ranges <- data.frame(node = c("Y1", "Y2"), level = "yes", lower = 0.2, upper = 0.5)
 contrast <- bn_query(disease, do = c(Y1 = "yes")) - bn_query(~ Y3 == "yes" | Y2 == "no")
 exact <- bn_sobol(medical_test, disease, shapley = TRUE)
+decision <- bn_decide(medical_test, list(treat = disease, wait = 0.45), error_factor(2))
 
 results <- list(
   exact = exact,
@@ -32,6 +33,12 @@ results <- list(
   whole_node = bn_sobol(medical_test, "Y3", uncertainty = error_factor(2)),
   contrast = bn_sobol(medical_test, contrast, uncertainty = error_factor(2)),
   set = bn_sobol(medical_test, list(all = disease, contrast = contrast), NULL, error_factor(2)),
+  findings = bn_findings(medical_test, "Y3", NULL, error_factor(2)),
+  plan = bn_plan(exact, 100),
+  decision = decision,
+  decision_groups = bn_groups(decision),
+  surface = bn_surface(medical_test, disease, c("P(Y1 = yes)", "P(Y2 = yes)")),
+  arcs = bn_arcs(medical_test),
   gate = bn_sobol(bn_noisy(chest_clinic, "either"), c(dysp = "yes"), NULL, error_factor(2))
 )
 

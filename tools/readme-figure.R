@@ -3,4 +3,4 @@ library(bngsa)
 
 res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = error_factor(2))
 dir.create("man/figures", showWarnings = FALSE)
-ggplot2::ggsave("man/figures/ranking.png", plot(res, top = 8), width = 7, height = 3.6, dpi = 110)
+ggplot2::ggsave("man/figures/ranking.png", plot(res), width = 7, height = 3, dpi = 110)

@@ -220,6 +220,10 @@ test_that("every verb follows a contrast", {
   expect_equal(bn_groups(res, list(all = res$parameter))$first_order, 1)
   expect_gt(bn_interactions(res)$second_order[[1]], 0)
   expect_equal(bn_sheet(res)$parameter, res$parameter)
-  expect_equal(as.character(plot(res, "network")$data$role[c(3, 8)]), c("Evidence", "Target"))
+  nodes <- plot(res, "network")$data
+  expect_equal(
+    as.character(nodes$role[match(c("smoke", "dysp"), nodes$name)]),
+    c("Set by do", "Target")
+  )
   expect_s3_class(ggplot2::ggplot_build(plot(bn_sensitivity(asia, contrast))), "ggplot_built")
 })

@@ -112,3 +112,57 @@ test_that("a PDF is compiled by tinytex, which can install packages, and needs n
   expect_match(seen$source, "begin{document}", fixed = TRUE, all = FALSE)
   expect_false(any(grepl("{babel}", seen$source, fixed = TRUE)))
 })
+
+test_that("findings and advice come first, and the assumptions are those that apply", {
+  rows <- bn_sobol(chest_clinic, c(dysp = "yes"), NULL, dirichlet_rows(20))
+  file <- bn_report(rows, withr::local_tempfile(fileext = ".html"))
+  page <- xml2::read_html(file)
+  headings <- gsub("\\s+", " ", xml2::xml_text(xml2::xml_find_all(page, "//h2")))
+  expect_equal(headings[1:2], c("Findings", "What to measure next"))
+  expect_shows(file, c("so it is certain: 4 rows", bn_plan(rows, 100)$parameter[[1]]))
+  expect_false(grepl("covary|P\\(either", visible_text(file)))
+  expect_shows(bn_report(res, file), "covary proportionally")
+})
+
+test_that("a decision and a set have reports", {
+  fit <- small_fit(hostile_levels)
+  file <- withr::local_tempfile(fileext = ".html")
+  options <- stats::setNames(list(yes, 0.5), hostile_levels[[1]])
+  choice <- withr::with_seed(1, bn_decide(fit, options, error_factor()))
+  expect_shows(bn_report(choice, file), c(names(options), choice$parameter[[1]], "EVPI"))
+  safe <- bn_decide(fit, list(a = yes, b = 2), error_factor())
+  expect_shows(bn_report(safe, file), "The choice is safe")
+  set <- bn_sobol(fit, stats::setNames(list(yes, "Y"), hostile_levels[[1]]))
+  expect_shows(bn_report(set, file), c(unique(set$query), set$parameter[[1]]))
+  cases <- stats::setNames(
+    data.frame(hostile_levels[[1]], row.names = c("u", "v")),
+    names(fit)[[1]]
+  )
+  expect_shows(bn_report(bn_decide(fit, options, error_factor(), cases), file), "v: Knowing")
+})
+
+test_that("a heading on the line after a chunk stays a heading", {
+  source <- file.path(withr::local_tempdir(), "test.Rmd")
+  chunk <- function(code, heading) c("```{r, echo = FALSE}", code, "```", paste("##", heading))
+  writeLines(c("---", "title: Test", "---", chunk("summary(res)", "A"), chunk("res", "B")), source)
+  page <- xml2::read_html(rmarkdown::render(
+    source,
+    envir = list2env(list(res = res)),
+    quiet = TRUE
+  ))
+  expect_equal(xml2::xml_text(xml2::xml_find_all(page, "//h2")), c("A", "B"))
+})
+
+test_that("LaTeX may break a long name in a table, and the text stays the same", {
+  skip_without_latex("pdf")
+  long <- list(FailureOfTheInspectionAndTestingProgrammeOfTheTankDevices = c(strrep("w", 60), "b"))
+  fit <- small_fit(c(long, small_levels[-1]))
+  file <- bn_report(
+    bn_sobol(fit, yes, NULL, error_factor()),
+    withr::local_tempfile(fileext = ".pdf")
+  )
+  expect_shows(file, c(names(long), long[[1]][[1]]))
+  words <- system2("pdftotext", c("-bbox", shQuote(file), "-"), stdout = TRUE)
+  ends <- as.numeric(sub('.*xMax="([0-9.]+)".*', "\\1", grep("xMax", words, value = TRUE)))
+  expect_lt(max(ends), 612 - 68)
+})

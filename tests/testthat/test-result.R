@@ -46,7 +46,7 @@ for (version in seq_len(format_version)) {
       numbers(bn_sobol(medical_test, c(Y3 = "yes"), shapley = TRUE))
     )
     for (old in saved) {
-      expect_output(print(old), old[[1]][[1]], fixed = TRUE)
+      expect_output(print(old), as.character(old[[1]][[1]]), fixed = TRUE)
       expect_s3_class(ggplot2::ggplot_build(plot(old)), "ggplot_built")
     }
     for (old in saved[c("exact", "sampled", "posterior", "elicited")]) {
@@ -66,6 +66,8 @@ for (version in seq_len(format_version)) {
 test_that("saved sets, expressions and gates can be followed up", {
   saved <- readRDS(test_path("saved", "format-2.rds"))
   expect_equal(summary(saved$set)$variance[[2]], summary(saved$contrast)$variance)
+  expect_equal(bn_groups(saved$decision)$evppi, saved$decision_groups$evppi, tolerance = 0.05)
+  expect_equal(summary(saved$plan)$variance, summary(saved$exact)$variance)
   for (old in saved[c("mixed", "whole_node", "contrast", "gate")]) {
     expect_equal(bn_groups(old, list(all = old$parameter))$total, 1)
   }

@@ -65,7 +65,7 @@ test_that("follow-ups go through all queries, on the same draws", {
 
 test_that("a set plots as a heat map, and saves", {
   tiles <- ggplot2::ggplot_build(plot(res, top = Inf))$plot$data
-  expect_setequal(tiles$size, c(0, res$total))
+  expect_setequal(tiles$size, c(NA, res$total))
   expect_input_error(plot(res, "network"), "res[res$query == \"breath\", ]")
   file <- withr::local_tempfile()
   saveRDS(res, file)
