@@ -154,7 +154,7 @@ test_that("a faulty network is an error that names the place, from every functio
     expect_input_error(bn_sobol(fit, yes), names(faults)[[i]])
     expect_input_error(bn_probability(fit, yes), names(faults)[[i]])
     expect_input_error(bn_sensitivity(fit, yes), names(faults)[[i]])
-    expect_input_error(bn_curve(fit, yes, "A", "a1"), names(faults)[[i]])
+    expect_input_error(bn_curve(fit, yes, "A", "a1", 1), names(faults)[[i]])
     expect_input_error(bn_tune(fit, yes, 0.5), names(faults)[[i]])
     expect_input_error(bn_admissible(fit, "Y"), names(faults)[[i]])
   }
