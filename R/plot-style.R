@@ -121,7 +121,7 @@ index_fill <- function(name, values) {
     values = seq(0, 1, length.out = 9)^2,
     limits = c(0, top),
     breaks = c(0, top / 2, top),
-    labels = function(x) format_number(x, 2),
+    labels = function(x) sprintf("%.2g", x),
     na.value = "white",
     guide = colour_bar()
   )

@@ -57,7 +57,7 @@ class Study:
         return float(np.mean(np.diff(values) ** 2) / 2)
 
     def improved(self, rows: Sequence[Any], counts: Sequence[int]) -> float:
-        """Move a tenth of the budget at a time, from the row that gains least to that which most."""
+        """Move a tenth of the budget at a time to the row that gains most, while that helps."""
         plan, units = np.array(counts), np.eye(len(counts), dtype=int) * (sum(counts) // 10)
         best = self.expected_variance(rows, plan.tolist())
         while True:

@@ -17,13 +17,12 @@ from ..networks.pruning import informative_nodes
 from ..networks.query import Compound, ExpectedValue, Query
 from ..networks.terms import compile_query
 from ..support.arrays import Floats, divide, log, one_or_all
-from ..support.control import Control, run_tasks
+from ..support.control import Control, Cost, run_tasks
 from ..support.errors import InputError, NoVarianceError
 from ..support.results import Caveat, Columns, Result, ranked, take
 from ..support.segments import Segments
 from ..uncertainty.choice import Statement, cover
-from ..uncertainty.inputs import draw_logs
-from ..uncertainty.laws import Law
+from ..uncertainty.drawing import Drawer
 from ..uncertainty.statements import BetaEntries
 from .caveats import of_precision, of_statements
 from .layout import with_missing_rows
@@ -119,13 +118,12 @@ class _Draws:
 
     joints: PlannedJoints
     levels: Segments
-    entries: Floats
-    laws: list[Law]
+    drawer: Drawer
     seed: int
 
     def __call__(self, task: int) -> Floats:
-        logs = draw_logs(self.entries, self.laws, Stream(self.seed, task).rng, self.joints.batch)
-        return information(self.joints(np.exp(logs), lambda: logs), self.levels)
+        drawn = self.drawer.draw(Stream(self.seed, task).rng, self.joints.batch)
+        return information(self.joints(drawn.entries, lambda: drawn.logs), self.levels)
 
 
 def _draw(
@@ -137,11 +135,18 @@ def _draw(
     if not (laws := [law for law in coverage.laws if len(law.rows)]):
         raise NoVarianceError("No row that can affect the information is uncertain.", "no_inputs")
     count = max(_DRAWS, math.ceil(0.26 / control.tolerance**2))
-    planned = joints.planned(min(count, control.max_samples or count, 256))
+    planned = joints.planned(min(count, control.max_samples or count))
     most = max(_FEWEST, int(LONGEST_SAMPLING / planned.seconds) * planned.batch)
     count = min(count, control.max_samples or most)
-    job = _Draws(planned, joints.levels, joints.domain.entries, laws, control.seed)
-    draws = np.hstack(list(run_tasks(job, range(math.ceil(count / planned.batch)), control)))
+    size = joints.domain.rows.size
+    job = _Draws(
+        planned,
+        joints.levels,
+        Drawer(laws, size, np.arange(size), joints.domain.entries),
+        control.seed,
+    )
+    tasks, cost = range(math.ceil(count / planned.batch)), Cost(planned.seconds, planned.memory)
+    draws = np.hstack(list(run_tasks(job, tasks, control, 0, cost)))
     return draws[:, :count], list(of_statements(coverage))
 
 

@@ -43,6 +43,7 @@ def read_control(request: "Request", progress: Any, send: Any) -> Control:
         backend=request["backend"],
         device=request["device"],
         max_samples=int(request.one("max_samples") or 0) or None,
+        threads=request.one("threads") or 1,
         seed=request.one("seed") or 0,
         progress=_throttled_and_stoppable(progress) if progress else None,
         pool=ClusterPool(request.one("workers"), send) if send else None,

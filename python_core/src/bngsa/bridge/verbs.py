@@ -32,7 +32,8 @@ from .request import Request, setting_by_node
 
 Asked: TypeAlias = Query | Compound
 
-_SAMPLES = 2 * 8192  # what a sampled query usually draws
+_SAMPLES = 2 * 4096  # what a sampled query usually draws
+_SHARE_FROM = 8  # queries; fewer are faster if each draws only the rows that it needs
 
 
 def carry_out(r: Request, control: Control) -> Result | list[Result | BngsaError]:
@@ -42,7 +43,7 @@ def carry_out(r: Request, control: Control) -> Result | list[Result | BngsaError
         return _OF_NETWORKS[verb](r, control)
     if not r.one("is_set"):
         return _OF_QUERIES[verb](r, r.queries[0], control)
-    if "statements" in r and verb != "findings":
+    if verb == "draws" or (verb == "sobol" and len(r.queries) >= _SHARE_FROM):
         draws = share_draws(r.network, r.queries, r.uncertainty, control)
         if draws is not None and (verb == "draws" or draws.keeps(_SAMPLES)):
             control = replace(control, draws=draws)

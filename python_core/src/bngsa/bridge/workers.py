@@ -2,7 +2,7 @@
 
 import pickle
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +20,7 @@ class ClusterPool:
     size: int
     send: Callable[[bytearray, list[bytearray]], Sequence[bytes] | None]
 
-    def map(self, job: Job, tasks: Sequence[int]) -> Iterator[Any]:
+    def map(self, job: Job, tasks: Sequence[int]) -> Generator[Any, None, None]:
         packed, each, done = bytearray(pickle.dumps(job)), 1, 0
         while done < len(tasks):
             ahead = list(tasks[done : done + each * self.size])

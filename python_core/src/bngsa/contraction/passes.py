@@ -43,7 +43,7 @@ def run_steps(
         # The last reverse pass uses up the tape, which frees each operand on the way.
         own = tape if number == len(seeds) else list(tape)
         found = _reverse(steps, own, backend.load(seed), backend, rescaler)
-        gradients.append([backend.unload(gradient) for gradient in found])
+        gradients.append([None if x is None else backend.unload(x) for x in found])
     return Pass(value, gradients)
 
 
@@ -54,16 +54,20 @@ def _reverse(
     gradients: list[Tensor] = [None] * (steps.final.tensor + 1)
     gradients[-1] = _put_back(seed, steps.final, backend)
     for step in reversed(steps.products):
-        above = backend.reshape(gradients.pop(), step.result)
+        above, (left, right) = gradients.pop(), tape.pop()
+        if len(gradients) in steps.fixed:
+            continue
+        above = backend.reshape(above, step.result)
         if rescaler:
             above = rescaler.divide(len(gradients), above)
-        left, right = tape.pop()
         last = step.stack_last
         axes = (0, 1) if last else (1, 2)
         for operand, x, y in (
             (step.left, above, right.swapaxes(*axes)),
             (step.right, left.swapaxes(*axes), above),
         ):
+            if operand.tensor in steps.fixed:
+                continue
             pair = (y.swapaxes(*axes), x.swapaxes(*axes)) if operand.flipped else (x, y)
             gradients[operand.tensor] = _put_back(backend.product(*pair, last), operand, backend)
     return gradients

@@ -40,6 +40,7 @@ class Steps(NamedTuple):
     products: list[Step]
     final: Operand
     leaves: tuple[TensorIndices, ...]  # the order of axes in which the leaves must come
+    fixed: frozenset[int] = frozenset()  # the tensors whose gradients nobody wants
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,22 @@ class Program:
         return len(self.steps) == 1 and not self.plan.stages[0].tree.sliced
 
 
-def compile_program(plan: Plan, batch: int = 1, batched: int = 0) -> Program:
+def compile_program(plan: Plan, batch: int = 1, batched: int = 0, only: bool = False) -> Program:
     """Prepare a plan whose first `batched` leaves end in a batch axis.
 
-    A plan in stages or slices takes one sample at a time.
+    With `only`, the gradients by the other leaves may be left out. A plan in stages or slices
+    takes one sample at a time.
     """
     assert batch == 1 or plan.stages[0].tree is plan.tree
-    return Program(plan, batch, [_compile(stage.tree, batch, batched) for stage in plan.stages])
+    steps = [_compile(stage.tree, batch, batched) for stage in plan.stages]
+    if only and plan.stages[0].tree is plan.tree:
+        count = len(plan.tree.structure.leaves)
+        fixed = set(range(batched, count))
+        for made, pair in enumerate(plan.tree.pairs, count):
+            if fixed.issuperset(pair):
+                fixed.add(made)
+        steps = [steps[0]._replace(fixed=frozenset(fixed))]
+    return Program(plan, batch, steps)
 
 
 def _compile(tree: Tree, batch: int, batched: int) -> Steps:
@@ -82,7 +92,7 @@ def _compile(tree: Tree, batch: int, batched: int) -> Steps:
     consumer = {x: made for made, pair in enumerate(tree.pairs, count) for x in pair}
     steps = []
     for j, pair in enumerate(tree.pairs):
-        a, b = sorted(pair, key=tree.elements.__getitem__)
+        a, b = sorted(pair, key=lambda x: (BATCH in layouts[x], tree.elements[x]))
         kept = tree.legs[count + j]
         left, right = layouts[a], layouts[b]
         shared = [i for i in right if i in left]

@@ -50,7 +50,10 @@ def contract(
         value, gradients = _run_stages(program, dict(enumerate(tensors)), seeds, backend, control)
     return Pass(
         value.reshape((-1, program.batch)),
-        [[own[j].reshape(leaf.shape) for j, leaf in enumerate(leaves)] for own in gradients],
+        [
+            [None if own[j] is None else own[j].reshape(x.shape) for j, x in enumerate(leaves)]
+            for own in gradients
+        ],
     )
 
 

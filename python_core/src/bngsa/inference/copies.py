@@ -65,10 +65,10 @@ class Slots:
     `N` and `D` are linear in each slot. An item with `live` rows in several tables `spans` them.
     """
 
-    def __init__(self, subnet: Subnetwork, item: Ints, count: int, live: Bools) -> None:
-        table = subnet.tables.owner
+    def __init__(self, tables: Segments, item: Ints, count: int, live: Bools) -> None:
+        table = tables.owner
         if len(item) == count and (item == np.arange(count)).all():
-            slot, self.item, self.tables = item, item, subnet.tables
+            slot, self.item, self.tables = item, item, tables
             self.live = live
         else:
             keys, slot = np.unique(table * (count + 1) + item + 1, return_inverse=True)

@@ -1,7 +1,11 @@
 """Contract the network once: P(output, evidence), and its gradient by every entry."""
 
 import contextlib
+import math
+import os
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +23,7 @@ from ..contraction import (
 )
 from ..networks.factors import Factor, factorize
 from ..networks.pruning import Subnetwork
-from ..support.arrays import Floats, Ints, Tensor, log
+from ..support.arrays import Bools, Floats, Ints, Tensor, log
 from ..support.control import Control
 from ..support.errors import impossible_evidence
 from ..support.wide import Wide, zeros
@@ -44,7 +48,9 @@ class Evaluator:
     """A subnetwork, planned for repeated contraction with different entries.
 
     `support` is as in `factorize`. With `samples`, batches are as large as is useful. With
-    `places`, the subnetwork's entries are those places of the arrays that it is given.
+    `places`, the subnetwork's entries are those places of the arrays that it is given. With
+    `batched`, from `batched_tables`, the other tables keep the entries of `support`, and gradients
+    are only by the entries that are left of these tables, laid end to end.
     """
 
     def __init__(
@@ -54,28 +60,50 @@ class Evaluator:
         support: Floats | None = None,
         samples: int = 1,
         places: Ints | None = None,
+        batched: Bools | None = None,
     ) -> None:
-        self.subnet, self.control = subnet, control
+        self.subnet, self.control, self._compact = subnet, control, batched is not None
         self.factors = factorize(subnet, support)
-        self._plain, self._merged = _merge_findings(subnet, self.factors.tables)
-        leaves = [*(table.variables for table in self._plain), *self._merged]
-        structure = Structure.of(leaves, self.factors.sizes, (subnet.output,))
-        self.tree = plan_tree(structure, min(samples, 256))
-        self._reserved = _BYTES_PER_ENTRY * subnet.rows.size
-        self.unlikely = False  # whether plain doubles are not worth a try
-        self.resize(self._batch_size(samples))
+        tables = list(zip(subnet.nodes, self.factors.tables, strict=True))
+        fixed = [] if batched is None else [tables[i][1] for i in np.flatnonzero(~batched).tolist()]
+        tables = (
+            tables if batched is None else [tables[i] for i in np.flatnonzero(batched).tolist()]
+        )
+        self._constants = [
+            np.asarray(support)[table.entries].reshape(self.factors.shape(table.variables))
+            for table in fixed
+        ]
         self._places = np.arange(subnet.rows.size) if places is None else places
+        self._size = subnet.rows.size
+        if self._compact:
+            tables = self._packed(tables)
+        self._plain, self._merged = _merge_findings(subnet, tables, self._size)
+        leaves = [*(x.variables for x in self._plain), *self._merged, *(x.variables for x in fixed)]
+        self.tree = plan_tree(Structure.of(leaves, self.factors.sizes, (subnet.output,)), samples)
+        self._reserved = _BYTES_PER_ENTRY * self._size
+        self.unlikely = False  # whether plain doubles are not worth a try
+        self.resize(self._batch_size(samples) if tables else 1)
         # Tied tables make the same leaf, which is built once.
         distinct: dict[Any, int] = {}
         self._sources: list[tuple[slice | Ints, tuple[int, ...]]] = []
         self._source_of: list[int] = []
         for number, table in enumerate(self._plain):
-            at = table.entries if places is None else places[table.entries]
+            at = table.entries if places is None else self._places[table.entries]
             shape = self.factors.shape(table.variables)
             key = number if places is None else (np.asarray(at).tobytes(), shape)
             self._source_of.append(distinct.setdefault(key, len(distinct)))
             if len(distinct) > len(self._sources):
-                self._sources.append((at, shape))
+                self._sources.append((_as_slice(at), shape))
+
+    def _packed(self, tables: list[tuple[int, Factor]]) -> list[tuple[int, Factor]]:
+        """Number the entries of these tables anew, without gaps."""
+        parts = [self._places[table.entries] for _, table in tables]
+        ends = np.cumsum([0, *map(len, parts)]).tolist()
+        self._places, self._size = np.concatenate([self._places[:0], *parts]), ends[-1]
+        return [
+            (node, table._replace(entries=slice(*own)))
+            for (node, table), own in zip(tables, pairwise(ends), strict=True)
+        ]
 
     def resize(self, batch: int) -> None:
         """Take batches of this size from now on."""
@@ -83,25 +111,43 @@ class Evaluator:
         self._programs = {False: self._compile(1)}
 
     def _batch_size(self, samples: int) -> int:
-        """Enough samples to hide the cost of the calls, and few enough to stay in the cache."""
-        if samples == 1 or not self.subnet.nodes:
+        """A power of 2: enough to hide the cost of the calls, and few enough for the cache."""
+        if samples == 1:
             return 1
-        elements, steps = sum(self.tree.elements) + 4 * self.subnet.rows.size, len(self.tree.pairs)
-        useful = min(2**14 * (steps + 24), max(2**22, 2**13 * steps)) // elements
-        fits = self.control.budget // (_WIDE_COST * (self.tree.memory + self._reserved))
-        return int(max(1, min(samples, 1024, useful, fits)))
+        elements, steps = sum(self.tree.elements) + 4 * self._size, len(self.tree.pairs)
+        useful = (
+            min(int(os.environ.get("U", 2**15)) * (steps + 24), max(2**22, 2**14 * steps))
+            // elements
+        )
+        fits = self.control.budget // self._bytes_per_sample
+        return int(
+            2
+            ** math.floor(
+                math.log2(max(1, min(samples, int(os.environ.get("B", 1024)), useful, fits)))
+            )
+        )
+
+    @property
+    def _bytes_per_sample(self) -> float:
+        return _WIDE_COST * (self.tree.memory + self._reserved)
+
+    @property
+    def memory(self) -> float:
+        """The most bytes that one batch can take."""
+        return self.batch * self._bytes_per_sample
 
     def _compile(self, cost: int) -> Program:
         plan = fit_budget(
             self.tree, self.control.budget, LONGEST, self._reserved, cost * self.batch
         )
-        return compile_program(plan, self.batch, len(self._plain) + len(self._merged))
+        batched = len(self._plain) + len(self._merged)
+        return compile_program(plan, self.batch, batched, self._compact)
 
     @property
     def seconds(self) -> float:
         """Nominal seconds for one batch, with the work on its entries."""
         whole = self._programs[False].plan.seconds + (self.batch - 1) * self.tree.work
-        return whole + 8e-8 * self.batch * self.subnet.rows.size
+        return whole + 3e-8 * self.batch * self._size
 
     def at(self, entries: Floats, seeds: Sequence[Floats] = ()) -> Evaluation:
         """Evaluate one set of entries."""
@@ -111,15 +157,23 @@ class Evaluator:
         return result
 
     def attempts(
-        self, entries: Floats, get_logs: Callable[[], Floats] | None, seeds: Sequence[Floats]
+        self,
+        entries: Floats,
+        get_logs: Callable[[], Floats] | None,
+        seeds: Sequence[Floats],
+        lenient: bool = False,
     ) -> Iterator[Evaluation]:
         """Yield a batch's reliable evaluations: in doubles, rescaled, and in wide numbers.
 
         `get_logs` gives the entries' logarithms, where they are more exact. Few batches need them.
+        If `lenient`, doubles will do where most samples are reliable: those over `TINY`.
         """
         logs = get_logs() if get_logs and self._merged else None
-        if not self.unlikely and (found := self.evaluate(entries, logs, seeds)).reliable:
-            yield found
+        if not self.unlikely:
+            found = self.evaluate(entries, logs, seeds)
+            usable = lenient and len(found.gradients) == len(seeds)
+            if found.reliable or (usable and np.median(found.marginal.sum(0)) > TINY):
+                yield found
         logs = get_logs() if get_logs and logs is None else logs
         if self._programs[False].whole and self.control.backend == "numpy" and not self._merged:
             rescaler = Rescaler(self._floors(log(entries) if logs is None else logs), self.batch)
@@ -136,8 +190,9 @@ class Evaluator:
         """Bound the logarithms of each leaf's positive elements."""
         lowest = logs.min(axis=1, where=logs > -np.inf, initial=0.0)
         floors = [float(lowest[at].min()) for at, _ in self._sources]
-        ones = len(self.tree.structure.leaves) - len(self._source_of)
-        return [floors[source] for source in self._source_of] + [0.0] * ones
+        found = [floors[source] for source in self._source_of]
+        found += [math.log(x.min(where=x > 0, initial=1.0)) for x in self._constants]
+        return found + [0.0] * (len(self.tree.structure.leaves) - len(found))
 
     def evaluate(
         self,
@@ -163,7 +218,12 @@ class Evaluator:
             partials.append(partial)
             log_scale += shift
         marginal, by_leaf = contract(
-            self._programs[wide], leaves, self.control, seeds, wide=wide, rescaler=rescaler
+            self._programs[wide],
+            leaves + self._constants,
+            self.control,
+            seeds,
+            wide=wide,
+            rescaler=rescaler,
         )
         if rescaler:
             log_scale += rescaler.log_scale
@@ -175,7 +235,8 @@ class Evaluator:
         return Evaluation(marginal, gradients, log_scale, bool(reliable))
 
     def _gather(self, by_leaf: list[Tensor], cofactors: list[Tensor], wide: bool) -> Tensor:
-        gradient = zeros((self.subnet.rows.size, self.batch), wide)
+        shape = self._size, self.batch
+        gradient: Tensor = np.empty(shape) if self._compact and not wide else zeros(shape, wide)
         for table, own in zip(self._plain, by_leaf, strict=False):
             gradient[table.entries] = own.reshape((-1, self.batch))
         merged = zip(self._merged.values(), by_leaf[len(self._plain) :], cofactors, strict=False)
@@ -189,24 +250,41 @@ def _in_range(gradient: Floats, marginal: Floats) -> bool:
     return bool((np.abs(gradient).max(axis=0, initial=0) < 1e90 * marginal.sum(0)).all())
 
 
+def batched_tables(subnet: Subnetwork, varying: Bools) -> Bools:
+    """Add to the tables that vary any findings that are many enough to be multiplied at once."""
+    if len(subnet.evidence) < _MERGE_FROM:
+        return varying
+    keys = [
+        own[:-1] if len(subnet.evidence.get(own[-1], (0, 1))) == 1 else None
+        for own in subnet.scopes
+    ]
+    counts = Counter(keys)
+    many = [key is not None and counts[key] >= _MERGE_FROM for key in keys]
+    return np.asarray(varying | np.array(many, dtype=bool))
+
+
 def _merge_findings(
-    subnet: Subnetwork, tables: list[Factor]
+    subnet: Subnetwork, tables: list[tuple[int, Factor]], size: int
 ) -> tuple[list[Factor], dict[tuple[int, ...], Ints]]:
     """Set apart the many findings on the same parents, as in naive Bayes, to multiply at once."""
-    if len(subnet.evidence) < _MERGE_FROM:
-        return tables, {}
     groups: dict[tuple[int, ...], list[int]] = {}
-    for i, (node, table) in enumerate(zip(subnet.nodes, tables, strict=True)):
+    for i, (node, table) in enumerate(tables if len(subnet.evidence) >= _MERGE_FROM else []):
         if node in subnet.evidence and not table.node:
             groups.setdefault(table.parents, []).append(i)
     groups = {parents: own for parents, own in groups.items() if len(own) >= _MERGE_FROM}
-    taken = {i for own in groups.values() for i in own}
-    numbers = np.arange(subnet.rows.size)
+    taken, numbers = {i for own in groups.values() for i in own}, np.arange(size * bool(groups))
     merged = {
-        parents: np.array([numbers[tables[i].entries] for i in own])
+        parents: np.array([numbers[tables[i][1].entries] for i in own])
         for parents, own in groups.items()
     }
-    return [table for i, table in enumerate(tables) if i not in taken], merged
+    return [table for i, (_, table) in enumerate(tables) if i not in taken], merged
+
+
+def _as_slice(at: slice | Ints) -> slice | Ints:
+    """A run of places can be read without a copy."""
+    if isinstance(at, slice) or (np.diff(at) != 1).any():
+        return at
+    return slice(int(at[0]), int(at[-1]) + 1)
 
 
 def _logs(entries: Tensor) -> Floats:

@@ -58,7 +58,7 @@ class PlannedJoints:
         self, outcomes: Floats, evaluators: list[Evaluator], copies: list[Copies], sums: list[Sums]
     ) -> None:
         self._outcomes, self._parts = outcomes, list(zip(evaluators, copies, sums, strict=True))
-        self.batch = evaluators[0].batch
+        self.batch, self.memory = evaluators[0].batch, max(own.memory for own in evaluators)
         self.seconds = sum(own.seconds for own in evaluators) * (1 + 2 * len(outcomes)) / 3
 
     def __call__(self, entries: Floats, get_logs: Callable[[], Floats]) -> Floats:

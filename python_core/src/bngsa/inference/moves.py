@@ -27,7 +27,7 @@ class _Lines:
 
     def __init__(self, term: Linearization, copies: Copies, live: Bools) -> None:
         subnet, domain = term.subnet, copies.domain
-        slots = Slots(subnet, copies.rows, domain.rows.count, live)
+        slots = Slots(subnet.tables, copies.rows, domain.rows.count, live)
         self.term, self.copies, self.spans = term, copies, slots.spans
         gradient = np.hstack([term.numerator, term.denominator])
         parts = slots.of_rows(subnet.rows.sum(gradient * term.entries[:, None]))

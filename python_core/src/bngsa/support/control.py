@@ -1,10 +1,15 @@
 """Settings, and the one loop through which long work runs."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from .errors import InputError
+
+_LONGEST_ON_A_THREAD = 2.0  # nominal seconds
 
 
 class Job(Protocol):
@@ -18,7 +23,7 @@ class Pool(Protocol):
 
     size: int
 
-    def map(self, job: Job, tasks: Sequence[int]) -> Iterator[Any]:
+    def map(self, job: Job, tasks: Sequence[int]) -> Generator[Any, None, None]:
         """Yield the results in the order of `tasks`."""
         ...
 
@@ -36,10 +41,13 @@ class Control:
     progress: Callable[[float], object] | None = None
     pool: Pool | None = None
     draws: Any = None  # those that a set of queries shares
+    threads: int = 1
 
     def __post_init__(self) -> None:
         if not (self.tolerance > 0 and self.max_memory > 0):
             raise InputError("tolerance and max_memory must be positive.")
+        if not (isinstance(self.threads, int) and self.threads >= 1):
+            raise InputError(f"threads must be a whole number from 1, not {self.threads!r}.")
         if self.backend not in ("numpy", "torch"):
             raise InputError(f"backend must be 'numpy' or 'torch', not {self.backend!r}.")
 
@@ -50,7 +58,7 @@ class Control:
 
     def portable(self) -> "Control":
         """Drop what belongs to this process, so that a job can hold the rest."""
-        return replace(self, progress=None, pool=None)
+        return replace(self, progress=None, pool=None, threads=1)
 
     def during(self, start: float, stop: float) -> "Control":
         """Report the progress of a part of the work as the whole going from `start` to `stop`."""
@@ -60,14 +68,45 @@ class Control:
         return replace(self, progress=lambda share: report(start + share * (stop - start)))
 
 
-def run_tasks(job: Job, tasks: range, control: Control, planned: int = 0) -> Iterator[Any]:
+class Cost(NamedTuple):
+    """The nominal seconds and the most bytes that one task takes."""
+
+    seconds: float
+    memory: float
+
+
+def run_tasks(
+    job: Job, tasks: range, control: Control, planned: int = 0, cost: Cost | None = None
+) -> Iterator[Any]:
     """Yield the tasks' results in order, so that sums do not depend on the workers.
 
-    `planned` is how many tasks the whole work is expected to take, if more than these.
+    `planned` is how many tasks the whole work is expected to take, if more than these. A job
+    with a `cost` may run on as many threads as fit the budget, if its tasks end soon enough for
+    an interrupt.
     """
-    pool = control.pool if len(tasks) > 1 else None
-    results = map(job, tasks) if pool is None else pool.map(job, tasks)
-    for task, result in zip(tasks, results, strict=True):
-        if control.progress is not None and len(tasks) > 1:
-            control.progress((task + 1) / max(planned, tasks.stop))
-        yield result
+    threads = 1
+    if cost and cost.seconds < _LONGEST_ON_A_THREAD and control.backend == "numpy":
+        threads = int(min(control.threads, len(tasks), control.budget // max(cost.memory, 1)))
+    if control.pool is not None and len(tasks) > 1:
+        results = control.pool.map(job, tasks)
+    else:
+        results = _on_threads(job, tasks, threads) if threads > 1 else (job(task) for task in tasks)
+    with closing(results):
+        for task, result in zip(tasks, results, strict=True):
+            if control.progress is not None and len(tasks) > 1:
+                control.progress((task + 1) / max(planned, tasks.stop))
+            yield result
+
+
+def _on_threads(job: Job, tasks: range, count: int) -> Generator[Any, None, None]:
+    """No thread outlives the call, so the process can fork afterwards."""
+    threads, waiting = ThreadPoolExecutor(count), deque[Future[Any]]()
+    try:
+        for task in tasks:
+            waiting.append(threads.submit(job, task))
+            if len(waiting) > 2 * count:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        threads.shutdown(cancel_futures=True)

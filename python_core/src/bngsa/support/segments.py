@@ -37,14 +37,25 @@ class Segments:
         return self._reduce(np.add, x)
 
     def dot(self, x: Tensor, y: Tensor) -> Tensor:
-        """Add up the products in each segment, for arrays (items, samples) of one shape."""
-        if isinstance(x, Wide) or x.shape != y.shape or x.size < _PER_RUN * len(self._runs):
+        """Add up the products in each segment, for arrays (items, samples). `x` may have one."""
+        if isinstance(x, Wide) or y.size < _PER_RUN * len(self._runs):
             return self.sum(x * y)
-        found = np.empty((self.count, x.shape[1]))
+        found = np.empty((self.count, y.shape[1]))
         for segments, items, length in self._runs:
-            a, b = (z[items].reshape(-1, length, x.shape[1]) for z in (x, y))
+            a, b = (z[items].reshape(-1, length, z.shape[1]) for z in (x, y))
             np.einsum("rks,rks->rs", a, b, out=found[segments])
         return found
+
+    def normalise(self, x: Floats) -> Floats:
+        """Divide each segment of `x` (items, samples) by its sum, in place. Give the sums."""
+        totals: Floats = self.sum(x)
+        if x.size < _PER_RUN * len(self._runs):
+            x /= self.spread(totals)
+            return totals
+        for segments, items, length in self._runs:
+            run = x[items].reshape(-1, length, x.shape[1])
+            run /= totals[segments, None]
+        return totals
 
     @cached_property
     def _runs(self) -> list[tuple[slice, slice, int]]:

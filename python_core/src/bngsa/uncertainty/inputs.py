@@ -1,16 +1,18 @@
 """All uncertain rows of a subnetwork, behind the one interface that the methods use."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
 from ..inference.gradient import Gradient
-from ..support.arrays import Floats, Ints, log
+from ..support.arrays import Floats, Ints
+from ..support.segments import Segments
 from .laws import EntryLaw, Law
 
 
 class Inputs:
-    """A mean and a covariance for every row (zero for a certain one), and a way to draw.
+    """A mean and a covariance for every row (zero for a certain one).
 
     The covariance of a row is `diag(diagonal) + sum(signs[q] vectors[q] vectors[q]')`. `rows`
     lists the uncertain ones, in order, and `described` the entry that stands for each.
@@ -65,14 +67,11 @@ class Inputs:
         sizes = self.segments.sum(centre.magnitude * np.sqrt(self.variance)[:, None])
         return np.asarray((sizes**2).sum(axis=1))
 
-    def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        """Draw the logarithms of all entries, one column per sample."""
-        return draw_logs(self.mean, self.laws, rng, count)
-
-
-def draw_logs(entries: Floats, laws: Sequence[Law], rng: np.random.Generator, count: int) -> Floats:
-    """Draw the rows that have a law, and leave the others at their `entries`."""
-    logs = log(entries)[:, None].repeat(count, 1)
-    for law in laws:
-        logs[law.entries] = law.draw(rng, count)
-    return logs
+    def restricted(self, entries: Ints, rows: Ints, segments: Segments) -> "Inputs":
+        """Keep only the moments of some entries, for `covary`. Each -1 is a certain one."""
+        found = copy(self)
+        found.segments, found.signs = segments, self.signs[:, rows]
+        found.mean, found.diagonal, found.vectors = (
+            x[..., entries] * (entries >= 0) for x in (self.mean, self.diagonal, self.vectors)
+        )
+        return found

@@ -8,8 +8,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..networks.covariation import Covariation
-from ..support.arrays import Floats, Ints, divide, log
+from ..support.arrays import Bools, Floats, Ints, divide
 from ..support.segments import Segments
+from .variates import GammaVariates, ListedVariates, Part, Variates
 
 
 class Moments(NamedTuple):
@@ -44,27 +45,15 @@ class Law(Protocol):
 
     def moments(self) -> Moments: ...
 
-    def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        """Draw the entries' logarithms, one column per sample."""
+    def part(self, wanted: Bools) -> Part | None:
+        """Prepare to draw the `wanted` ones of all the entries, if any of them is this law's."""
         ...
 
 
-def log_dirichlet(rng: np.random.Generator, shapes: Floats, rows: Segments, count: int) -> Floats:
-    """Draw Dirichlet rows as logarithms, since a small shape gives values like 1e-2000.
-
-    A Gamma(a) variable is a Gamma(a + 1) variable times `U ** (1 / a)`.
-    """
-    size, column = (len(shapes), count), shapes[:, None]
-    logs = np.log(rng.standard_gamma(column + 1, size))
-    logs -= rng.standard_exponential(size) / np.maximum(column, 1e-250)
-    return rescale_logs(logs, rows)
-
-
-def rescale_logs(logs: Floats, rows: Segments) -> Floats:
-    """Shift logarithms, in place, so that the entries of each row sum to 1."""
-    logs -= rows.spread(rows.max(logs))
-    logs -= rows.spread(np.log(rows.sum(np.exp(logs))))
-    return logs
+def by_length(rows: Segments, chosen: Bools) -> Ints:
+    """List the `chosen` rows, with those of one length together."""
+    found = np.flatnonzero(chosen)
+    return found[np.argsort(rows.lengths[found], kind="stable")]
 
 
 @dataclass(frozen=True)
@@ -87,9 +76,21 @@ class DirichletLaw:
         diagonal = scale * self.mean
         return Moments(self.mean, diagonal * rest, diagonal, [np.sqrt(scale) * self.mean], [-1.0])
 
-    def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        shapes = self.mean * self.segments.spread(self.weight)
-        return log_dirichlet(rng, shapes, self.segments, count)
+    def part(self, wanted: Bools) -> Part | None:
+        """The entries of a row that are not wanted make up one variate."""
+        rows, own = self.segments, wanted[self.entries]
+        shapes, counts = self.mean * rows.spread(self.weight), rows.sum(own).astype(np.intp)
+        lengths = counts + (counts < rows.lengths)
+        chosen = by_length(Segments(lengths), counts > 0)
+        if not len(chosen):
+            return None
+        variates, items = Segments(lengths[chosen]), rows.items(chosen)
+        items = items[own[items]]
+        place = np.arange(variates.size) - variates.spread(variates.starts)
+        slots = np.flatnonzero(place < variates.spread(counts[chosen]))
+        all_shapes = variates.spread(rows.sum(shapes * ~own)[chosen])
+        all_shapes[slots] = shapes[items]
+        return Part(GammaVariates(variates, all_shapes), self.entries[items], slots)
 
 
 @dataclass(frozen=True)
@@ -164,23 +165,23 @@ class EntryLaw:
         vector = (own - shares) * segments.spread(width * np.sqrt(variance))
         return Moments(mean, vector**2, np.zeros_like(mean), [vector], [1.0])
 
-    def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        _, shares, own, segments = self._layout
-        inputs = len(self.chosen)
+    def part(self, wanted: Bools) -> Part | None:
+        """Each row has two variates: its entry's Beta, and the complement."""
+        entries, shares, own, segments = self._layout
+        items = np.flatnonzero(wanted[entries] & (own + shares > 0))
+        chosen, row = np.unique(segments.owner[items], return_inverse=True)
+        if not len(chosen):
+            return None
+        variates: Variates
         if self.points is None:
-            shapes = np.column_stack([self.shape1, self.shape2]).ravel()
-            pairs = log_dirichlet(rng, shapes, Segments(np.full(inputs, 2)), count)
-            x, rest = pairs[::2], pairs[1::2]
+            shapes = np.column_stack([self.shape1, self.shape2])[chosen].ravel()
+            variates = GammaVariates(Segments(np.full(len(chosen), 2)), shapes)
         else:
-            picks = rng.integers(self.points, size=(inputs, count))
-            # A quantile may round to zero, but none is zero.
-            x, rest = (log(np.take_along_axis(q, picks, 1) + 1e-308) for q in self._quantiles)
-        width = log(self.upper - self.lower)[:, None]
-        if width.any():
-            x = np.logaddexp(log(self.lower)[:, None], width + x)
-            rest = np.logaddexp(log(1 - self.upper)[:, None], width + rest)
-        others = segments.spread(rest) + log(shares)[:, None]
-        return np.asarray(np.where(own[:, None] > 0, segments.spread(x), others))
+            variates = ListedVariates(np.stack(self._quantiles, axis=1)[chosen])
+        lower, upper = segments.spread(self.lower), segments.spread(self.upper)
+        scale, offset = (own + shares) * (upper - lower), own * lower + shares * (1 - upper)
+        slots = 2 * row + (own[items] == 0)
+        return Part(variates, entries[items], slots, scale[items], offset[items])
 
     def quadrature(self) -> tuple[Floats, Floats]:
         """Give each entry's nodes and weights: its quantiles, or else two Gauss nodes.

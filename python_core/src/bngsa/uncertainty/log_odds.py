@@ -16,10 +16,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..support.arrays import Floats, Ints, divide
+from ..support.arrays import Bools, Floats, Ints, divide
 from ..support.blas import matmul
 from ..support.segments import Segments
-from .laws import Moments, rescale_logs
+from .laws import Moments, by_length
+from .variates import NormalVariates, Part
 
 LARGEST_FACTOR = 1e6
 _SIGMA_PER_LOG_FACTOR = 1 / (1.6448536269514722 * math.sqrt(2))  # the 95% point of a normal
@@ -49,11 +50,14 @@ class LogOddsLaw:
     def least_shapes(self) -> Floats:
         return np.full(len(self.rows), np.inf)
 
-    def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        logs = rng.standard_normal((len(self.values), count))
-        logs *= self.segments.spread(self.sigma)[:, None]
-        logs += np.log(self.values)[:, None]
-        return rescale_logs(logs, self.segments)
+    def part(self, wanted: Bools) -> Part | None:
+        rows, own = self.segments, wanted[self.entries]
+        chosen = by_length(rows, rows.sum(own) > 0)
+        if not len(chosen):
+            return None
+        items, variates = rows.items(chosen), Segments(rows.lengths[chosen])
+        normal = NormalVariates(variates, self.values[items], variates.spread(self.sigma[chosen]))
+        return Part(normal, self.entries[items[own[items]]], np.flatnonzero(own[items]))
 
     def moments(self) -> Moments:
         size = len(self.values)

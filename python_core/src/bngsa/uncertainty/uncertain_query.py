@@ -54,7 +54,9 @@ class UncertainTerm:
     @cached_property
     def slots(self) -> Slots:
         """Where each input stands."""
-        return Slots(self.subnet, self.copies.rows, self._inputs.segments.count, self.varying_rows)
+        return Slots(
+            self.subnet.tables, self.copies.rows, self._inputs.segments.count, self.varying_rows
+        )
 
     @cached_property
     def input_tables(self) -> Ints:
@@ -130,22 +132,15 @@ class UncertainQuery:
         return nodes, order[np.searchsorted(nodes[order], self.domain.row_nodes)]
 
     @cached_property
-    def node_slots(self) -> list[Slots]:
-        """Where the inputs of each node stand, in each term."""
-        nodes, places = self.nodes
-        return [
-            Slots(
-                term.subnet, np.append(places, -1)[term.copies.rows], len(nodes), term.varying_rows
-            )
-            for term in self.terms
-        ]
-
-    @cached_property
     def spanning_nodes(self) -> Bools:
         """Mark the nodes whose inputs stand in several tables of a term, as do a gate's."""
-        if all(term.copies.trivial for term in self.terms) and not self.domain.network.gates:
-            return np.zeros(len(self.nodes[0]), dtype=bool)
-        return np.asarray(np.any([slots.spans for slots in self.node_slots], axis=0))
+        nodes, places = self.nodes
+        found = np.zeros(len(nodes), dtype=bool)
+        if self.domain.network.gates or not all(term.copies.trivial for term in self.terms):
+            for term in self.terms:
+                own = np.append(places, -1)[term.copies.rows]
+                found |= Slots(term.subnet.tables, own, len(nodes), term.varying_rows).spans
+        return found
 
     def rows_of(self, nodes: Ints, rows: Ints) -> Ints:
         """Find inputs, given by stated node and row, among the domain's rows."""

@@ -5,27 +5,24 @@ import numpy as np
 from ...inference.evaluator import TINY
 from ...support.arrays import Floats, Ints
 from ...support.blas import matmul
-from ...uncertainty.uncertain_query import UncertainQuery
-from .drawing import Drawn
+from ...uncertainty.drawing import Drawn
 from .sampler import Sampler
 from .terms import SampledTerm
 
 
 class Group:
-    """Some rows of the domain, and where they stand in each term."""
+    """Some of a sampler's rows, and where they stand in each term."""
 
-    def __init__(self, query: UncertainQuery, rows: Ints) -> None:
+    def __init__(self, sampler: Sampler, rows: Ints) -> None:
         self.rows, self.places = rows, list[tuple[Ints, Ints, Ints]]()
         # Whether `N` and `D` of every term are linear in the group: it keeps to one table.
         self.linear = True
-        for term in query.terms:
-            subnet = term.subnet
-            own = np.isin(term.copies.rows, rows) & term.varying_rows
-            tables = np.unique(subnet.tables.owner[own])
+        for term in sampler.terms:
+            own = np.isin(term.items, rows) & term.varying
+            tables = np.unique(term.tables.owner[own])
             self.linear &= len(tables) < 2
-            others = subnet.tables.items(tables)
-            entries = subnet.rows.items(np.flatnonzero(own))
-            self.places.append((entries, term.copies.entries[entries], others[~own[others]]))
+            others, entries = term.tables.items(tables), term.rows.items(np.flatnonzero(own))
+            self.places.append((entries, term.sources[entries], others[~own[others]]))
 
 
 class Around:

@@ -11,13 +11,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ...support.arrays import Floats, Ints, divide
-from ...support.control import run_tasks
+from ...support.arrays import Floats, Ints, added, divide
+from ...support.control import Cost, run_tasks
 from ...uncertainty.uncertain_query import UncertainQuery
-from .estimates import FOLDS
-from .gains import OUTER, Gains, without_bias
+from .gains import Gains, without_bias
 from .method import LONGEST_SAMPLING
 from .sampler import Sampler, draw_values
+from .streams import FOLDS
 
 _LEAST, _FEWEST = 16384, 256  # draws of the options: where that is quick, and in any case
 _NEGLIGIBLE = 0.1  # of the tolerance
@@ -33,7 +33,7 @@ class Decision:
 
     def __init__(self, query: UncertainQuery) -> None:
         self.query, control, self._seconds = query, query.control, LONGEST_SAMPLING
-        self.sampler = sampler = Sampler(query, min(control.max_samples or OUTER, OUTER))
+        self.sampler = sampler = Sampler(query, min(control.max_samples or _LEAST, _LEAST))
         quick = int(LONGEST_SAMPLING * sampler.batch / sampler.seconds)
         most = control.max_samples or max(_FEWEST, min(quick, 2**20))
         self.draws, count = (
@@ -76,11 +76,14 @@ class Decision:
         sampler, slopes = self.sampler, self.query.centre.derivatives
         slopes = slopes - slopes[:, [self.best]]
         linear = self.query.inputs.covary(slopes, slopes).T
+        rows = sampler.layout.row_numbers
         if self.query.multilinear:
             return linear
         tasks = range(math.ceil(min(1024, self.samples / 8) / sampler.batch))
-        squares = sum(run_tasks(_Pilot(sampler, self.best), tasks, self.query.control))
-        return np.maximum(linear, squares / len(tasks))
+        squares = added(run_tasks(_Pilot(sampler, self.best), tasks, self.query.control))
+        own = rows[rows >= 0]
+        linear[:, own] = np.maximum(linear[:, own], squares[:, : len(own)] / len(tasks))
+        return linear
 
     def values_of(self, groups: Sequence[Ints]) -> tuple[Floats, Floats]:
         """Give the EVPPI of each group of rows, and its standard error."""
@@ -88,7 +91,8 @@ class Decision:
         if not self.evpi:
             return found, errors
         leads = self._gaps(self.means[:, None])
-        wanted = np.arange(len(groups))
+        places = [own[own >= 0] for own in map(self.sampler.layout.find_rows, groups)]
+        wanted = np.flatnonzero(list(map(len, places)))
         if not self.query.multilinear:
             # No variable with this mean and variance gains more (Scarf, 1958).
             variances = np.array([self.row_variances[:, rows].sum(axis=1) for rows in groups]).T
@@ -99,7 +103,7 @@ class Decision:
         for depth in (1, 4, 16):
             if not len(wanted) or self._seconds <= 0:
                 break
-            own = [groups[i] for i in wanted.tolist()]
+            own = [places[i] for i in wanted.tolist()]
             job = Gains(self.query, self.sampler, own, leads, self.best, depth)
             found[wanted], errors[wanted], bias = self._sample(job)
             wanted = wanted[bias > 0.6 * self.query.control.tolerance * self.scale]
@@ -113,7 +117,9 @@ class Decision:
         done, goal = 0, max(FOLDS, 8192 // job.outer)
         while True:
             goal = min(goal, most, done + max(4, int(self._seconds / job.seconds)))
-            for part in run_tasks(job, range(done, goal), control):
+            for part in run_tasks(
+                job, range(done, goal), control, 0, Cost(job.seconds, job.memory)
+            ):
                 sums[:, job.active] += part
                 squares[job.active] += part[0] ** 2
             self._seconds -= (goal - done) * job.seconds

@@ -11,46 +11,67 @@ item goes from its value in A to its value in B, the item's closed variance is
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ...support.arrays import Floats, Ints, Tensor, added, divide
 from ...support.blas import matmul
 from ...support.segments import Sums
+from ...uncertainty.drawing import Drawn
 from ...uncertainty.uncertain_query import UncertainQuery
-from .drawing import Drawn, Stream
 from .passes import chances, pick
 from .sampler import Sampler
+from .streams import Stream
 
 _PILOT = 2**31  # the number of a task that no run reaches
 
 
+class Samples(NamedTuple):
+    """Arrays (items, samples): twice each of the design's variances, and twice the control."""
+
+    variances: list[Floats]
+    control: Floats | None
+
+
 class Design(ABC):
-    """A job whose tasks give the sums that `estimates` needs."""
+    """`known` is the mean of each item's control, and `count` the number of its own items."""
 
     names: tuple[str, ...] = ("first_order", "total")
     passes: float
     base: Floats | None = None  # the linear part of each variance, if only the rest is sampled
+    rows = 0  # how many of the items are the sampler's rows
 
     def __init__(self, sampler: Sampler, query: UncertainQuery, known: Floats) -> None:
-        """`known` is the mean of the control of each of the design's own items."""
         self.sampler, self.count = sampler, len(known)
         means = np.zeros(len(query.centre.value))
         self.known = np.concatenate([known, means, [query.linear_variances.sum()]])
         self.measured = np.ones(self.count, dtype=bool)
 
     @abstractmethod
-    def measure(self, stream: Stream) -> tuple[list[Floats], Floats]:
-        """Give one array (items, samples) per name, and one for the control."""
+    def measure(self, stream: Stream) -> list[Samples]:
+        """Give the samples of all items, in some runs of them."""
 
-    def __call__(self, task: int) -> Floats:
-        """Average `x`, `x^2`, each `y` and each `x y`, with `x` scaled to mean 1 and centred."""
-        ys, x = self.measure(self.sampler.stream(task))
-        known = self.known[:, None]
-        x = divide(x - known, known)
-        sums = [x.sum(1), np.einsum("is,is->i", x, x)]
-        sums += [y.sum(1) for y in ys] + [np.einsum("is,is->i", x, y) for y in ys]
-        return np.asarray(np.array(sums) / self.sampler.batch)
+    def sums(self, stream: Stream) -> Floats:
+        """Add up `x`, `x^2`, each `y` and each `x y` by fold; `x` is the control's relative gap."""
+        batch, names = self.sampler.batch, len(self.names)
+        block, start = min(stream.fold, batch), 0
+        found = np.zeros((2 + 2 * names, len(self.known), batch // block))
+        for variances, x in self.measure(stream):
+            items = slice(start, start := start + len(variances[0]))
+            ys = [y.reshape(len(y), batch // block, block) for y in variances]
+            found[2 : 2 + names, items] = [np.einsum("ifs->if", y) for y in ys]
+            if x is not None:
+                known = 2 * self.known[items, None]
+                x -= known
+                x /= np.where(known > 0, known, np.inf)
+                x = x.reshape(ys[0].shape)
+                found[0, items] = np.einsum("ifs->if", x)
+                found[[1, *range(2 + names, len(found))], items] = [
+                    np.einsum("ifs,ifs->if", x, y) for y in (x, *ys)
+                ]
+        found[2:] /= 2
+        return np.moveaxis(found, 2, 0)
 
 
 def _dot(x: Floats, y: Floats) -> Floats:
@@ -59,16 +80,16 @@ def _dot(x: Floats, y: Floats) -> Floats:
 
 
 def _swap_variances(at_a: Floats, at_b: Floats) -> list[Floats]:
-    return [_dot(at_a, at_b) / 2, (_dot(at_a, at_a) + _dot(at_b, at_b)) / 4]
+    total = _dot(at_a, at_a)
+    total += _dot(at_b, at_b)
+    total *= 0.5
+    return [_dot(at_a, at_b), total]
 
 
-def _with_query(
-    ys: list[Floats], linear: Floats, a: Floats, b: Floats, all_linear: Floats
-) -> tuple[list[Floats], Floats]:
-    """Add the query's own items to the variances and to their control."""
-    last = np.vstack([(a + b) / 2, _dot(b - a, b - a) / 2])
-    control = np.vstack([_dot(linear, linear), np.zeros_like(a), _dot(all_linear, all_linear)])
-    return [np.vstack([y, last]) for y in ys], control / 2
+def _of_query(names: int, a: Floats, b: Floats, linear: Floats) -> Samples:
+    """Give the samples of the query's own items, from its values and its linear change."""
+    own = np.vstack([a + b, _dot(b - a, b - a)])
+    return Samples([own] * names, np.vstack([np.zeros_like(a), _dot(linear, linear)]))
 
 
 def _share(sampler: Sampler, stream: Stream) -> Tensor:
@@ -76,18 +97,22 @@ def _share(sampler: Sampler, stream: Stream) -> Tensor:
     return stream.rng.random((sampler.rows.count, sampler.batch)) < stream.rng.random(sampler.batch)
 
 
+def row_variances(sampler: Sampler, query: UncertainQuery) -> Floats:
+    """Give the variance of the query's linear part in each of the sampler's rows."""
+    return np.asarray(np.append(query.linear_variances, 0.0)[sampler.layout.row_numbers])
+
+
 class _ByRow(Design):
-    """A design whose items are the inputs, and then the nodes."""
+    """A design whose items are the sampler's rows, and then the nodes."""
 
     def __init__(self, sampler: Sampler, query: UncertainQuery, shapley: bool) -> None:
-        nodes, self._places = query.nodes
-        self._by_node, self._rows = Sums(self._places, len(nodes)), query.inputs.rows
-        super().__init__(sampler, query, self._items(query.linear_variances))
-        self.shapley = shapley
+        self._by_node, own = (
+            Sums(sampler.layout.nodes, sampler.nodes),
+            row_variances(sampler, query),
+        )
+        super().__init__(sampler, query, np.concatenate([own, self._by_node(own)]))
+        self.shapley, self.rows = shapley, sampler.rows.count
         self.names += ("shapley",) * shapley
-
-    def _items(self, rows: Floats) -> Floats:
-        return np.concatenate([rows[self._rows], self._by_node(rows)])
 
 
 class Gradients(_ByRow):
@@ -100,51 +125,55 @@ class Gradients(_ByRow):
 
     def __init__(self, sampler: Sampler, query: UncertainQuery, shapley: bool) -> None:
         super().__init__(sampler, query, shapley)
+        layout = sampler.layout
+        self._inputs = query.inputs.restricted(layout.entries, layout.row_numbers, layout.rows)
         self.passes = (1 + shapley) * (1 + 2 * len(query.centre.value)) / 3
         self.mean = query.centre.shifted[:, None]
         self.base = self.known.copy()
         self.base[self.count : -1] = query.centre.shifted
         self.known[:-1] = 0
-        self.measured[len(self._rows) :] = ~query.spanning_nodes
+        self.measured[self.rows :] = ~query.spanning_nodes
 
-    def measure(self, stream: Stream) -> tuple[list[Floats], Floats]:
-        sampler, inputs = self.sampler, self.sampler.inputs
+    def measure(self, stream: Stream) -> list[Samples]:
+        sampler, inputs = self.sampler, self._inputs
         a = sampler.draw(stream)
         value, gradient = sampler.slope(a)
         h, change = gradient - sampler.gradient, value - self.mean
         linear = matmul(sampler.gradient[:, :, 0], a.entries - inputs.mean[:, None])
-        last = np.vstack([np.zeros_like(value), _dot(change - linear, change - linear)])
-        excess = [
-            np.zeros((sampler.rows.count, sampler.batch)),
-            added(inputs.covary(x, x) for x in h),
-        ]
+        last = np.vstack([np.zeros_like(value), 2 * _dot(change - linear, change - linear)])
+        excess = [np.zeros((self.rows, sampler.batch)), 2 * added(inputs.covary(x, x) for x in h)]
         if self.shapley:
             b = sampler.mix(a, sampler.draw(stream), _share(sampler, stream))
-            excess.append(added(map(inputs.covary, h, sampler.slope(b)[1] - sampler.gradient)))
-        control = np.zeros((len(self.known), sampler.batch))
+            excess.append(2 * added(map(inputs.covary, h, sampler.slope(b)[1] - sampler.gradient)))
         # Its mean is that of linear^2, but only once the draws show the query's own tail.
-        control[-1] = _dot(linear, change)
-        return [np.vstack([self._items(rows), last]) for rows in excess], control
+        control = np.vstack([np.zeros_like(value), 2 * _dot(linear, change)])
+        return [
+            Samples(excess, None),
+            Samples([self._by_node(rows) for rows in excess], None),
+            Samples([last] * len(excess), control),
+        ]
 
 
 class RowSwaps(_ByRow):
-    """Swap each input and each node. A third set C, mixed from A and B, gives Shapley effects.
+    """Swap each row and each node. A third set C, mixed from A and B, gives Shapley effects.
 
-    Of the items that span tables, only the inputs are measured, or `by_node` only the nodes.
+    Of the items that span tables, only the rows are measured, or `by_node` only the nodes.
     """
 
     def __init__(
         self, sampler: Sampler, query: UncertainQuery, shapley: bool, by_node: bool
     ) -> None:
         super().__init__(sampler, query, shapley)
-        spans = np.concatenate([sampler.spanning_rows[self._rows], query.spanning_nodes])
-        # Each row of the domain belongs to one of the wanted items, or to none.
-        self._owners = (
-            len(self._rows) + self._places if by_node else np.full(sampler.rows.count, -1)
+        layout, spans = (
+            sampler.layout,
+            np.concatenate([sampler.spanning_rows, query.spanning_nodes]),
         )
-        if not by_node:
-            self._owners[self._rows] = np.arange(len(self._rows))
-        wanted = np.isin(np.arange(self.count), self._owners[self._rows])
+        inputs = np.append(query.inputs.uncertain, False)[layout.row_numbers]
+        # Each row belongs to one of the wanted items, or to none.
+        self._owners = np.where(
+            inputs, self.rows + layout.nodes if by_node else np.arange(self.rows), -1
+        )
+        wanted = np.isin(np.arange(self.count), self._owners)
         self._chance, self._guessing = np.zeros(self.count), True
         if (spans & wanted).any():
             self._chance[spans & wanted] = chances(self._rough_shares()[spans & wanted])
@@ -153,83 +182,86 @@ class RowSwaps(_ByRow):
         if not self._guessing:
             self._chance[wanted] = 1
         self.measured = wanted | ~spans & self._guessing
-        reverse = (1 + 2 * (len(query.centre.value) + 1)) / 2.5 if self._guessing else 0.4
+        reverse = (1 + 2 * (len(query.centre.value) + 1)) / 3 if self._guessing else 0.4
         self.passes = (2 + shapley) * (reverse + 0.4 * self._chance.sum())
 
     def _rough_shares(self) -> Floats:
         stream, sampler = self.sampler.stream(_PILOT), self.sampler
-        _, guess = self._guess(sampler.draw(stream), sampler.draw(stream))
-        sizes = np.maximum(_dot(guess, guess).mean(axis=1) / 2, self.known[: self.count])
-        return divide(sizes, sizes[: len(self._rows)].sum())
+        _, *guesses = sampler.swaps(sampler.draw(stream), sampler.draw(stream))
+        sizes = np.concatenate([_dot(x, x).mean(axis=1) / 2 for x in guesses])
+        sizes = np.maximum(sizes, self.known[: self.count])
+        return divide(sizes, sizes[: self.rows].sum())
 
-    def _guess(self, here: Drawn, there: Drawn) -> tuple[Floats, Floats]:
-        if not self._guessing:
-            value = self.sampler.value(here)
-            return value, np.zeros((len(value), self.count, self.sampler.batch))
-        value, rows, nodes = self.sampler.swaps(here, there)
-        return value, np.concatenate([rows[:, self._rows], nodes], axis=1)
-
-    def _changes(self, here: Drawn, there: Drawn, picks: Ints) -> tuple[Floats, Floats, Floats]:
-        """Give the query, its changes as guessed, and those with the picked ones made true."""
+    def _changes(
+        self, here: Drawn, there: Drawn, step: Floats | None, way: int, picks: Ints
+    ) -> tuple[Floats, list[Floats]]:
+        """Give the query, and its changes: by row and by node, or with `picks` guessed and true."""
         sampler = self.sampler
-        value, guess = self._guess(here, there)
-        true = guess.copy() if len(picks) else guess
+        if self._guessing:
+            value, *changes = sampler.swaps(here, there, step, way)
+            if not len(picks):
+                return value, changes
+            guess = np.concatenate(changes, axis=1)
+        else:
+            value = sampler.value(here)
+            guess = np.zeros((len(value), self.count, sampler.batch))
+        true = guess.copy()
         for items in picks:
             moved = sampler.mix(here, there, self._owners[:, None] == items)
-            true[:, items, np.arange(sampler.batch)] = sampler.value(moved) - value
-        return value, guess, true
+            true[:, items, np.arange(sampler.batch)] = way * (sampler.value(moved) - value)
+        return value, [guess, true]
 
-    def measure(self, stream: Stream) -> tuple[list[Floats], Floats]:
-        sampler = self.sampler
+    def measure(self, stream: Stream) -> list[Samples]:
+        sampler, picks = self.sampler, np.zeros(0, np.intp)
         a, b = sampler.draw(stream), sampler.draw(stream)
-        picks = (
-            pick(stream.rng, self._chance, sampler.batch)
-            if self._chance.any()
-            else np.zeros(0, np.intp)
-        )
-        (value_a, *at_a), (value_b, *at_b) = self._changes(a, b, picks), self._changes(b, a, picks)
-        at_c, sign = at_a, np.ones(1)
+        if self._chance.any():
+            picks = pick(stream.rng, self._chance, sampler.batch)
+        step = b.entries - a.entries
+        value_a, at_a = self._changes(a, b, step, 1, picks)
+        value_b, at_b = self._changes(b, a, step, -1, picks)
+        found = list(map(_swap_variances, at_a, at_b))
         if self.shapley:
             taken = _share(sampler, stream)
-            _, *at_c = self._changes(sampler.mix(a, b, taken), sampler.mix(b, a, taken), picks)
-            sign = np.where(taken[self._rows], -1.0, 1.0)
-
-        def variances(from_a: Floats, from_b: Floats, from_c: Floats) -> list[Floats]:
-            found = _swap_variances(from_a, -from_b)
-            if self.shapley:
-                found.append(_dot(from_c, from_a - from_b) / 4)
-                found[-1][: len(self._rows)] *= sign
-            return found
-
-        ys = variances(at_a[0], at_b[0], at_c[0])
+            _, at_c = self._changes(
+                sampler.mix(a, b, taken), sampler.mix(b, a, taken), None, 1, picks
+            )
+            for own, from_a, from_b, from_c in zip(found, at_a, at_b, at_c, strict=True):
+                own.append(_dot(from_c, from_a + from_b) / 2)
+            for own in found[: 1 + bool(len(picks))]:
+                own[-1][: self.rows] *= 1 - 2.0 * taken
         if len(picks):
             scale = divide(1.0, self._chance)[:, None]
-            true = variances(at_a[1], at_b[1], at_c[1])
-            ys = [y + scale * (better - y) for y, better in zip(ys, true, strict=True)]
-        linear = sampler.linear_change(a, b)
-        items = np.array([self._items(own) for own in linear])
-        return _with_query(ys, items, value_a, value_b, linear.sum(axis=1))
+            ys = [y + scale * (better - y) for y, better in zip(*found, strict=True)]
+            found = [[y[: self.rows] for y in ys], [y[self.rows :] for y in ys]]
+        rows = sampler.linear_change(step)
+        nodes = np.array([self._by_node(own) for own in rows])
+        return [
+            Samples(found[0], _dot(rows, rows)),
+            Samples(found[1], _dot(nodes, nodes)),
+            _of_query(len(self.names), value_a, value_b, nodes.sum(axis=1)),
+        ]
 
 
 class GroupSwaps(Design):
-    """Swap groups of rows, at two forward passes for each."""
+    """Swap groups of the domain's rows, at two forward passes for each."""
 
     def __init__(self, sampler: Sampler, query: UncertainQuery, groups: Sequence[Ints]) -> None:
         known = np.array([query.linear_variances[rows].sum() for rows in groups])
         super().__init__(sampler, query, known)
-        self.groups, self.passes = groups, 1 + len(groups)
+        self._marks = [sampler.mark(sampler.layout.find_rows(rows)) for rows in groups]
+        self.passes = 1 + len(groups)
 
-    def measure(self, stream: Stream) -> tuple[list[Floats], Floats]:
-        sampler = self.sampler
+    def measure(self, stream: Stream) -> list[Samples]:
+        sampler, marks = self.sampler, self._marks
         a, b = sampler.draw(stream), sampler.draw(stream)
-        at_a, at_b, linear = sampler.value(a), sampler.value(b), sampler.linear_change(a, b)
-        marks = [sampler.mark(rows) for rows in self.groups]
+        at_a, at_b = sampler.value(a), sampler.value(b)
+        linear = sampler.linear_change(b.entries - a.entries)
         ys = _swap_variances(
             np.stack([sampler.value(sampler.mix(a, b, mark)) - at_a for mark in marks], axis=1),
             np.stack([at_b - sampler.value(sampler.mix(b, a, mark)) for mark in marks], axis=1),
         )
-        own = np.stack([linear[:, rows].sum(axis=1) for rows in self.groups], axis=1)
-        return _with_query(ys, own, at_a, at_b, linear.sum(axis=1))
+        own = np.stack([linear[:, mark[:, 0]].sum(axis=1) for mark in marks], axis=1)
+        return [Samples(ys, _dot(own, own)), _of_query(2, at_a, at_b, linear.sum(axis=1))]
 
 
 class PairSwaps(Design):
@@ -239,24 +271,22 @@ class PairSwaps(Design):
 
     def __init__(self, sampler: Sampler, query: UncertainQuery, rows: Ints) -> None:
         super().__init__(sampler, query, np.zeros(len(rows) * (len(rows) - 1) // 2))
-        self.rows = rows
-        self.passes = len(rows) * (4 + 0.4 * sampler.spanning_rows[rows].sum())
+        self._rows = sampler.layout.find_rows(rows)
+        self.passes = len(rows) * (4 + 0.4 * sampler.spanning_rows[self._rows].sum())
 
-    def measure(self, stream: Stream) -> tuple[list[Floats], Floats]:
+    def measure(self, stream: Stream) -> list[Samples]:
         a, b = self.sampler.draw(stream), self.sampler.draw(stream)
         (value_a, at_a), (value_b, at_b) = self._mixed(a, b), self._mixed(b, a)
-        linear = self.sampler.linear_change(a, b).sum(axis=1)
-        return _with_query(_swap_variances(at_a, at_b), 0 * at_a, value_a, value_b, linear)
+        linear = self.sampler.linear_change(b.entries - a.entries).sum(axis=1)
+        return [Samples(_swap_variances(at_a, at_b), None), _of_query(2, value_a, value_b, linear)]
 
     def _mixed(self, here: Drawn, there: Drawn) -> tuple[Floats, Floats]:
-        sampler = self.sampler
-        value, start = self._changes(here, there, self.rows)
+        sampler, rows = self.sampler, self._rows
+        value, start = self._changes(here, there, rows)
         differences = []
-        for i in range(len(self.rows) - 1):
-            moved = sampler.mix(here, there, sampler.mark(self.rows[i : i + 1]))
-            differences.append(
-                self._changes(moved, there, self.rows[i + 1 :])[1] - start[:, i + 1 :]
-            )
+        for i in range(len(rows) - 1):
+            moved = sampler.mix(here, there, sampler.mark(rows[i : i + 1]))
+            differences.append(self._changes(moved, there, rows[i + 1 :])[1] - start[:, i + 1 :])
         return value, np.concatenate(differences, axis=1) / np.sqrt(2)
 
     def _changes(self, here: Drawn, there: Drawn, rows: Ints) -> tuple[Floats, Floats]:
@@ -267,7 +297,7 @@ class PairSwaps(Design):
             changes = np.zeros((len(value), len(rows), sampler.batch))
         else:
             value, changes, _ = sampler.swaps(here, there)
-            changes = changes[:, rows]
+            changes = changes[:, rows] * (rows >= 0)[:, None]
         for i in np.flatnonzero(spans):
             moved = sampler.mix(here, there, sampler.mark(rows[i : i + 1]))
             changes[:, i] = sampler.value(moved) - value

@@ -10,8 +10,9 @@ import numpy as np
 
 from ...support.arrays import Floats, divide
 from .designs import Design
+from .streams import FOLDS
 
-FOLDS = 32
+_AT_ONCE = 2**16  # items of all the folds that are left out together
 
 
 class Estimates(NamedTuple):
@@ -38,12 +39,12 @@ def estimate(design: Design, folds: Floats, samples: int, span: float) -> Estima
     variances = sampled + base
     found = _indices(design, variances)
     index_squares, squares, fourths = np.zeros((3, *found.shape))
-    for fold in folds:
-        without = _variances(design, (FOLDS * whole - fold) / (FOLDS - 1), seen)
-        index_squares += (_indices(design, without + base) - found) ** 2
+    for some in np.array_split(folds, min(FOLDS, 1 + FOLDS * len(seen) // _AT_ONCE)):
+        without = _variances(design, (FOLDS * whole - some) / (FOLDS - 1), seen)
+        index_squares += ((_indices(design, without + base) - found) ** 2).sum(axis=0)
         change = divide(without - sampled, sampled[1]).clip(-1e6, 1e6) ** 2
-        squares += change
-        fourths += change**2
+        squares += change.sum(axis=0)
+        fourths += (change**2).sum(axis=0)
     errors = np.sqrt(index_squares * (FOLDS - 1) / FOLDS)
     errors[:, : design.count] *= _widening(squares, fourths)[:, : design.count]
     variance = float(variances[1, -1])
@@ -76,21 +77,23 @@ def _widening(squares: Floats, fourths: Floats) -> Floats:
 
 def _variances(design: Design, means: Floats, seen: Floats) -> Floats:
     """Correct each mean by its regression on the control."""
-    x, xx, count = means[0], means[1], len(design.names)
-    y, xy = means[2 : 2 + count], means[2 + count :]
+    x, xx, count = means[..., :1, :], means[..., 1:2, :], len(design.names)
+    y, xy = means[..., 2 : 2 + count, :], means[..., 2 + count :, :]
     spread = xx - x**2
     slope = divide(xy - x * y, spread * (spread > 1e-9 * xx) * seen)
     corrected = y - slope * x
     # A fit that takes a total variance below zero has failed; the plain mean cannot.
-    variances: Floats = np.where(corrected[1] >= 0, corrected, y)
+    variances: Floats = np.where(corrected[..., 1:2, :] >= 0, corrected, y)
     return variances
 
 
 def _indices(design: Design, variances: Floats) -> Floats:
     """Divide by the variance of the query, and leave the query's own items as they are."""
-    found = variances.copy()
-    found[:, : design.count] = divide(variances[:, : design.count], variances[1, -1])
+    found, own = variances.copy(), slice(design.count)
+    found[..., own] = divide(variances[..., own], variances[..., 1:2, -1:])
     if "shapley" in design.names:
-        effects = np.maximum(variances[2, : design.count], 0)
-        found[2, : design.count] = divide(effects, effects[: len(design.sampler.inputs.rows)].sum())
+        effects = np.maximum(variances[..., 2, own], 0)
+        found[..., 2, own] = divide(
+            effects, effects[..., : design.rows].sum(axis=-1, keepdims=True)
+        )
     return found

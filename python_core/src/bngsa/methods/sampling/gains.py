@@ -4,22 +4,24 @@ import numpy as np
 
 from ...support.arrays import Floats, Ints, divide
 from ...support.segments import Segments
+from ...uncertainty.drawing import Drawn
 from ...uncertainty.uncertain_query import UncertainQuery
 from .conditional import Around, Group
-from .drawing import Drawn
 from .sampler import Sampler
+from .streams import Stream
 
 OUTER, _INNER = 512, 64  # sets in a task
 _BLOCKS = 4  # where each value takes a whole pass, a block of outer sets meets one of inner sets
-_FIRST = 2**30  # the number of the first task's stream
+_FIRST = 2**40  # the number of the first task's stream
 
 
 class Gains:
-    """A job over the `active` groups. `leads` is how far each option's mean is above the best's.
+    """A job over the `active` groups of the sampler's rows.
 
-    A task gives the gain, the gain when the option is chosen on other inner sets than it is
-    scored on, and how often each option is chosen. A multilinear query needs one inner set, at the
-    means. Any other takes more, the greater the `depth`.
+    `leads` is how far each option's mean is above the best's. A task gives the gain, the gain when
+    the option is chosen on other inner sets than it is scored on, and how often each option is
+    chosen. A multilinear query needs one inner set, at the means. Any other takes more, the greater
+    the `depth`.
     """
 
     def __init__(
@@ -36,11 +38,12 @@ class Gains:
         self._centre = query.centre.shifted[:, None] if linear else None
         self._rows, self._sizes = np.concatenate(groups), Segments(np.array(list(map(len, groups))))
         # A multilinear query is a straight line in one row, or in any rows of one table.
-        found = {i: Group(query, rows) for i, rows in enumerate(groups) if len(rows) > linear}
+        found = {i: Group(sampler, rows) for i, rows in enumerate(groups) if len(rows) > linear}
         self._groups = {i: group for i, group in found.items() if not (linear and group.linear)}
         self._size = sampler.rows.size * (sampler.outputs + 1)
         room = max(32, int(query.control.budget / (200 * self._size)) // 32 * 32)
         self.outer, self._inner = min(OUTER, room), 1 if linear else min(_INNER * depth, room)
+        self.memory = sampler.memory + 64.0 * self._size * (self.outer + self._inner)
 
     @property
     def seconds(self) -> float:
@@ -57,19 +60,19 @@ class Gains:
         return {i: self._groups[i] for i in self.active.tolist() if i in self._groups}
 
     def __call__(self, task: int) -> Floats:
-        sampler, rng = self._sampler, self._sampler.stream(_FIRST + task).rng
-        inputs, outer = sampler.inputs, Drawn.from_logs(sampler.inputs.draw(rng, self.outer))
+        sampler, means = self._sampler, self._sampler.layout.values[:, None]
+        stream = Stream(sampler.seed, (_FIRST + task) * 2 * OUTER)
+        outer = sampler.draw(stream, self.outer)
         groups = self._active_groups()
         if self._centre is None:
-            around = Around(sampler, Drawn.from_logs(inputs.draw(rng, self._inner)))
+            around = Around(sampler, sampler.draw(stream, self._inner))
             grids = (
                 around.values(own, outer, 1 if own.linear else _BLOCKS) for own in groups.values()
             )
             return np.column_stack(list(map(self._nested, grids)))
-        change = outer.entries - inputs.mean[:, None]
-        by_row = (sampler.rows.sum(own * change)[self._rows] for own in sampler.gradient)
-        changes = np.array([self._sizes.sum(own) for own in by_row])
-        around = Around(sampler, Drawn.from_entries(inputs.mean[:, None]))
+        by_row = sampler.linear_change(outer.entries - means)
+        changes = np.array([self._sizes.sum(own[self._rows]) for own in by_row])
+        around = Around(sampler, Drawn.from_entries(means))
         for i, group in groups.items():
             changes[:, i] = around.values(group, outer, 1)[:, 0, 0] - self._centre
         gaps = self._leads[:, None] + (changes - changes[self._best])[:, self.active]

@@ -1,26 +1,42 @@
 """Sample until the standard errors are small enough."""
 
 import math
+import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ...support.arrays import Floats, Ints, one_or_all
+from ...support.arrays import Floats, Ints, divide, one_or_all
 from ...support.control import run_tasks
 from ...support.errors import too_large
 from ...support.results import Columns, take
 from ...uncertainty.uncertain_query import UncertainQuery, no_variance
 from ..decomposition import Decomposition
-from .designs import Design, Gradients, GroupSwaps, PairSwaps, RowSwaps
-from .estimates import FOLDS, Estimates, estimate
+from .designs import Design, Gradients, GroupSwaps, PairSwaps, RowSwaps, row_variances
+from .estimates import Estimates, estimate
 from .sampler import Sampler, draw_values
+from .streams import FOLDS, Stream
 
 # Limits in nominal seconds. Skewed inputs need many samples before their errors can be
 # trusted, so `_LEAST` samples are drawn first wherever they take under `_QUICK`.
-_FEWEST, _LEAST, _QUICK = 256, 8192, 3.0
+_FEWEST, _LEAST, _QUICK = 256, int(os.environ.get("L", 2048)), 3.0
 LONGEST_SAMPLING = 60.0
 _VARIANCE_ERROR = 0.1  # errors of ratios mean little until the variance is known this well
+_LARGEST_FOLD = 1024  # samples of one fold in one round
+
+
+@dataclass(frozen=True)
+class _Round:
+    """A job: each task is one batch, in which every run of `fold` samples belongs to one fold."""
+
+    design: Design
+    fold: int
+
+    def __call__(self, task: int) -> Floats:
+        sampler = self.design.sampler
+        return self.design.sums(Stream(sampler.seed, task * sampler.batch, self.fold))
 
 
 class Sampling:
@@ -28,13 +44,12 @@ class Sampling:
 
     def __init__(self, query: UncertainQuery) -> None:
         self.query = query
-        cap = query.control.max_samples or _LEAST
-        self.sampler = Sampler(query, max(1, min(cap, _LEAST) // FOLDS))
+        self.sampler = Sampler(query, min(query.control.max_samples or _LEAST, _LEAST))
         self.details: dict[str, Any] = {}
 
     def indices(self, shapley: bool, by_table: bool = False) -> Decomposition:
         """Estimate all indices, to the tolerance either by input or `by_table`."""
-        query, count = self.query, len(self.query.inputs.rows)
+        query, count = self.query, self.sampler.rows.count
         plain = query.multilinear and not any(term.subnet.conditional for term in query.terms)
         design: Design
         if plain and not (by_table and query.spanning_nodes.any()):
@@ -44,11 +59,12 @@ class Sampling:
         inputs, tables = slice(count), slice(count, None)
         found = self._sample(design, tables if by_table else inputs)
         columns = _columns(design, found)
+        places = self.sampler.layout.find_rows(query.inputs.rows)
         of_tables = {name: x for name, x in columns.items() if not name.startswith("shapley")}
         return Decomposition(
             query.centre.offset + found.mean,
             found.variance,
-            take(columns, inputs),
+            {name: np.append(x[inputs], 0.0)[places] for name, x in columns.items()},
             take(of_tables, tables),
             {
                 "mean_se": one_or_all(found.mean_error),
@@ -66,46 +82,72 @@ class Sampling:
         return _columns(design, self._sample(design, slice(None)))
 
     def _sample(self, design: Design, watched: slice) -> Estimates:
-        """Run rounds of one task per fold. How many follows from the samples alone."""
-        control, per_round = self.query.control, FOLDS * self.sampler.batch
-        seconds = FOLDS * design.passes * self.sampler.seconds
-        most = max(2, int(LONGEST_SAMPLING / seconds))
-        if control.max_samples is not None:
-            most = max(1, control.max_samples // per_round)
-        goal = min(math.ceil(_LEAST / per_round), int(_QUICK / seconds))
-        goal = min(most, max(goal, math.ceil(_FEWEST / per_round)))
-        sums, rounds, planned = self._allocate(design), 0, goal
-        low, high = self.query.centre.ends
-        span, heavy = float(np.linalg.norm(high - low)), self._has_heavy_tail(goal * per_round)
+        """Run rounds that add equally to each fold. How many follows from the samples alone."""
+        query, sampler, control = self.query, self.sampler, self.query.control
+        linear = row_variances(sampler, query)
+        unit = max(FOLDS, sampler.batch)
+        heavy = self._has_heavy_tail()
+        sampler.emphasise(linear)
+        each = design.passes * sampler.seconds / sampler.batch
+        most = control.max_samples or max(_FEWEST, int(LONGEST_SAMPLING / each))
+        most = max(most // unit, 1) * unit
+        goal = planned = min(most, max(_FEWEST, _power_of_2(min(_LEAST, _QUICK / each))))
+        sums, samples = self._allocate(design), 0
+        low, high = query.centre.ends
         while True:
-            tasks = range(FOLDS * rounds, FOLDS * goal)
-            for task, part in enumerate(run_tasks(design, tasks, control, FOLDS * planned)):
-                sums[task % FOLDS] += part
-            rounds, samples = goal, goal * per_round
-            found = estimate(design, sums / rounds, samples, span)
+            samples = self._add_rounds(design, sums, samples, max(goal, unit), planned)
+            found = estimate(
+                design, sums / (samples / FOLDS), samples, float(np.linalg.norm(high - low))
+            )
             self._check_variance(found)
             worst = float(np.nanmax(found.errors[:, watched]))
             rough = found.variance_error / found.variance / max(_VARIANCE_ERROR, control.tolerance)
             excess = min(max(worst / control.tolerance, rough), 1e6)
-            needed = math.ceil(1.1 * rounds * excess**2)
+            needed = 1.1 * samples * excess**2
             hopeless = samples >= 2**18 and needed > 3 * most and control.max_samples is None
-            if excess <= 1 or rounds >= most or hopeless or heavy:
+            if excess <= 1 or samples >= most or hopeless or heavy:
                 self.details = {
                     "samples": samples,
                     "converged": excess <= 1 and not heavy,
                     "largest_se": worst,
-                }
-                self.details["seconds"] = seconds * rounds
-                if heavy:
-                    self.details["heavy_tail"] = True
+                    "seconds": each * samples,
+                } | ({"heavy_tail": True} if heavy else {})
                 return found
-            planned = min(needed, most)
-            goal = min(planned, 3 * rounds)
+            step = max(unit, _power_of_2(samples / 2))
+            planned = min(math.ceil(needed / step) * step, most)
+            goal = min(planned, 4 * samples)
+            if design.rows:
+                totals = np.nan_to_num(found.indices[1, : design.rows]).clip(0)
+                sampler.emphasise(totals + 0.2 * divide(linear, linear.sum()))
 
-    def _has_heavy_tail(self, samples: int) -> bool:
+    def _add_rounds(
+        self, design: Design, sums: Floats, samples: int, goal: int, planned: int
+    ) -> int:
+        """Draw up to `goal` samples. Each round gives every fold one lattice."""
+        sampler, batch = self.sampler, self.sampler.batch
+        while samples < goal:
+            size = min(
+                _power_of_2(goal - samples), FOLDS * _LARGEST_FOLD, samples & -samples or goal
+            )
+            job, tasks = (
+                _Round(design, size // FOLDS),
+                range(samples // batch, (samples + size) // batch),
+            )
+            results = run_tasks(
+                job, tasks, self.query.control, planned // batch, sampler.cost(design.passes)
+            )
+            for task, part in enumerate(results):
+                first = task * batch // job.fold
+                sums[first : first + len(part)] += part
+            samples += size
+        return samples
+
+    def _has_heavy_tail(self) -> bool:
         """Whether a ratio's variance looks infinite: Hill's estimate of its tail is near a half."""
         if not self.query.expression.divides:
             return False
+        quick = int(_QUICK * self.sampler.batch / self.sampler.seconds)
+        samples = min(self.query.control.max_samples or 8192, int(np.clip(quick, _FEWEST, 8192)))
         draws = draw_values(self.sampler, samples, self.query.control, first=2**30)
         distances = np.linalg.norm(draws - np.median(draws, axis=1, keepdims=True), axis=0)
         top = np.sort(distances)[::-1][: int(3 * math.sqrt(len(distances))) + 1]
@@ -127,6 +169,11 @@ class Sampling:
         )
         if not found.variance > noise:
             raise no_variance(self.query)
+
+
+def _power_of_2(x: float) -> int:
+    """Round down to one, from 1 up."""
+    return int(2 ** math.floor(math.log2(max(x, 1))))
 
 
 def _columns(design: Design, found: Estimates) -> Columns:

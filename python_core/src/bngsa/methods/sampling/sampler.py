@@ -7,13 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.arrays import Floats, Ints, Tensor, added
-from ...support.control import Control, run_tasks
+from ...support.arrays import Floats, Ints, Tensor, added, divide
+from ...support.control import Control, Cost, run_tasks
+from ...uncertainty.drawing import Drawer, Drawn, Emphasis
 from ...uncertainty.uncertain_query import UncertainQuery
-from .drawing import Drawn, SharedDraws, Stream
+from .layout import Layout
+from .streams import SharedDraws, Stream
 from .terms import SampledTerm
 
 _HUGE = 1e60  # a ratio is cut off here, so that its fourth power exists
+_MINOR, _ALL_MINOR = 1e-4, 0.02  # shares of the variance: of a minor row, and of all of them
+_SECONDS_PER_VARIATE = 1.5e-8
 
 
 class Swaps(NamedTuple):
@@ -25,43 +29,75 @@ class Swaps(NamedTuple):
 
 
 class Sampler:
-    """The query less its offset. Its arrays have an axis of outputs first, and of samples last."""
+    """The query less its offset. Its arrays have an axis of outputs first, and of samples last.
+
+    Its entries and rows are those of `layout`. About `samples` sets will be drawn.
+    """
 
     def __init__(self, query: UncertainQuery, samples: int) -> None:
-        self.rows, self.inputs, self.expression = (
-            query.inputs.segments,
-            query.inputs,
-            query.expression,
-        )
+        self.layout = layout = Layout(query)
+        self.rows, self.expression, self.nodes = layout.rows, query.expression, len(query.nodes[0])
         control = query.control.portable()
-        parts = list(zip(query.terms, query.node_slots, strict=True))
-        self.terms = [SampledTerm(*own, control, samples) for own in parts]
-        # A term without tables gives one column, which goes with any batch.
-        self.batch = min((t.evaluator.batch for t in self.terms if t.subnet.nodes), default=1)
-        if len(parts) > 1:
-            # All terms' changes are held at once.
-            held = 8 * 16 * self.rows.count * sum(len(term.weights) for term in self.terms)
-            self.batch = int(max(1, min(self.batch, control.budget // max(held, 1))))
-            for term in self.terms:
-                term.evaluator.resize(self.batch if term.subnet.nodes else 1)
-        self.seconds = sum(term.evaluator.seconds for term in self.terms)
-        self.gradient = query.centre.derivatives.T[:, :, None]
-        self.outputs = len(self.gradient)
-        self.seed, self._offset = control.seed, query.centre.offset
+        self.terms = [SampledTerm(x, layout, self.nodes, control, samples) for x in layout.terms]
+        moving = [term.evaluator for term in self.terms if term.rows.count]
+        # All terms' changes are held at once.
+        self._held = 8 * 16 * self.rows.count * sum(len(term.weights) for term in self.terms)
+        fits = 2 ** math.floor(math.log2(max(1, control.budget / max(self._held, 1))))
+        self.batch = min([fits, *(own.batch for own in moving)]) if moving else min(samples, 1024)
+        for evaluator in moving:
+            if evaluator.batch > self.batch:
+                evaluator.resize(self.batch)
+        self._seconds = sum(evaluator.seconds for evaluator in moving) + 1e-4
+        self.memory = max((own.memory for own in moving), default=0) + self.batch * self._held
+        self._slopes = query.centre.derivatives
+        self.gradient = (self._slopes[layout.entries].T * (layout.entries >= 0))[:, :, None]
+        self.outputs, self.seed, self._offset = (
+            len(self.gradient),
+            control.seed,
+            query.centre.offset,
+        )
+        self._laws, self._domain_rows = query.inputs.laws, query.domain.rows
         self._shared: SharedDraws | None = control.draws
         if self._shared is not None:
-            self._places = self._shared.places(query.domain)
+            self._places = self._shared.places(query.domain, layout.entries, layout.values)
+        self.emphasise(None)
         # Swapping these takes a whole pass.
-        self.spanning_rows = np.any([term.slots.spans for term in query.terms], axis=0)
+        self.spanning_rows = np.any([term.slots[0].spans for term in self.terms], axis=0)
+        # After a large block is freed, glibc keeps smaller ones and does not map each anew.
+        np.empty(2**22 - 2**10)
+
+    def emphasise(self, variances: Floats | None) -> None:
+        """From now on, take care by these rough variances of the rows, or treat all alike."""
+        layout, emphasis = self.layout, None
+        if variances is not None and variances.any():
+            shares = np.zeros(self._domain_rows.count + 1)
+            shares[layout.row_numbers] = divide(variances, variances.sum())
+            order, minor = np.argsort(shares[:-1]), np.zeros(len(shares) - 1, dtype=bool)
+            minor[order] = (shares[order] < _MINOR) & (shares[order].cumsum() < _ALL_MINOR)
+            emphasis = Emphasis(self._domain_rows, self._slopes, shares[:-1], minor)
+        shared = self._shared is not None
+        laws = [] if shared and emphasis is None else self._laws
+        self._drawer = Drawer(
+            laws, len(self._slopes), layout.entries, layout.values, emphasis, shared
+        )
+
+    @property
+    def seconds(self) -> float:
+        """Nominal seconds to draw one batch, and for a forward and a reverse pass on it."""
+        return self._seconds + _SECONDS_PER_VARIATE * self.batch * self._drawer.variates
+
+    def cost(self, passes: float) -> Cost:
+        return Cost(passes * self.seconds, self.memory)
 
     def stream(self, task: int) -> Stream:
-        return Stream(self.seed, task)
+        return Stream(self.seed, task * self.batch)
 
-    def draw(self, stream: Stream) -> Drawn:
-        stream.sets += 1
-        if self._shared is None:
-            return Drawn.from_logs(self.inputs.draw(stream.rng, self.batch))
-        return self._shared.take(self._places, stream, self.batch)
+    def draw(self, stream: Stream, count: int = 0) -> Drawn:
+        """Draw the next set of a batch, or of `count` samples."""
+        stream.sets, count = stream.sets + 1, count or self.batch
+        onto = None if self._shared is None else self._shared.take(self._places, stream, count)
+        uniforms = stream.uniforms(self._drawer.dimensions, count)
+        return self._drawer.draw(stream.rng, count, uniforms, min(stream.fold, count), onto)
 
     def mix(self, a: Drawn, b: Drawn, from_b: Tensor) -> Drawn:
         """Take the rows marked in `from_b` (rows, 1 or samples) from `b`, and the rest from `a`."""
@@ -69,13 +105,14 @@ class Sampler:
         return Drawn(np.where(taken, b.entries, a.entries), lambda: np.where(taken, b.logs, a.logs))
 
     def mark(self, rows: Ints) -> Tensor:
+        """Mark some rows, among which -1 stands for none."""
         marked = np.zeros((self.rows.count, 1), dtype=bool)
-        marked[rows] = True
+        marked[rows[rows >= 0]] = True
         return marked
 
-    def linear_change(self, a: Drawn, b: Drawn) -> Floats:
-        """Give, by row, how the query's linear part changes from `a` to `b`."""
-        return np.array([self.rows.sum(own * (b.entries - a.entries)) for own in self.gradient])
+    def linear_change(self, step: Floats) -> Floats:
+        """Give, by row, how the query's linear part changes when the entries take a `step`."""
+        return np.array([self.rows.dot(own, step) for own in self.gradient])
 
     def value(self, drawn: Drawn) -> Floats:
         return self.combined([term.value(drawn) for term in self.terms])
@@ -85,9 +122,14 @@ class Sampler:
         values, gradients = zip(*(term.slope(drawn) for term in self.terms), strict=True)
         return self.combined(values), np.array([added(own) for own in zip(*gradients, strict=True)])
 
-    def swaps(self, here: Drawn, there: Drawn) -> Swaps:
-        """Swap in each row of `there`. For rows and nodes that span tables, this is a guess."""
-        values, changes = zip(*(term.swaps(here, there) for term in self.terms), strict=True)
+    def swaps(self, here: Drawn, there: Drawn, step: Floats | None = None, way: int = 1) -> Swaps:
+        """Swap in each row of `there`. For rows and nodes that span tables, this is a guess.
+
+        A `way` of -1 gives the changes from there to here, which is how `step` must then lead.
+        """
+        step = there.entries - here.entries if step is None else step
+        found = (term.swaps(here, there, step, way) for term in self.terms)
+        values, changes = zip(*found, strict=True)
         value = self.combined(values)
         if self.expression.is_term:
             return Swaps(value, *changes[0])
@@ -97,8 +139,8 @@ class Sampler:
                 by_term = zip(self.terms, own, strict=True)
                 parts.append(added(np.einsum("ok,kis->ois", term.by, x) for term, x in by_term))
             else:
-                moved = [now[:, None] + x for now, x in zip(values, own, strict=True)]
-                parts.append(np.nan_to_num(self.combined(moved, strict=False) - value[:, None]))
+                moved = [now[:, None] + way * x for now, x in zip(values, own, strict=True)]
+                parts.append(way * np.nan_to_num(self.combined(moved, False) - value[:, None]))
         return Swaps(value, *parts)
 
     def combined(self, values: Sequence[Floats], strict: bool = True) -> Floats:
@@ -133,4 +175,6 @@ class _Draws:
 def draw_values(sampler: Sampler, count: int, control: Control, first: int = 0) -> Floats:
     """Draw the query less its offset, from the streams of the tasks from `first` on."""
     tasks = range(math.ceil(count / sampler.batch))
-    return np.hstack(list(run_tasks(_Draws(sampler, first), tasks, control)))[:, :count]
+    return np.hstack(list(run_tasks(_Draws(sampler, first), tasks, control, 0, sampler.cost(0.5))))[
+        :, :count
+    ]
