@@ -10,7 +10,10 @@
 #'   slices. Each needs bngsa and its engine. The numbers do not depend on how many there are.
 #' @param progress Whether long runs show a progress bar. None shows under knitr.
 #' @param max_samples The most parameter sets to sample, from 32 up. By default, sampling gives up
-#'   after some minutes of work.
+#'   after about a minute of work.
+#' @param threads How many threads share the samples. The numbers do not depend on it. The default
+#'   is 2, or 1 on a single core, in a fork and in the worker of a cluster. Each thread's memory counts
+#'   against `max_memory`.
 #' @return An object to pass as `control`.
 #' @export
 #' @examples
@@ -22,7 +25,8 @@ bn_control <- function(
   device = "cpu",
   cluster = NULL,
   progress = interactive(),
-  max_samples = NULL
+  max_samples = NULL,
+  threads = NULL
 ) {
   check_positive(tolerance)
   check_positive(max_memory)
@@ -39,6 +43,9 @@ bn_control <- function(
   if (!is.null(max_samples)) {
     check_count(max_samples, 32)
   }
+  if (!is.null(threads)) {
+    check_count(threads)
+  }
   settings <- list(
     tolerance = tolerance,
     max_memory = max_memory,
@@ -46,9 +53,22 @@ bn_control <- function(
     device = device,
     cluster = cluster,
     progress = progress,
-    max_samples = max_samples
+    max_samples = max_samples,
+    threads = as.integer(threads %||% default_threads())
   )
-  structure(settings, class = "bngsa_control")
+  structure(settings, class = "bngsa_control", default_threads = is.null(threads))
+}
+
+# Two are all that CRAN's checks allow. More gain little, since they wait for Python's lock.
+default_threads <- function() {
+  the$cores <- the$cores %||% max(1L, parallel::detectCores(), na.rm = TRUE)
+  limit <- suppressWarnings(as.integer(Sys.getenv("OMP_THREAD_LIMIT")))
+  if (is_forked() || is_worker()) 1L else max(1L, min(2L, the$cores, limit, na.rm = TRUE))
+}
+
+# Settings may have been made in another process, or by a release without threads.
+threads_of <- function(control) {
+  if (isFALSE(attr(control, "default_threads"))) control$threads else default_threads()
 }
 
 # The settings that the engine reads, and that a result keeps.

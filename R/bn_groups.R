@@ -6,7 +6,8 @@
 #' @param by `"node"`, for all inputs of each node's table (tied tables count as one),
 #'   or a named list of `parameter` labels
 #'   of `res`. Groups may overlap.
-#' @param control Settings from [bn_control()]. By default those of `res`, without its cluster.
+#' @param control Settings from [bn_control()]. By default those of `res`, without its cluster
+#'   and threads.
 #' @return A [bngsa_result] with one line per group, largest `total` first:
 #' * `group`, and `size`, its number of inputs.
 #' * `first_order`: the closed index, the share of the variance that knowing all of the group's

@@ -9,6 +9,7 @@ ask <- function(verb, question, control, ...) {
     list(verb = verb, ...),
     question_fields(question),
     engine_settings(control),
+    threads = threads_of(control),
     workers = length(control$cluster)
   ))
   run <- new.env(parent = emptyenv())

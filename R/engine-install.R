@@ -32,8 +32,11 @@ install_engine <- function(extras = character()) {
       "Check the connection, and call `install_engine()` again."
     )
   }
-  if (length(install_missing(python_packages("optional"), "--only-binary=:all:"))) {
-    rlang::inform("cotengrust could not be installed. The engine plans more slowly without it.")
+  for (package in python_packages("optional")) {
+    if (length(install_missing(package, "--only-binary=:all:"))) {
+      name <- requirement_name(package)
+      rlang::inform(sprintf("%s could not be installed. The engine is slower without it.", name))
+    }
   }
   status <- engine_status()
   if (!status$ready) {

@@ -4,7 +4,7 @@ python_packages <- function(parts, system = R.version$platform) {
   intel_mac <- startsWith(system, "x86_64-apple")
   packages <- list(
     core = c(paste0("numpy>=1.24", if (intel_mac) ",<2.4"), "scipy>=1.10", "cotengra>=0.7"),
-    optional = "cotengrust>=0.1.4",
+    optional = c("cotengrust>=0.1.4", "threadpoolctl>=3"),
     tt = c("quimb>=1.10", if (intel_mac) "numba<0.63"),
     torch = "torch>=2"
   )

@@ -16,6 +16,11 @@ is_forked <- function(parallel = asNamespace("parallel")) {
   Sys.getpid() != the$pid || !is.null(is_child) && isTRUE(is_child())
 }
 
+# The workers of parallel, future and mirai are known by how they were started.
+is_worker <- function() {
+  any(grepl("(work|slave)RSOCK|mirai::daemon", commandArgs()))
+}
+
 # Give the format of a file that is to be written.
 check_output_file <- function(file, formats) {
   check_string(file)

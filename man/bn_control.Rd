@@ -11,7 +11,8 @@ bn_control(
   device = "cpu",
   cluster = NULL,
   progress = interactive(),
-  max_samples = NULL
+  max_samples = NULL,
+  threads = NULL
 )
 }
 \arguments{
@@ -31,7 +32,11 @@ slices. Each needs bngsa and its engine. The numbers do not depend on how many t
 \item{progress}{Whether long runs show a progress bar. None shows under knitr.}
 
 \item{max_samples}{The most parameter sets to sample, from 32 up. By default, sampling gives up
-after some minutes of work.}
+after about a minute of work.}
+
+\item{threads}{How many threads share the samples. The numbers do not depend on it. The default
+is 2, or 1 on a single core, in a fork and in the worker of a cluster. Each thread's memory counts
+against \code{max_memory}.}
 }
 \value{
 An object to pass as \code{control}.

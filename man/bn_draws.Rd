@@ -11,7 +11,8 @@ bn_draws(res, n = 1000, control = NULL)
 
 \item{n}{The number of draws.}
 
-\item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster.}
+\item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster
+and threads.}
 }
 \value{
 A numeric vector of length \code{n}. A whole node, a decision or a set of queries gives a

@@ -13,7 +13,8 @@ bn_groups(res, by = "node", control = NULL)
 or a named list of \code{parameter} labels
 of \code{res}. Groups may overlap.}
 
-\item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster.}
+\item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster
+and threads.}
 }
 \value{
 A \link{bngsa_result} with one line per group, largest \code{total} first:

@@ -12,7 +12,8 @@ bn_interactions(res, top = 20, control = NULL)
 \item{top}{How many inputs to pair: those of \code{res} with the largest \code{interaction}. The time
 grows in proportion.}
 
-\item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster.}
+\item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster
+and threads.}
 }
 \value{
 A \link{bngsa_result} with one line per pair, largest \code{total_interaction} first:

@@ -14,7 +14,8 @@ bn_plan(res, n, cost = 1, control = NULL)
 \item{cost}{The cost of one observation. Named by node, it leaves the other nodes at 1, and \code{Inf}
 rules a node out. Tied tables have one cost.}
 
-\item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster.}
+\item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster
+and threads.}
 }
 \value{
 A \link{bngsa_result} with one line per input, largest \code{n} first: the key columns, and \code{n}, a

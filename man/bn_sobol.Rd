@@ -31,8 +31,8 @@ frame of cases, in which \code{NA} means not observed. It is added to every term
 entries near 0 or 1. Rows are independent, unless \code{\link[=bn_tie]{bn_tie()}} or \code{\link[=bn_noisy]{bn_noisy()}} says otherwise.}
 
 \item{method}{\itemize{
-\item \code{"auto"}: exact where that applies and fits the memory budget and about a minute, and
-sampling otherwise. The result says which, and why.
+\item \code{"auto"}: exact where that applies, fits the memory budget and takes up to about 30
+seconds, or 4 with \code{shapley = TRUE}; sampling otherwise. The result says which, and why.
 \itemize{
 \item \code{"exact"}: needs no evidence, or evidence whose probability cancels from the query; and
 no two tables of the query may be tied.

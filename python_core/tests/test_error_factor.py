@@ -10,6 +10,7 @@ import reference as ref
 from bngsa import Control, ErrorFactor, InputError, Network, Query, sobol
 from bngsa.methods.exact import doubled, tables
 from bngsa.uncertainty import log_odds
+from bngsa.uncertainty.drawing import Drawer
 from bngsa.uncertainty.uncertain_query import pose
 from cases import and_gate, keys_of, varying_case
 
@@ -18,6 +19,11 @@ def inputs_of(row, factor):
     return pose(
         Network.from_tables([[]], [row]), Query({0: 0}), ErrorFactor(factor), Control()
     ).inputs
+
+
+def drawn(inputs, rng, count):
+    size = len(inputs.mean)
+    return Drawer(inputs.laws, size, np.arange(size), inputs.mean).draw(rng, count)
 
 
 def covariance_of(inputs):
@@ -47,7 +53,7 @@ def test_moments_match_a_tensor_grid(row, factor, full_rank):
 def test_draws_agree_with_the_moments(levels, factor):
     rng = np.random.default_rng(levels)
     inputs = inputs_of(rng.dirichlet(np.full(levels, 0.7)), factor)
-    draws = np.exp(inputs.draw(rng, 50_000))
+    draws = drawn(inputs, rng, 50_000).entries
     weights = np.column_stack([np.eye(levels), rng.normal(size=(levels, 10))])
     change = weights.T @ (draws - inputs.mean[:, None])
     variances = inputs.covary(weights, weights)[0]
@@ -58,7 +64,7 @@ def test_draws_agree_with_the_moments(levels, factor):
 
 
 def test_the_odds_stay_within_the_factor_nine_times_in_ten():
-    logs = inputs_of([0.7, 0.3 - 1e-9, 1e-9], 3).draw(np.random.default_rng(0), 100_000)
+    logs = drawn(inputs_of([0.7, 0.3 - 1e-9, 1e-9], 3), np.random.default_rng(0), 100_000).logs
     inside = np.abs(logs[2] - logs[0] - np.log(1e-9 / 0.7)) < np.log(3)
     assert inside.mean() == pytest.approx(0.9, abs=0.004)
 

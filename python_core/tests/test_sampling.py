@@ -1,4 +1,5 @@
 import pickle
+import threading
 
 import numpy as np
 import pytest
@@ -19,6 +20,8 @@ from bngsa import (
 )
 from bngsa.analyses.draws import draw_query
 from bngsa.bridge.workers import ClusterPool, work
+from bngsa.support.control import Cost, run_tasks
+from bngsa.support.random import gammas, normals
 from bngsa.support.segments import Segments
 from bngsa.uncertainty.uncertain_query import pose
 from cases import (
@@ -160,6 +163,78 @@ def test_workers_change_no_number(ratios, workers):
     serial = ratios[0].sobol().columns
     spread = ratios[0].sobol(control=Control(pool=ClusterPool(workers, send))).columns
     assert_array_equal(spread["total"], serial["total"])
+
+
+@pytest.mark.parametrize("memory", [4.0, 1e-3])
+def test_threads_change_no_number(ratios, memory):
+    one, two = (
+        ratios[0].sobol(shapley=True, control=Control(0.002, memory, threads=n)) for n in (1, 3)
+    )
+    assert one.details["samples"] > 2048
+    for name, column in one.columns.items():
+        assert_array_equal(two.columns[name], column)
+
+
+def test_threads_keep_to_the_budget_and_end_with_the_call():
+    def threads_used(budget):
+        barrier, control = threading.Barrier(int(budget)), Control(max_memory=budget, threads=3)
+
+        def job(task):
+            barrier.wait(10)
+            return threading.get_ident()
+
+        return len(set(run_tasks(job, range(12), control, 0, Cost(0.1, 2**30))))
+
+    before = threading.active_count()
+    assert [threads_used(budget) for budget in (1.5, 2.5, 3)] == [1, 2, 3]
+    stopped = Control(threads=2, progress=lambda share: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        list(run_tasks(float, range(99), stopped, 0, Cost(0.1, 1)))
+    assert threading.active_count() == before
+
+
+@pytest.mark.parametrize("shape", [1, 1.3, 6, 1e7])
+def test_gamma_and_normal_draws_follow_their_laws(shape):
+    rng = np.random.default_rng(0)
+    draws = gammas(rng, np.full((100, 1), shape), 2001)
+    assert stats.kstest(draws.ravel(), stats.gamma(shape).cdf).pvalue > 0.001
+    z = normals(rng, (2, 100001))
+    assert stats.kstest(z.ravel(), stats.norm.cdf).pvalue > 0.001
+    assert np.abs(np.corrcoef([*z, *z**2]) - np.eye(4)).max() < 0.02
+
+
+@pytest.mark.parametrize("causes", [3, 5])
+def test_the_variance_is_right_where_many_inputs_act_only_together(causes):
+    """The parity of fair causes has all its variance in the interaction of them all."""
+    odd = np.indices((2,) * causes).sum(0) % 2
+    tables = [[0.5, 0.5]] * causes + [np.eye(2)[odd], [[0.2, 0.8], [0.7, 0.3]]]
+    network = Network.from_tables([[]] * causes + [list(range(causes)), [causes]], tables)
+    ess = dict.fromkeys(range(causes), 0.5)
+    found = sobol(network, Query({causes: 1}, {causes + 1: 0}), DirichletRows(ess))
+    p = (1 - (1 - 2 * np.random.default_rng(0).beta(0.25, 0.25, (causes, 10**6))).prod(0)) / 2
+    variance = np.var(0.7 * p / (0.7 * p + 0.2 * (1 - p)))
+    assert abs(found.details["variance"] - variance) < 4 * found.details["variance_se"]
+    assert found.details["variance_se"] < 0.02 * variance
+
+
+def test_rows_that_repeat_their_draws_keep_their_indices_and_honest_errors():
+    """The finding's rows are far surer than the prior, and count as minor."""
+    tables, ess = [[0.3, 0.7], [[0.2, 0.8], [0.6, 0.4]]], {0: 10, 1: 10**6}
+    rules = {(0, 0): ref.dirichlet_rule(np.array([3.0, 7]), 12)}
+    for r, (p, rest) in enumerate(tables[1]):
+        two = p + np.array([-1, 1]) * (p * rest / (ess[1] + 1)) ** 0.5
+        rules[1, r] = np.column_stack([two, 1 - two]), np.full(2, 0.5)
+    arrays = [[], [0]], list(map(np.array, tables))
+    truth = ref.Anova(
+        rules, lambda rows: ref.query(*ref.with_rows(*arrays, rows), {0: [0]}, {1: [0]})
+    )
+    expected = {"total": [truth.total([key]) for key in rules]}
+    assert max(expected["total"][1:]) < 1e-4
+    network, query = Network.from_tables(*arrays), Query({0: 0}, {1: 0})
+    runs = (
+        sobol(network, query, DirichletRows(ess), control=Control(seed=seed)) for seed in range(80)
+    )
+    assert_calibrated([scores(aligned(run), expected) for run in runs])
 
 
 def test_torch_gives_the_numbers_of_numpy(ratios):

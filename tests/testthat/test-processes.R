@@ -127,3 +127,25 @@ test_that("without Python, a call says what to do and a saved result still opens
   expect_false(found[[2]])
   expect_match(found[[3]], "needs the engine", all = FALSE)
 })
+
+test_that("threads change no digit, and a fork or a worker has one by default", {
+  run <- function(threads) {
+    control <- bn_control(tolerance = 0.002, threads = threads)
+    withr::with_seed(1, bn_sobol(small_fit(), c(A = "a1"), yes, error_factor(), control = control))
+  }
+  expect_identical(run(1), run(3))
+  expect_lte(bn_control()$threads, 2)
+  expect_input_error(bn_control(threads = 0), "`threads`")
+  skip_on_cran()
+  skip_on_os("windows")
+  control <- bn_control()
+  counts <- parallel::mclapply(
+    1:2,
+    function(i) c(bn_control()$threads, threads_of(control)),
+    mc.cores = 2
+  )
+  expect_equal(unlist(counts), rep(1, 4))
+  cluster <- parallel::makeCluster(1)
+  withr::defer(parallel::stopCluster(cluster))
+  expect_equal(parallel::clusterEvalQ(cluster, bngsa::bn_control()$threads)[[1]], 1)
+})

@@ -122,7 +122,7 @@ class _Draws:
     seed: int
 
     def __call__(self, task: int) -> Floats:
-        drawn = self.drawer.draw(Stream(self.seed, task).rng, self.joints.batch)
+        drawn = self.drawer.draw(Stream(self.seed, task, self.joints.batch).rng, self.joints.batch)
         return information(self.joints(drawn.entries, lambda: drawn.logs), self.levels)
 
 

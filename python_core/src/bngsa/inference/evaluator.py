@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
@@ -23,7 +22,7 @@ from ..contraction import (
 )
 from ..networks.factors import Factor, factorize
 from ..networks.pruning import Subnetwork
-from ..support.arrays import Bools, Floats, Ints, Tensor, log
+from ..support.arrays import Bools, Floats, Ints, Tensor, log, power_of_2
 from ..support.control import Control
 from ..support.errors import impossible_evidence
 from ..support.wide import Wide, zeros
@@ -31,6 +30,8 @@ from ..support.wide import Wide, zeros
 TINY = 1e-200  # no underflow along the way can have changed a larger result
 
 _MERGE_FROM = 8
+# Elements. Two threads gain only if each operation outlasts the handing over of Python's lock.
+_PER_STEP, _PER_BATCH = 2**17, 2**23
 _BYTES_PER_ENTRY = 8 * 24  # the working vectors of the formulas around a contraction
 _WIDE_COST = 4  # how much more memory wide numbers take
 
@@ -115,17 +116,9 @@ class Evaluator:
         if samples == 1:
             return 1
         elements, steps = sum(self.tree.elements) + 4 * self._size, len(self.tree.pairs)
-        useful = (
-            min(int(os.environ.get("U", 2**15)) * (steps + 24), max(2**22, 2**14 * steps))
-            // elements
-        )
+        useful = min(_PER_STEP * (steps + 24), max(_PER_BATCH, 2**14 * steps)) // elements
         fits = self.control.budget // self._bytes_per_sample
-        return int(
-            2
-            ** math.floor(
-                math.log2(max(1, min(samples, int(os.environ.get("B", 1024)), useful, fits)))
-            )
-        )
+        return power_of_2(min(samples, 2048, useful, fits))
 
     @property
     def _bytes_per_sample(self) -> float:

@@ -1,5 +1,6 @@
 """Names for array types."""
 
+import math
 from collections.abc import Iterable
 from functools import reduce
 from typing import Any, TypeAlias
@@ -39,3 +40,8 @@ def one_or_all(x: Floats) -> Any:
 def added(arrays: Iterable[Tensor]) -> Floats:
     """Add up one array or more. Unlike `sum`, this does not copy a lone one."""
     return np.asarray(reduce(np.add, arrays))
+
+
+def power_of_2(x: float) -> int:
+    """Round down to one, from 1 up."""
+    return int(2 ** math.floor(math.log2(max(x, 1))))

@@ -7,6 +7,9 @@ divisions by zero that did not happen.
 import os
 import sys
 import warnings
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +36,21 @@ def matmul(x: Floats, y: Floats, out: Floats | None = None) -> Floats:
         return np.asarray(np.matmul(x, y, out=out))
     rule = "k,k...->..." if x.ndim == 1 else "...k,k->..." if y.ndim == 1 else "...mk,...kn->...mn"
     return np.asarray(np.einsum(rule, x, y, out=out))
+
+
+def single_threaded() -> AbstractContextManager[object]:
+    """Keep BLAS to one thread for a while, since its own would only fight with ours."""
+    libraries = _libraries()
+    return nullcontext() if libraries is None else libraries.limit(limits=1, user_api="blas")
+
+
+@cache
+def _libraries() -> Any:
+    try:
+        from threadpoolctl import ThreadpoolController
+    except ImportError:
+        return None
+    return ThreadpoolController()
 
 
 def ignore_false_warnings() -> None:

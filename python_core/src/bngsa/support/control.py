@@ -3,10 +3,11 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
+from .blas import single_threaded
 from .errors import InputError
 
 _LONGEST_ON_A_THREAD = 2.0  # nominal seconds
@@ -84,14 +85,14 @@ def run_tasks(
     with a `cost` may run on as many threads as fit the budget, if its tasks end soon enough for
     an interrupt.
     """
-    threads = 1
-    if cost and cost.seconds < _LONGEST_ON_A_THREAD and control.backend == "numpy":
+    threads, short = 1, cost is not None and cost.seconds < _LONGEST_ON_A_THREAD
+    if cost and short and control.backend == "numpy":
         threads = int(min(control.threads, len(tasks), control.budget // max(cost.memory, 1)))
     if control.pool is not None and len(tasks) > 1:
         results = control.pool.map(job, tasks)
     else:
         results = _on_threads(job, tasks, threads) if threads > 1 else (job(task) for task in tasks)
-    with closing(results):
+    with single_threaded() if short else nullcontext(), closing(results):
         for task, result in zip(tasks, results, strict=True):
             if control.progress is not None and len(tasks) > 1:
                 control.progress((task + 1) / max(planned, tasks.stop))

@@ -67,8 +67,8 @@ class Around:
         return found[:, None]
 
     def _forms_of(self, term: SampledTerm) -> tuple[Floats, Floats, Floats]:
-        batches = map(term.forms, self._inner.batches(self._sampler.batch))
         count = self._inner.entries.shape[1]
+        batches = map(term.forms, self._inner.batches(min(count, self._sampler.batch)))
         now, gradients, parts = (
             np.concatenate(x, axis=-1)[..., :count] for x in zip(*batches, strict=True)
         )
@@ -76,8 +76,9 @@ class Around:
 
     def _by_passes(self, group: Group, outer: Drawn, inner_sets: Ints, outer_sets: Ints) -> Floats:
         sampler, found = self._sampler, []
-        for start in range(0, len(inner_sets), sampler.batch):
-            at = np.arange(start, start + sampler.batch) % len(inner_sets)
+        batch = min(sampler.batch, 2 ** (len(inner_sets) - 1).bit_length())
+        for start in range(0, len(inner_sets), batch):
+            at = np.arange(start, start + batch) % len(inner_sets)
             here, there = self._inner.take(inner_sets[at]), outer.take(outer_sets[at])
             found.append(sampler.value(sampler.mix(here, there, sampler.mark(group.rows))))
         return np.hstack(found)[:, : len(inner_sets)]

@@ -14,10 +14,10 @@ import numpy as np
 from ...support.arrays import Floats, Ints, added, divide
 from ...support.control import Cost, run_tasks
 from ...uncertainty.uncertain_query import UncertainQuery
+from .estimates import FOLDS
 from .gains import Gains, without_bias
 from .method import LONGEST_SAMPLING
 from .sampler import Sampler, draw_values
-from .streams import FOLDS
 
 _LEAST, _FEWEST = 16384, 256  # draws of the options: where that is quick, and in any case
 _NEGLIGIBLE = 0.1  # of the tolerance

@@ -24,7 +24,7 @@ from .passes import chances, pick
 from .sampler import Sampler
 from .streams import Stream
 
-_PILOT = 2**31  # the number of a task that no run reaches
+_PILOT = 2**50  # the number of a sample that no run reaches
 
 
 class Samples(NamedTuple):
@@ -53,9 +53,8 @@ class Design(ABC):
         """Give the samples of all items, in some runs of them."""
 
     def sums(self, stream: Stream) -> Floats:
-        """Add up `x`, `x^2`, each `y` and each `x y` by fold; `x` is the control's relative gap."""
-        batch, names = self.sampler.batch, len(self.names)
-        block, start = min(stream.fold, batch), 0
+        """Add up `x`, `x^2`, each `y` and each `x y` by block; `x` is the control's gap."""
+        batch, block, names, start = stream.count, stream.block, len(self.names), 0
         found = np.zeros((2 + 2 * names, len(self.known), batch // block))
         for variances, x in self.measure(stream):
             items = slice(start, start := start + len(variances[0]))
@@ -94,7 +93,7 @@ def _of_query(names: int, a: Floats, b: Floats, linear: Floats) -> Samples:
 
 def _share(sampler: Sampler, stream: Stream) -> Tensor:
     """Mark each row with a probability that is drawn uniformly for each sample."""
-    return stream.rng.random((sampler.rows.count, sampler.batch)) < stream.rng.random(sampler.batch)
+    return stream.rng.random((sampler.rows.count, stream.count)) < stream.rng.random(stream.count)
 
 
 def row_variances(sampler: Sampler, query: UncertainQuery) -> Floats:
@@ -141,7 +140,7 @@ class Gradients(_ByRow):
         h, change = gradient - sampler.gradient, value - self.mean
         linear = matmul(sampler.gradient[:, :, 0], a.entries - inputs.mean[:, None])
         last = np.vstack([np.zeros_like(value), 2 * _dot(change - linear, change - linear)])
-        excess = [np.zeros((self.rows, sampler.batch)), 2 * added(inputs.covary(x, x) for x in h)]
+        excess = [np.zeros((self.rows, stream.count)), 2 * added(inputs.covary(x, x) for x in h)]
         if self.shapley:
             b = sampler.mix(a, sampler.draw(stream), _share(sampler, stream))
             excess.append(2 * added(map(inputs.covary, h, sampler.slope(b)[1] - sampler.gradient)))
@@ -182,11 +181,14 @@ class RowSwaps(_ByRow):
         if not self._guessing:
             self._chance[wanted] = 1
         self.measured = wanted | ~spans & self._guessing
+        # Whether every sample knows the true change in each of the wanted items.
+        self._by_nodes, self._all_known = by_node, not (self._chance % 1).any()
         reverse = (1 + 2 * (len(query.centre.value) + 1)) / 3 if self._guessing else 0.4
         self.passes = (2 + shapley) * (reverse + 0.4 * self._chance.sum())
 
     def _rough_shares(self) -> Floats:
-        stream, sampler = self.sampler.stream(_PILOT), self.sampler
+        sampler = self.sampler
+        stream = Stream(sampler.seed, _PILOT, min(sampler.batch, 256))
         _, *guesses = sampler.swaps(sampler.draw(stream), sampler.draw(stream))
         sizes = np.concatenate([_dot(x, x).mean(axis=1) / 2 for x in guesses])
         sizes = np.maximum(sizes, self.known[: self.count])
@@ -204,18 +206,18 @@ class RowSwaps(_ByRow):
             guess = np.concatenate(changes, axis=1)
         else:
             value = sampler.value(here)
-            guess = np.zeros((len(value), self.count, sampler.batch))
+            guess = np.zeros((len(value), self.count, value.shape[1]))
         true = guess.copy()
         for items in picks:
             moved = sampler.mix(here, there, self._owners[:, None] == items)
-            true[:, items, np.arange(sampler.batch)] = way * (sampler.value(moved) - value)
+            true[:, items, np.arange(len(items))] = way * (sampler.value(moved) - value)
         return value, [guess, true]
 
     def measure(self, stream: Stream) -> list[Samples]:
         sampler, picks = self.sampler, np.zeros(0, np.intp)
         a, b = sampler.draw(stream), sampler.draw(stream)
         if self._chance.any():
-            picks = pick(stream.rng, self._chance, sampler.batch)
+            picks = pick(stream.rng, self._chance, stream.count)
         step = b.entries - a.entries
         value_a, at_a = self._changes(a, b, step, 1, picks)
         value_b, at_b = self._changes(b, a, step, -1, picks)
@@ -235,11 +237,29 @@ class RowSwaps(_ByRow):
             found = [[y[: self.rows] for y in ys], [y[self.rows :] for y in ys]]
         rows = sampler.linear_change(step)
         nodes = np.array([self._by_node(own) for own in rows])
-        return [
-            Samples(found[0], _dot(rows, rows)),
-            Samples(found[1], _dot(nodes, nodes)),
-            _of_query(len(self.names), value_a, value_b, nodes.sum(axis=1)),
-        ]
+        parts = [Samples(found[0], _dot(rows, rows)), Samples(found[1], _dot(nodes, nodes))]
+        query = _of_query(len(self.names), value_a, value_b, nodes.sum(axis=1))
+        if self._all_known:
+            level = int(self._by_nodes)
+            items = slice(self.rows, None) if level else slice(self.rows)
+            ends = (x[1][:, items] if len(picks) else x[level] for x in (at_a, at_b))
+            _without_cross_terms(query, parts[level], value_b - value_a, *ends)
+        return [*parts, query]
+
+
+def _without_cross_terms(query: Samples, parts: Samples, change: Floats, *ends: Floats) -> None:
+    """Replace the samples of the query's variance by ones that err as its parts' totals do.
+
+    Most of the noise in `change^2` is in products of different parts' changes, whose mean is 0.
+    With `d` the mean of a part's changes at both `ends`, `sum(d^2) - (sum(d) - change) change` has
+    the same mean without them: swapping a part between A and B only turns signs.
+    """
+    first, total = parts.variances[:2]
+    gap = added(end.sum(axis=1) for end in ends) / 2 - change
+    query.variances[0][-1] = (first.sum(axis=0) + total.sum(axis=0)) / 2 - _dot(gap, change)
+    assert query.control is not None
+    assert parts.control is not None
+    query.control[-1] = parts.control.sum(axis=0)
 
 
 class GroupSwaps(Design):
@@ -294,7 +314,7 @@ class PairSwaps(Design):
         spans = sampler.spanning_rows[rows]
         if spans.all():
             value = sampler.value(here)
-            changes = np.zeros((len(value), len(rows), sampler.batch))
+            changes = np.zeros((len(value), len(rows), value.shape[1]))
         else:
             value, changes, _ = sampler.swaps(here, there)
             changes = changes[:, rows] * (rows >= 0)[:, None]

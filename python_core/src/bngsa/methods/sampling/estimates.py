@@ -10,8 +10,8 @@ import numpy as np
 
 from ...support.arrays import Floats, divide
 from .designs import Design
-from .streams import FOLDS
 
+FOLDS = 32
 _AT_ONCE = 2**16  # items of all the folds that are left out together
 
 

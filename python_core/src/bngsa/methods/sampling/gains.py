@@ -61,11 +61,11 @@ class Gains:
 
     def __call__(self, task: int) -> Floats:
         sampler, means = self._sampler, self._sampler.layout.values[:, None]
-        stream = Stream(sampler.seed, (_FIRST + task) * 2 * OUTER)
-        outer = sampler.draw(stream, self.outer)
+        start = (_FIRST + task) * 4 * OUTER
+        outer = sampler.draw(Stream(sampler.seed, start, self.outer))
         groups = self._active_groups()
         if self._centre is None:
-            around = Around(sampler, sampler.draw(stream, self._inner))
+            around = Around(sampler, sampler.draw(Stream(sampler.seed, start + OUTER, self._inner)))
             grids = (
                 around.values(own, outer, 1 if own.linear else _BLOCKS) for own in groups.values()
             )

@@ -1,42 +1,42 @@
 """Sample until the standard errors are small enough."""
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from ...support.arrays import Floats, Ints, divide, one_or_all
+from ...support.arrays import Floats, Ints, divide, one_or_all, power_of_2
 from ...support.control import run_tasks
 from ...support.errors import too_large
 from ...support.results import Columns, take
 from ...uncertainty.uncertain_query import UncertainQuery, no_variance
 from ..decomposition import Decomposition
 from .designs import Design, Gradients, GroupSwaps, PairSwaps, RowSwaps, row_variances
-from .estimates import Estimates, estimate
+from .estimates import FOLDS, Estimates, estimate
 from .sampler import Sampler, draw_values
-from .streams import FOLDS, Stream
+from .streams import Stream
 
 # Limits in nominal seconds. Skewed inputs need many samples before their errors can be
 # trusted, so `_LEAST` samples are drawn first wherever they take under `_QUICK`.
-_FEWEST, _LEAST, _QUICK = 256, int(os.environ.get("L", 2048)), 3.0
+_FEWEST, _LEAST, _QUICK = 256, 2048, 0.5
 LONGEST_SAMPLING = 60.0
 _VARIANCE_ERROR = 0.1  # errors of ratios mean little until the variance is known this well
-_LARGEST_FOLD = 1024  # samples of one fold in one round
 
 
 @dataclass(frozen=True)
 class _Round:
-    """A job: each task is one batch, in which every run of `fold` samples belongs to one fold."""
+    """A job: each task is one `batch`, whose blocks of `block` samples go to the folds in turn."""
 
     design: Design
-    fold: int
+    batch: int
+    block: int
 
     def __call__(self, task: int) -> Floats:
-        sampler = self.design.sampler
-        return self.design.sums(Stream(sampler.seed, task * sampler.batch, self.fold))
+        seed = self.design.sampler.seed
+        return self.design.sums(Stream(seed, task * self.batch, self.batch, self.block))
 
 
 class Sampling:
@@ -84,21 +84,18 @@ class Sampling:
     def _sample(self, design: Design, watched: slice) -> Estimates:
         """Run rounds that add equally to each fold. How many follows from the samples alone."""
         query, sampler, control = self.query, self.sampler, self.query.control
-        linear = row_variances(sampler, query)
-        unit = max(FOLDS, sampler.batch)
-        heavy = self._has_heavy_tail()
+        linear, heavy = row_variances(sampler, query), self._has_heavy_tail()
         sampler.emphasise(linear)
         each = design.passes * sampler.seconds / sampler.batch
-        most = control.max_samples or max(_FEWEST, int(LONGEST_SAMPLING / each))
-        most = max(most // unit, 1) * unit
-        goal = planned = min(most, max(_FEWEST, _power_of_2(min(_LEAST, _QUICK / each))))
-        sums, samples = self._allocate(design), 0
-        low, high = query.centre.ends
+        most = control.max_samples or int(LONGEST_SAMPLING / each)
+        goal = planned = power_of_2(max(FOLDS, min(most, max(_FEWEST, min(_LEAST, _QUICK / each)))))
+        block, sums, samples = min(sampler.batch, goal // FOLDS), self._allocate(design), 0
+        most, (low, high) = max(goal, most - most % (FOLDS * block)), query.centre.ends
+        span = float(np.linalg.norm(high - low))
         while True:
-            samples = self._add_rounds(design, sums, samples, max(goal, unit), planned)
-            found = estimate(
-                design, sums / (samples / FOLDS), samples, float(np.linalg.norm(high - low))
-            )
+            self._add_samples(design, sums, range(samples, goal), block, planned)
+            samples = goal
+            found = estimate(design, sums / (samples / FOLDS), samples, span)
             self._check_variance(found)
             worst = float(np.nanmax(found.errors[:, watched]))
             rough = found.variance_error / found.variance / max(_VARIANCE_ERROR, control.tolerance)
@@ -106,47 +103,43 @@ class Sampling:
             needed = 1.1 * samples * excess**2
             hopeless = samples >= 2**18 and needed > 3 * most and control.max_samples is None
             if excess <= 1 or samples >= most or hopeless or heavy:
+                trusted = not heavy and (samples >= _FEWEST or control.max_samples is not None)
                 self.details = {
                     "samples": samples,
-                    "converged": excess <= 1 and not heavy,
+                    "converged": excess <= 1 and trusted,
                     "largest_se": worst,
                     "seconds": each * samples,
                 } | ({"heavy_tail": True} if heavy else {})
                 return found
-            step = max(unit, _power_of_2(samples / 2))
+            step = max(FOLDS * block, min(power_of_2(samples), 2 * sampler.batch))
             planned = min(math.ceil(needed / step) * step, most)
             goal = min(planned, 4 * samples)
             if design.rows:
                 totals = np.nan_to_num(found.indices[1, : design.rows]).clip(0)
                 sampler.emphasise(totals + 0.2 * divide(linear, linear.sum()))
 
-    def _add_rounds(
-        self, design: Design, sums: Floats, samples: int, goal: int, planned: int
-    ) -> int:
-        """Draw up to `goal` samples. Each round gives every fold one lattice."""
-        sampler, batch = self.sampler, self.sampler.batch
-        while samples < goal:
-            size = min(
-                _power_of_2(goal - samples), FOLDS * _LARGEST_FOLD, samples & -samples or goal
-            )
-            job, tasks = (
-                _Round(design, size // FOLDS),
-                range(samples // batch, (samples + size) // batch),
-            )
-            results = run_tasks(
-                job, tasks, self.query.control, planned // batch, sampler.cost(design.passes)
-            )
-            for task, part in enumerate(results):
-                first = task * batch // job.fold
-                sums[first : first + len(part)] += part
-            samples += size
-        return samples
+    def _add_samples(
+        self, design: Design, sums: Floats, samples: range, block: int, planned: int
+    ) -> None:
+        """Use the largest batches that fit, but at least two, so that two threads have work."""
+        sampler = self.sampler
+        batch = max(
+            block,
+            min(math.gcd(sampler.batch, samples.start, samples.stop), power_of_2(len(samples) / 2)),
+        )
+        tasks = range(samples.start // batch, samples.stop // batch)
+        cost = sampler.cost(design.passes * batch / sampler.batch)
+        results = run_tasks(
+            _Round(design, batch, block), tasks, self.query.control, planned // batch, cost
+        )
+        for number, part in enumerate(chain.from_iterable(results)):
+            sums[number % FOLDS] += part
 
     def _has_heavy_tail(self) -> bool:
         """Whether a ratio's variance looks infinite: Hill's estimate of its tail is near a half."""
         if not self.query.expression.divides:
             return False
-        quick = int(_QUICK * self.sampler.batch / self.sampler.seconds)
+        quick = int(6 * _QUICK * self.sampler.batch / self.sampler.seconds)
         samples = min(self.query.control.max_samples or 8192, int(np.clip(quick, _FEWEST, 8192)))
         draws = draw_values(self.sampler, samples, self.query.control, first=2**30)
         distances = np.linalg.norm(draws - np.median(draws, axis=1, keepdims=True), axis=0)
@@ -169,11 +162,6 @@ class Sampling:
         )
         if not found.variance > noise:
             raise no_variance(self.query)
-
-
-def _power_of_2(x: float) -> int:
-    """Round down to one, from 1 up."""
-    return int(2 ** math.floor(math.log2(max(x, 1))))
 
 
 def _columns(design: Design, found: Estimates) -> Columns:

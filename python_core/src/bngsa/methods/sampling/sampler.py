@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.arrays import Floats, Ints, Tensor, added, divide
+from ...support.arrays import Floats, Ints, Tensor, added, divide, power_of_2
 from ...support.control import Control, Cost, run_tasks
-from ...uncertainty.drawing import Drawer, Drawn, Emphasis
+from ...uncertainty.drawing import Drawer, Drawn
 from ...uncertainty.uncertain_query import UncertainQuery
 from .layout import Layout
 from .streams import SharedDraws, Stream
@@ -42,21 +42,26 @@ class Sampler:
         moving = [term.evaluator for term in self.terms if term.rows.count]
         # All terms' changes are held at once.
         self._held = 8 * 16 * self.rows.count * sum(len(term.weights) for term in self.terms)
-        fits = 2 ** math.floor(math.log2(max(1, control.budget / max(self._held, 1))))
-        self.batch = min([fits, *(own.batch for own in moving)]) if moving else min(samples, 1024)
+        fits = power_of_2(control.budget / max(self._held, 1))
+        self.batch = (
+            min([fits, *(own.batch for own in moving)])
+            if moving
+            else power_of_2(min(samples, 1024))
+        )
         for evaluator in moving:
             if evaluator.batch > self.batch:
                 evaluator.resize(self.batch)
         self._seconds = sum(evaluator.seconds for evaluator in moving) + 1e-4
         self.memory = max((own.memory for own in moving), default=0) + self.batch * self._held
-        self._slopes = query.centre.derivatives
-        self.gradient = (self._slopes[layout.entries].T * (layout.entries >= 0))[:, :, None]
+        self.gradient = (query.centre.derivatives[layout.entries].T * (layout.entries >= 0))[
+            :, :, None
+        ]
         self.outputs, self.seed, self._offset = (
             len(self.gradient),
             control.seed,
             query.centre.offset,
         )
-        self._laws, self._domain_rows = query.inputs.laws, query.domain.rows
+        self._laws, self._size = query.inputs.laws, query.domain.rows.size
         self._shared: SharedDraws | None = control.draws
         if self._shared is not None:
             self._places = self._shared.places(query.domain, layout.entries, layout.values)
@@ -67,37 +72,37 @@ class Sampler:
         np.empty(2**22 - 2**10)
 
     def emphasise(self, variances: Floats | None) -> None:
-        """From now on, take care by these rough variances of the rows, or treat all alike."""
-        layout, emphasis = self.layout, None
-        if variances is not None and variances.any():
-            shares = np.zeros(self._domain_rows.count + 1)
-            shares[layout.row_numbers] = divide(variances, variances.sum())
-            order, minor = np.argsort(shares[:-1]), np.zeros(len(shares) - 1, dtype=bool)
-            minor[order] = (shares[order] < _MINOR) & (shares[order].cumsum() < _ALL_MINOR)
-            emphasis = Emphasis(self._domain_rows, self._slopes, shares[:-1], minor)
-        shared = self._shared is not None
-        laws = [] if shared and emphasis is None else self._laws
-        self._drawer = Drawer(
-            laws, len(self._slopes), layout.entries, layout.values, emphasis, shared
-        )
+        """From now on, repeat the draws of the rows whose rough `variances` are negligible.
+
+        A variance of 0 is no sign of that: it comes from a symmetry, and the row may interact.
+        """
+        layout, minor = self.layout, np.zeros(self.rows.count, dtype=bool)
+        if variances is not None:
+            order = np.argsort(variances)
+            shares = divide(variances[order], variances.sum())
+            minor[order] = (shares > 0) & (shares < _MINOR) & (shares.cumsum() < _ALL_MINOR)
+        if self._shared is None:
+            own = layout.entries, layout.values, self.rows.spread(minor)
+            self._drawer = Drawer(self._laws, self._size, *own)
 
     @property
     def seconds(self) -> float:
         """Nominal seconds to draw one batch, and for a forward and a reverse pass on it."""
-        return self._seconds + _SECONDS_PER_VARIATE * self.batch * self._drawer.variates
+        variates = self.rows.size / 10 if self._shared else self._drawer.variates
+        return self._seconds + _SECONDS_PER_VARIATE * self.batch * variates
 
     def cost(self, passes: float) -> Cost:
         return Cost(passes * self.seconds, self.memory)
 
     def stream(self, task: int) -> Stream:
-        return Stream(self.seed, task * self.batch)
+        return Stream(self.seed, task * self.batch, self.batch)
 
-    def draw(self, stream: Stream, count: int = 0) -> Drawn:
-        """Draw the next set of a batch, or of `count` samples."""
-        stream.sets, count = stream.sets + 1, count or self.batch
-        onto = None if self._shared is None else self._shared.take(self._places, stream, count)
-        uniforms = stream.uniforms(self._drawer.dimensions, count)
-        return self._drawer.draw(stream.rng, count, uniforms, min(stream.fold, count), onto)
+    def draw(self, stream: Stream) -> Drawn:
+        """Draw the next set of a stream's samples."""
+        stream.sets += 1
+        if self._shared is not None:
+            return self._shared.take(self._places, stream)
+        return self._drawer.draw(stream.rng, stream.count, stream.block)
 
     def mix(self, a: Drawn, b: Drawn, from_b: Tensor) -> Drawn:
         """Take the rows marked in `from_b` (rows, 1 or samples) from `b`, and the rest from `a`."""

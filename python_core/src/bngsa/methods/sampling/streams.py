@@ -1,7 +1,6 @@
 """Random streams, and draws that several queries share."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,50 +8,25 @@ import numpy as np
 from ...networks.rows import RowSet
 from ...support.arrays import Floats, Ints
 from ...support.control import Control
-from ...uncertainty.drawing import MOST_DIMENSIONS, Drawer, Drawn
+from ...uncertainty.drawing import Drawer, Drawn
 from ...uncertainty.laws import Law
-from .lattice import generator
 
-FOLDS = 32
 _MOST_KEPT = 2**29  # bytes
 
 
 class Stream:
-    """The random numbers of one task, whichever worker runs it. It counts the sets it has drawn.
+    """The random numbers for `count` samples from number `start` on, whichever worker runs them.
 
-    Its samples have the numbers from `start` on. With a `fold`, each run of that many is one
-    lattice, of which the first two sets take their leading uniform numbers. `FOLDS` runs make up a
-    round, which starts at a multiple of its size.
+    It counts the sets that it has drawn. Each run of `block` samples is independent of the others.
     """
 
-    def __init__(self, seed: int, start: int, fold: int = 0) -> None:
-        self.seed, self.start, self.fold, self.sets = seed, start, fold, 0
+    def __init__(self, seed: int, start: int, count: int, block: int = 1) -> None:
+        self.start, self.count, self.block, self.sets = start, count, block, 0
         self.rng = _generator(seed, start)
 
-    def uniforms(self, dimensions: int, count: int) -> Floats | None:
-        """Give those of the set that is being drawn."""
-        if not (self.fold and dimensions and self.sets <= 2):
-            return None
-        own, block = slice(self.sets - 1, 2 * dimensions, 2), min(self.fold, count)
-        first = self.start // self.fold % FOLDS
-        shifts = _shifts(self.seed, self.start - self.start % (FOLDS * self.fold))
-        shifts = shifts[first : first + count // block]
-        steps = generator(self.fold, 2 * MOST_DIMENSIONS)[own]
-        points = np.outer(steps, self.start % self.fold + np.arange(block)) % self.fold / self.fold
-        found = points[:, None] + shifts.T[own, :, None]
-        found -= found >= 1
-        return np.asarray(found.reshape(dimensions, count).clip(2.0**-53, 1 - 2.0**-53))
 
-
-@lru_cache(maxsize=4)
-def _shifts(seed: int, start: int) -> Floats:
-    """Those of all folds, in the round from sample `start` on."""
-    return _generator(seed, start, 1).random((FOLDS, 2 * MOST_DIMENSIONS))
-
-
-def _generator(*key: int) -> np.random.Generator:
-    # Seeds that differ only by zeros at their end are the same.
-    return np.random.Generator(np.random.SFC64([*key[::-1], len(key)]))
+def _generator(seed: int, *key: int) -> np.random.Generator:
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
 class Places(NamedTuple):
@@ -69,7 +43,7 @@ class SharedDraws:
         size = domain.rows.size
         self._domain, self._seed = domain, control.seed
         self._drawer = Drawer(laws, size, np.arange(size), domain.entries)
-        self._width = 2 ** int(np.log2(np.clip(2**21 // size, 1, 512)))
+        self._width = 2 ** int(np.log2(np.clip(2**21 // size, 1, 1024)))
         self._room = min(_MOST_KEPT, control.budget / 4) // (32 * size * self._width)
         self._kept: dict[tuple[int, int], Drawn] = {}
 
@@ -85,9 +59,9 @@ class SharedDraws:
         shared = self._domain.rows.items(self._domain.find_rows(domain.network_rows))
         return Places(shared[entries[entries >= 0]], values[entries < 0, None])
 
-    def take(self, places: Places, stream: Stream, count: int) -> Drawn:
+    def take(self, places: Places, stream: Stream) -> Drawn:
         """Give a task its samples of the next set."""
-        start, width = stream.start, self._width
+        start, count, width = stream.start, stream.count, self._width
         parts = [
             (
                 self._block(stream.sets, n),
@@ -108,7 +82,7 @@ class SharedDraws:
     def _block(self, which: int, number: int) -> Drawn:
         if (which, number) in self._kept:
             return self._kept[which, number]
-        block = self._drawer.draw(_generator(self._seed, number, which, 2), self._width)
+        block = self._drawer.draw(_generator(self._seed, number, which), self._width)
         if len(self._kept) < self._room:
             self._kept[which, number] = block
         return block
