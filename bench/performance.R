@@ -2,6 +2,7 @@
 library(bngsa)
 source("bench/common.R")
 source("bench/measure.R")
+source("bench/diagnoses.R")
 source("bench/next.R")
 source("bench/sets.R")
 source("bench/sharing.R")
@@ -243,6 +244,11 @@ every_query <- function(name) {
 tables <- list(
   "Against the peer" = function() lapply(papers_networks, against_peer),
   "With evidence" = function() lapply(names(evidence_queries), with_evidence),
+  "Diagnoses against the first release" = against_first_release,
+  "Threads, and the cost of a sample" = function() lapply(sampler_queries(), sampler_costs),
+  "The exact method against the first release" = function() {
+    exact_against_first_release(queries[c(papers_networks, "water", "pigs", "pathfinder")])
+  },
   "All rows against one" = function() lapply(c("munin1", "pathfinder", "water"), all_against_one),
   "Growth" = function() {
     list(

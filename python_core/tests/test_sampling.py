@@ -168,7 +168,7 @@ def test_workers_change_no_number(ratios, workers):
 @pytest.mark.parametrize("memory", [4.0, 1e-3])
 def test_threads_change_no_number(ratios, memory):
     one, two = (
-        ratios[0].sobol(shapley=True, control=Control(0.002, memory, threads=n)) for n in (1, 3)
+        ratios[0].sobol(shapley=True, control=Control(0.0007, memory, threads=n)) for n in (1, 3)
     )
     assert one.details["samples"] > 2048
     for name, column in one.columns.items():

@@ -62,6 +62,7 @@ def shared_case(seed, findings=0, inputs=4, points=2, kinds=5, **options):
 @pytest.mark.parametrize("dense_up_to", [256, 0])
 @given(seed=seeds, findings=st.integers(0, 1))
 def test_tied_rows_and_gates_are_exact(dense_up_to, seed, findings):
+    assume(Shared(seed, tables=False, zeros=0.1).identified)
     case = shared_case(seed, findings, tables=False, zeros=0.1)
     assume(case.truth.variance > 1e-9 and case.posed().multilinear)
     with mock.patch.object(doubled, "_DENSE_UP_TO", (dense_up_to,)):

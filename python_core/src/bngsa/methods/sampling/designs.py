@@ -40,6 +40,8 @@ class Design(ABC):
     names: tuple[str, ...] = ("first_order", "total")
     passes: float
     base: Floats | None = None  # the linear part of each variance, if only the rest is sampled
+    least = 8192  # samples, since skewed inputs need many before their errors can be trusted
+    repeats = False  # whether rows that barely matter may repeat their draws
     rows = 0  # how many of the items are the sampler's rows
 
     def __init__(self, sampler: Sampler, query: UncertainQuery, known: Floats) -> None:
@@ -158,6 +160,8 @@ class RowSwaps(_ByRow):
 
     Of the items that span tables, only the rows are measured, or `by_node` only the nodes.
     """
+
+    least, repeats = 2048, True
 
     def __init__(
         self, sampler: Sampler, query: UncertainQuery, shapley: bool, by_node: bool

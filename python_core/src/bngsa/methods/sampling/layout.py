@@ -28,12 +28,11 @@ class Layout:
     `values` are the entries' means, and `nodes` each row's place among the query's nodes.
     """
 
-    def __init__(self, query: UncertainQuery) -> None:
-        self.terms = [TermLayout(term) for term in query.terms]
-        sources = [own.term.copies.entries[own.entries] for own in self.terms]
+    def __init__(self, query: UncertainQuery, terms: list[TermLayout]) -> None:
+        sources = [own.term.copies.entries[own.entries] for own in terms]
         used = np.concatenate(sources)
         kept = np.unique(used[used >= 0])
-        values = [own.term.subnet.entries[own.entries] for own in self.terms]
+        values = [own.term.subnet.entries[own.entries] for own in terms]
         self._logic = np.unique(np.concatenate(values)[used < 0])
         rows, lengths = np.unique(query.domain.rows.owner[kept], return_counts=True)
         extra = [len(self._logic)] * bool(len(self._logic))

@@ -19,9 +19,9 @@ from .estimates import FOLDS, Estimates, estimate
 from .sampler import Sampler, draw_values
 from .streams import Stream
 
-# Limits in nominal seconds. Skewed inputs need many samples before their errors can be
-# trusted, so `_LEAST` samples are drawn first wherever they take under `_QUICK`.
-_FEWEST, _LEAST, _QUICK = 256, 2048, 0.5
+# A design's `least` samples are drawn first, or fewer where one takes over `_SLOW` nominal seconds.
+_FEWEST, _SLOW = 256, 2.5e-4
+_USUAL = 2048  # samples, for which the contraction is planned
 LONGEST_SAMPLING = 60.0
 _VARIANCE_ERROR = 0.1  # errors of ratios mean little until the variance is known this well
 
@@ -44,7 +44,7 @@ class Sampling:
 
     def __init__(self, query: UncertainQuery) -> None:
         self.query = query
-        self.sampler = Sampler(query, min(query.control.max_samples or _LEAST, _LEAST))
+        self.sampler = Sampler(query, min(query.control.max_samples or _USUAL, _USUAL))
         self.details: dict[str, Any] = {}
 
     def indices(self, shapley: bool, by_table: bool = False) -> Decomposition:
@@ -85,11 +85,14 @@ class Sampling:
         """Run rounds that add equally to each fold. How many follows from the samples alone."""
         query, sampler, control = self.query, self.sampler, self.query.control
         linear, heavy = row_variances(sampler, query), self._has_heavy_tail()
-        sampler.emphasise(linear)
+        sampler.emphasise(linear if design.repeats else None)
         each = design.passes * sampler.seconds / sampler.batch
         most = control.max_samples or int(LONGEST_SAMPLING / each)
-        goal = planned = power_of_2(max(FOLDS, min(most, max(_FEWEST, min(_LEAST, _QUICK / each)))))
+        least = max(_FEWEST, design.least * min(1, _SLOW / each))
+        goal = planned = power_of_2(max(FOLDS, min(most, least)))
         block, sums, samples = min(sampler.batch, goal // FOLDS), self._allocate(design), 0
+        if most < 2 * design.least:
+            block = math.gcd(block, most // FOLDS)
         most, (low, high) = max(goal, most - most % (FOLDS * block)), query.centre.ends
         span = float(np.linalg.norm(high - low))
         while True:
@@ -114,7 +117,7 @@ class Sampling:
             step = max(FOLDS * block, min(power_of_2(samples), 2 * sampler.batch))
             planned = min(math.ceil(needed / step) * step, most)
             goal = min(planned, 4 * samples)
-            if design.rows:
+            if design.repeats:
                 totals = np.nan_to_num(found.indices[1, : design.rows]).clip(0)
                 sampler.emphasise(totals + 0.2 * divide(linear, linear.sum()))
 
@@ -139,7 +142,7 @@ class Sampling:
         """Whether a ratio's variance looks infinite: Hill's estimate of its tail is near a half."""
         if not self.query.expression.divides:
             return False
-        quick = int(6 * _QUICK * self.sampler.batch / self.sampler.seconds)
+        quick = int(8192 * _SLOW * self.sampler.batch / self.sampler.seconds)
         samples = min(self.query.control.max_samples or 8192, int(np.clip(quick, _FEWEST, 8192)))
         draws = draw_values(self.sampler, samples, self.query.control, first=2**30)
         distances = np.linalg.norm(draws - np.median(draws, axis=1, keepdims=True), axis=0)

@@ -11,7 +11,7 @@ from ...support.arrays import Floats, Ints, Tensor, added, divide, power_of_2
 from ...support.control import Control, Cost, run_tasks
 from ...uncertainty.drawing import Drawer, Drawn
 from ...uncertainty.uncertain_query import UncertainQuery
-from .layout import Layout
+from .layout import Layout, TermLayout
 from .streams import SharedDraws, Stream
 from .terms import SampledTerm
 
@@ -35,10 +35,11 @@ class Sampler:
     """
 
     def __init__(self, query: UncertainQuery, samples: int) -> None:
-        self.layout = layout = Layout(query)
+        terms = list(map(TermLayout, query.terms))
+        self.layout = layout = Layout(query, terms)
         self.rows, self.expression, self.nodes = layout.rows, query.expression, len(query.nodes[0])
         control = query.control.portable()
-        self.terms = [SampledTerm(x, layout, self.nodes, control, samples) for x in layout.terms]
+        self.terms = [SampledTerm(x, layout, self.nodes, control, samples) for x in terms]
         moving = [term.evaluator for term in self.terms if term.rows.count]
         # All terms' changes are held at once.
         self._held = 8 * 16 * self.rows.count * sum(len(term.weights) for term in self.terms)

@@ -48,17 +48,18 @@ class SampledTerm:
         self._seeds = [*self.weights, *[np.ones(self.weights.shape[1])] * self.conditional]
         self._constant, self._smaller = term.centre.shifted[:, None], dict[int, Evaluator]()
 
+    def _evaluator(self, drawn: Drawn) -> Evaluator:
+        count = drawn.entries.shape[1]
+        if count != self.evaluator.batch and count not in self._smaller:
+            smaller = copy(self.evaluator)
+            smaller.resize(count)
+            self._smaller[count] = smaller
+        return self._smaller.get(count, self.evaluator)
+
     def _attempts(
         self, drawn: Drawn, seeds: list[Floats], lenient: bool = False
     ) -> Iterator[Evaluation]:
-        evaluator, count = self.evaluator, drawn.entries.shape[1]
-        if count != evaluator.batch:
-            if count not in self._smaller:
-                evaluator = copy(evaluator)
-                evaluator.resize(count)
-                self._smaller[count] = evaluator
-            evaluator = self._smaller[count]
-        return evaluator.attempts(drawn.entries, lambda: drawn.logs, seeds, lenient)
+        return self._evaluator(drawn).attempts(drawn.entries, lambda: drawn.logs, seeds, lenient)
 
     def _own(self, x: Floats) -> Floats:
         return x if self._whole else x[self.sources]
@@ -97,7 +98,7 @@ class SampledTerm:
         """Give a term without evidence, and its part of the gradient of each output of a sum."""
         if not self.rows.count:
             return self.value(drawn), [np.zeros(drawn.entries.shape)] * len(self.by)
-        found = self.evaluator.evaluate(drawn.entries, None, list(self.by @ self.weights))
+        found = self._evaluator(drawn).evaluate(drawn.entries, None, list(self.by @ self.weights))
         return self._mean(found.marginal), [self._collect(x) for x in found.gradients]
 
     def forms(self, drawn: Drawn) -> tuple[Floats, Floats, Floats]:
