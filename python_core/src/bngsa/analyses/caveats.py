@@ -93,10 +93,7 @@ def _of_skipped(uncertain: UncertainQuery) -> Iterator[Caveat]:
 def _of_small_shapes(uncertain: UncertainQuery, found: Decomposition) -> Iterator[Caveat]:
     """Such a spread comes from rare draws, and the usual draw is far nearer to the end."""
     inputs, totals = uncertain.inputs, found.inputs["total"]
-    shapes = np.full(inputs.segments.count, np.inf)
-    for law in inputs.laws:
-        shapes[law.rows] = law.least_shapes
-    small = shapes[inputs.rows] < _SMALL_SHAPE
+    small = inputs.least_shapes[inputs.rows] < _SMALL_SHAPE
     if not small.any() or totals[small].sum() < 0.1 * totals.sum():
         return
     whole = uncertain.expression.is_term

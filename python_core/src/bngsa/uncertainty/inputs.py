@@ -41,6 +41,14 @@ class Inputs:
         self.described: Ints = described[self.rows]
         self.whole_row = whole[self.rows]
 
+    @property
+    def least_shapes(self) -> Floats:
+        """Each row's least shape as a Dirichlet or a Beta; infinite for other rows."""
+        shapes = np.full(self.segments.count, np.inf)
+        for law in self.laws:
+            shapes[law.rows] = law.least_shapes
+        return shapes
+
     def covary(self, g: Floats, h: Floats) -> Floats:
         """Give `g' C h` for each row; `g` and `h` have one column per sample."""
         total, same = self.segments.sum, h is g

@@ -54,6 +54,10 @@ class Design(ABC):
     def measure(self, stream: Stream) -> list[Samples]:
         """Give the samples of all items, in some runs of them."""
 
+    def blind_spot(self, samples: int) -> float:
+        """Give the variance of interactions that so few samples may not have shown at all."""
+        return 0.0
+
     def sums(self, stream: Stream) -> Floats:
         """Add up `x`, `x^2`, each `y` and each `x y` by block; `x` is the control's gap."""
         batch, block, names, start = stream.count, stream.block, len(self.names), 0
@@ -134,6 +138,12 @@ class Gradients(_ByRow):
         self.base[self.count : -1] = query.centre.shifted
         self.known[:-1] = 0
         self.measured[self.rows :] = ~query.spanning_nodes
+        self._shapes = query.inputs.least_shapes[layout.row_numbers]
+
+    def blind_spot(self, samples: int) -> float:
+        """A row's tail comes about once in one over its shape, and may interact with any row."""
+        assert self.base is not None
+        return float(self.base[: self.rows] @ np.exp(-samples * self._shapes))
 
     def measure(self, stream: Stream) -> list[Samples]:
         sampler, inputs = self.sampler, self._inputs

@@ -53,6 +53,8 @@ def estimate(design: Design, folds: Floats, samples: int, span: float) -> Estima
         max(variance, 0),
         np.inf,
     )
+    blind = divide(design.blind_spot(samples), max(variance, 0))
+    errors[1:, : design.count] = np.hypot(errors[1:, : design.count], blind)
     return Estimates(
         np.where(design.measured, found[:, : design.count], np.nan),
         np.where(
