@@ -30,7 +30,7 @@
 #' A named list of targets, or several cases as evidence, gives one result with a first column
 #' `query`. `res[res$query == "a", ]` is that query's ordinary result, `summary()` has a line for
 #' each, and the plot is a heat map. A query that is impossible or has no variance gets a caveat,
-#' and does not lose the others. The queries share their draws, except under [beta_entries()].
+#' and does not lose the others. [bn_draws()] gives all queries from the same draws.
 #'
 #' A list whose names are all nodes, and whose values are their levels, is one event. Wrap its
 #' items in `bn_query()` to make it a set. A name is also the way to give a long query a title.

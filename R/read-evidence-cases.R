@@ -75,11 +75,7 @@ with_cases <- function(question, cases) {
       replace(with_findings(query, own), "name", name)
     })
   })
-  queries <- do.call(c, queries)
-  list(
-    network = question$network,
-    queries = rlang::set_names(queries, vapply(queries, `[[`, "", "name"))
-  )
+  set_question(question$network, do.call(c, queries))
 }
 
 case_names <- function(query, cases) {

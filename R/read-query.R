@@ -205,10 +205,9 @@ by_levels <- function(question) {
     })
   })
   queries <- do.call(c, parts)
-  names <- unlist(lapply(queries, `[[`, "name"))
-  if (is.null(names)) {
-    question
-  } else {
-    list(network = network, queries = rlang::set_names(queries, names))
-  }
+  if (is.null(queries[[1]]$name)) question else set_question(network, queries)
+}
+
+set_question <- function(network, queries) {
+  list(network = network, queries = rlang::set_names(queries, vapply(queries, `[[`, "", "name")))
 }

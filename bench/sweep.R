@@ -66,6 +66,34 @@ check_indices <- function(res, probability, kind) {
   if (isFALSE(summary$converged)) "sampled, with a precision warning" else summary$method
 }
 
+# The verbs that advise, roughly sampled. The choice is between the target and its own mean.
+check_next_steps <- function(res, fit, target, evidence, uncertainty) {
+  rough <- bn_control(max_samples = 256)
+  plan <- without_warnings(bn_plan(res, 100))
+  options <- list(target = target, mean = summary(res)$mean)
+  choice <- without_warnings(bn_decide(fit, options, uncertainty, evidence, rough))
+  nodes <- without_warnings(bn_findings(
+    fit,
+    target,
+    evidence,
+    uncertainty,
+    bn_control(max_samples = 32)
+  ))
+  stopifnot(
+    sum(plan$n) == 100,
+    summary(plan)$expected_variance >= 0,
+    summary(plan)$expected_variance <= summary(plan)$variance,
+    !anyNA(choice),
+    choice$evppi >= 0,
+    choice$evppi <= summary(choice)$evpi,
+    !anyNA(nodes),
+    nodes$share <= 1,
+    nodes$lower >= 0,
+    nodes$lower <= nodes$upper,
+    sum(nodes$p_best) < 1 + 1e-9
+  )
+}
+
 # A sampled index may miss by 6 standard errors or by half the tolerance, whichever is more.
 compare_sampling <- function(exact, sampled) {
   if (!summary(sampled)$converged) {
@@ -121,6 +149,9 @@ run_query <- function(fit, target, evidence, kind) {
     stop(res)
   }
   outcome <- check_indices(res, probability, kind)
+  if (identical(kind, c("mixed", "tied", "", "dirichlet")[[length(evidence) + 1]])) {
+    check_next_steps(res, fit, target, evidence, uncertainty)
+  }
   if (outcome == "exact") {
     compare_sampling(res, run(method = "sampling", control = capped))
   } else {

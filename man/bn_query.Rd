@@ -49,7 +49,7 @@ The indices of a whole node split the sum of its levels' variances. \code{\link[
 A named list of targets, or several cases as evidence, gives one result with a first column
 \code{query}. \code{res[res$query == "a", ]} is that query's ordinary result, \code{summary()} has a line for
 each, and the plot is a heat map. A query that is impossible or has no variance gets a caveat,
-and does not lose the others. The queries share their draws, except under \code{\link[=beta_entries]{beta_entries()}}.
+and does not lose the others. \code{\link[=bn_draws]{bn_draws()}} gives all queries from the same draws.
 
 A list whose names are all nodes, and whose values are their levels, is one event. Wrap its
 items in \code{bn_query()} to make it a set. A name is also the way to give a long query a title.

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -26,10 +25,10 @@ from ..support.arrays import Bools, Floats, Ints, Tensor, log, power_of_2
 from ..support.control import Control
 from ..support.errors import impossible_evidence
 from ..support.wide import Wide, zeros
+from .merging import log_products, merge_findings
 
 TINY = 1e-200  # no underflow along the way can have changed a larger result
 
-_MERGE_FROM = 8
 # Elements. Two threads gain only if each operation outlasts the handing over of Python's lock.
 _PER_STEP, _PER_BATCH = 2**17, 2**23
 _BYTES_PER_ENTRY = 8 * 24  # the working vectors of the formulas around a contraction
@@ -78,7 +77,7 @@ class Evaluator:
         self._size = subnet.rows.size
         if self._compact:
             tables = self._packed(tables)
-        self._plain, self._merged = _merge_findings(subnet, tables, self._size)
+        self._plain, self._merged = merge_findings(subnet, tables, self._size)
         leaves = [*(x.variables for x in self._plain), *self._merged, *(x.variables for x in fixed)]
         self.tree = plan_tree(Structure.of(leaves, self.factors.sizes, (subnet.output,)), samples)
         self._reserved = _BYTES_PER_ENTRY * self._size
@@ -204,9 +203,7 @@ class Evaluator:
         log_scale, partials = np.zeros(self.batch), []
         for variables, where in self._merged.items():
             at = self._places[where]
-            product, partial, shift = _log_products(
-                _logs(entries[at]) if logs is None else logs[at]
-            )
+            product, partial, shift = log_products(_logs(entries[at]) if logs is None else logs[at])
             leaves.append(exp(product).reshape((*self.factors.shape(variables), self.batch)))
             partials.append(partial)
             log_scale += shift
@@ -243,36 +240,6 @@ def _in_range(gradient: Floats, marginal: Floats) -> bool:
     return bool((np.abs(gradient).max(axis=0, initial=0) < 1e90 * marginal.sum(0)).all())
 
 
-def batched_tables(subnet: Subnetwork, varying: Bools) -> Bools:
-    """Add to the tables that vary any findings that are many enough to be multiplied at once."""
-    if len(subnet.evidence) < _MERGE_FROM:
-        return varying
-    keys = [
-        own[:-1] if len(subnet.evidence.get(own[-1], (0, 1))) == 1 else None
-        for own in subnet.scopes
-    ]
-    counts = Counter(keys)
-    many = [key is not None and counts[key] >= _MERGE_FROM for key in keys]
-    return np.asarray(varying | np.array(many, dtype=bool))
-
-
-def _merge_findings(
-    subnet: Subnetwork, tables: list[tuple[int, Factor]], size: int
-) -> tuple[list[Factor], dict[tuple[int, ...], Ints]]:
-    """Set apart the many findings on the same parents, as in naive Bayes, to multiply at once."""
-    groups: dict[tuple[int, ...], list[int]] = {}
-    for i, (node, table) in enumerate(tables if len(subnet.evidence) >= _MERGE_FROM else []):
-        if node in subnet.evidence and not table.node:
-            groups.setdefault(table.parents, []).append(i)
-    groups = {parents: own for parents, own in groups.items() if len(own) >= _MERGE_FROM}
-    taken, numbers = {i for own in groups.values() for i in own}, np.arange(size * bool(groups))
-    merged = {
-        parents: np.array([numbers[tables[i][1].entries] for i in own])
-        for parents, own in groups.items()
-    }
-    return [table for i, (_, table) in enumerate(tables) if i not in taken], merged
-
-
 def _as_slice(at: slice | Ints) -> slice | Ints:
     """A run of places can be read without a copy."""
     if isinstance(at, slice) or (np.diff(at) != 1).any():
@@ -282,16 +249,6 @@ def _as_slice(at: slice | Ints) -> slice | Ints:
 
 def _logs(entries: Tensor) -> Floats:
     return entries.log() if isinstance(entries, Wide) else log(entries)
-
-
-def _log_products(logs: Floats) -> tuple[Floats, Floats, Floats]:
-    """Sum over the first axis, with and without each term, less a shift that makes the top 0."""
-    before, after = np.zeros_like(logs), np.zeros_like(logs)
-    np.cumsum(logs[:-1], axis=0, out=before[1:])
-    np.cumsum(logs[:0:-1], axis=0, out=after[-2::-1])
-    product = before[-1] + logs[-1]
-    shift = np.nan_to_num(product.max(axis=0), neginf=0.0)
-    return product - shift, before + after - shift, shift
 
 
 def check_possible(rest: Subnetwork | None, control: Control) -> None:

@@ -123,16 +123,8 @@ class _Logic:
         for first, second in event.steps:
             if not isinstance(first, str):
                 assert not isinstance(second, int)
-                stack.append(
-                    (
-                        True,
-                        [
-                            self._test(first, second)
-                            if second
-                            else (first, np.zeros(self._levels(first), bool))
-                        ],
-                    )
-                )
+                never = first, np.zeros(self._levels(first), dtype=bool)
+                stack.append((True, [self._test(first, second) if second else never]))
             elif first == "not":
                 both, tests = stack.pop()
                 stack.append((not both, [(variable, ~holds) for variable, holds in tests]))

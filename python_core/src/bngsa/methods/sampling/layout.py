@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...inference.evaluator import batched_tables
+from ...inference.merging import batched_tables
 from ...support.arrays import Ints
 from ...support.segments import Segments
 from ...uncertainty.uncertain_query import UncertainQuery, UncertainTerm

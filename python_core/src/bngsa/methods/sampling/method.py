@@ -14,8 +14,10 @@ from ...support.errors import too_large
 from ...support.results import Columns, take
 from ...uncertainty.uncertain_query import UncertainQuery, no_variance
 from ..decomposition import Decomposition
-from .designs import Design, Gradients, GroupSwaps, PairSwaps, RowSwaps, row_variances
+from .designs import Design
 from .estimates import FOLDS, Estimates, estimate
+from .group_designs import GroupSwaps, PairSwaps
+from .row_designs import Gradients, RowSwaps, row_variances
 from .sampler import Sampler, draw_values
 from .streams import Stream
 
