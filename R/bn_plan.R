@@ -14,8 +14,9 @@
 #' The expected variance is exact for Dirichlet rows and Beta entries, where [bn_sobol()] is exact.
 #' The result says when it is approximate:
 #' * An error factor or a range counts as a Dirichlet or a Beta with the same spread. A gate's
-#'   effect is seen through its leak. The plan then does at least as well as it says.
-#' * Where the indices were sampled, as with most evidence, the plan rests on those indices.
+#'   effect is seen through its leak.
+#' * Where the indices were sampled, as with most evidence, the plan rests on those indices. The
+#'   split stays near the best, but the expected variance tends to be too low.
 #'
 #' @return A [bngsa_result] with one line per input, largest `n` first: the key columns, and `n`, a
 #'   whole number of observations. The plot shows the standard deviation that is expected to

@@ -133,7 +133,8 @@ plot_surface <- function(x, top) {
             z = .data$probability,
             fill = ggplot2::after_stat(band_of(.data$level_low, bands))
           ),
-          breaks = bands,
+          # A band is open at its top.
+          breaks = bands + 1e-9 * diff(range(bands)) * (bands == max(bands)),
           colour = "white",
           linewidth = 0.2
         ),

@@ -2,11 +2,25 @@
 plot_distribution <- function(record, draws, log = NULL) {
   query <- record$question$query
   options <- !is.null(query$options)
+  draws <- as.matrix(draws)
   all <- colnames(draws) %||% ""
+  now <- record$details$probability
+  middles <- apply(draws, 2, stats::median)
+  if (
+    length(all) > 1 && is_probability(query) && (log %||% any(middles < 0.01 & colSums(draws) > 0))
+  ) {
+    # On a log scale, a level that is nearly certain shows by the others.
+    log <- TRUE
+    for (top in which(middles > 0.99)) {
+      draws[, top] <- rowSums(draws[, -top, drop = FALSE])
+      now[[top]] <- sum(now[-top])
+      all[[top]] <- paste0("not (", all[[top]], ")")
+    }
+  }
   shown <- utils::head(all, 6)
-  draws <- as.matrix(draws)[, seq_along(shown), drop = FALSE]
+  draws <- draws[, seq_along(shown), drop = FALSE]
   interval <- credible_interval(draws, 0.95)
-  at <- c(record$details$probability[seq_along(shown)], interval)
+  at <- c(now[seq_along(shown)], interval)
   scale <- value_scale(query, c(draws), log, always_shown = at)
   kinds <- c("Value in the network", "95% credible interval")
   panel <- factor(shown, shown)

@@ -41,7 +41,8 @@ wrap_titles <- function(titles, inches) {
 }
 
 cut_short <- function(lines, most) {
-  paste0(paste(utils::head(lines, most), collapse = "\n"), if (length(lines) > most) "...")
+  text <- paste(utils::head(lines, most), collapse = "\n")
+  if (length(lines) > most) paste0(sub(",$", "", text), "...") else text
 }
 
 # On a page under 7 inches wide, titles that the user has not changed are broken anew.

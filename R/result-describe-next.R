@@ -78,7 +78,7 @@ describe_gain <- function(details) {
 
 describe_approximations <- function(record) {
   reasons <- c(
-    if (record$details$by_indices) "it rests on sampled indices",
+    if (record$details$by_indices) "it rests on sampled indices, so the gain may be less",
     if (record$details$by_moments) "some inputs count as a Dirichlet or a Beta of the same spread"
   )
   if (length(reasons)) sprintf("The plan is approximate: %s.", paste(reasons, collapse = ", and "))

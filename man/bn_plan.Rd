@@ -34,8 +34,9 @@ The expected variance is exact for Dirichlet rows and Beta entries, where \code{
 The result says when it is approximate:
 \itemize{
 \item An error factor or a range counts as a Dirichlet or a Beta with the same spread. A gate's
-effect is seen through its leak. The plan then does at least as well as it says.
-\item Where the indices were sampled, as with most evidence, the plan rests on those indices.
+effect is seen through its leak.
+\item Where the indices were sampled, as with most evidence, the plan rests on those indices. The
+split stays near the best, but the expected variance tends to be too low.
 }
 }
 

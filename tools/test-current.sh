@@ -28,7 +28,8 @@ find "$tree/project" -mindepth 1 -maxdepth 1 ! -name .venv ! -name .rlib -exec r
 git ls-files -z --cached --others --exclude-standard |
   tar -cf - --null --ignore-failed-read -T - | tar -xf - -C "$tree/project"
 
-# The mounts are private to this command, and end with it.
+# The mounts are private to this command, and end with it. The settings of OpenBLAS go in together,
+# since a core type without its cache size can crash it.
 unshare --mount sh -eu -c '
   mount --rbind /dev "$1/dev"
   mount -t proc proc "$1/proc"
@@ -39,6 +40,6 @@ unshare --mount sh -eu -c '
   fi
   chroot "$1" env -i HOME=/root PATH=/usr/sbin:/usr/bin LANG=C.UTF-8 \
     PIP_CERT=/etc/ssl/machine.crt SSL_CERT_FILE=/etc/ssl/machine.crt \
-    OPENBLAS_CORETYPE="${OPENBLAS_CORETYPE:-}" BNGSA_SHARED=$shared ONLY="${ONLY:-}" \
+    $(env | grep ^OPENBLAS_) BNGSA_SHARED=$shared ONLY="${ONLY:-}" \
     make -C /project test-r SETUP=current
 ' sh "$tree"

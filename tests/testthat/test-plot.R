@@ -68,6 +68,8 @@ test_that("a rare target has a log scale, and a nearly certain one shows its dis
     res <- bn_sobol(rare, c(X2 = level), NULL, error_factor(3))
     expect_equal(draw(plot(res, "distribution"))$data[[2]]$xintercept[[1]], -6, tolerance = 1e-3)
   }
+  whole <- draw(plot(bn_sobol(rare, "X2", NULL, error_factor(3)), "distribution"))
+  expect_equal(whole$data[[2]]$xintercept[1:2], c(-6, -6), tolerance = 1e-3)
   lines <- bn_sensitivity(rare, c(X2 = "yes"))
   expect_equal(draw(plot(lines))$data[[2]]$xintercept, -6, tolerance = 1e-3)
   expect_equal(1e6 * draw(plot(lines, log = FALSE))$data[[2]]$xintercept, 1, tolerance = 2e-3)
