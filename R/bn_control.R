@@ -12,8 +12,8 @@
 #' @param max_samples The most parameter sets to sample, from 32 up. By default, sampling gives up
 #'   after about a minute of work.
 #' @param threads How many threads share the samples. The numbers do not depend on it. The default
-#'   is 2, or 1 on a single core, in a fork and in the worker of a cluster. Each thread's memory counts
-#'   against `max_memory`.
+#'   is 2, or 1 on a single core, in a fork and in the worker of a cluster. Each thread's
+#'   memory counts against `max_memory`.
 #' @return An object to pass as `control`.
 #' @export
 #' @examples

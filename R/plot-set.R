@@ -1,4 +1,4 @@
-# What a heat map shows of each kind of result: the columns of its labels and sizes, and their names.
+# For each kind of result: the columns of a heat map's labels and sizes, and their names.
 heat_map_columns <- list(
   sobol = c("parameter", "total", "inputs", "Total index"),
   groups = c("group", "total", "groups", "Total index"),

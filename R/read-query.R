@@ -1,6 +1,7 @@
 # The one place where a query enters. A question is a `network` and a `query`, or for a set a named
 # list of `queries`; bn_sobol() adds an `uncertainty`. A query has `steps` in postfix order, and may
-# have a `name`, or the `options` of a decision. A step is a number, the name of an operation, or a term with:
+# have a `name`, or the `options` of a decision. A step is a number, the name of an operation, or
+# a term with:
 #   target    an event; a formula with `steps`; a `node` with `values`; or a `whole` node
 #   evidence  a list of findings
 #   do        an event with one level for each node

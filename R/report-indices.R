@@ -117,7 +117,7 @@ report_plan <- function(res) {
   }
   advice <- c(
     sprintf(
-      "The best use of %s is below. Each is one outcome of a node, with its parents at one row's levels.",
+      "The best use of %s is below. Each is one outcome of a node, at one row of its table.",
       counted(budget, "new observation")
     ),
     describe_gain(details),

@@ -14,7 +14,8 @@ convert_report <- function(text, format, folder) {
   if (format == "pdf") {
     return(convert_to_pdf(text, folder))
   }
-  run_pandoc(text, format, folder, c("-M", "lang=en", if (format == "html") html_options(folder)))
+  options <- if (format == "html") html_options(folder) else word_options(folder)
+  run_pandoc(text, format, folder, c("-M", "lang=en", options))
 }
 
 run_pandoc <- function(text, format, folder, options) {
@@ -39,4 +40,9 @@ html_options <- function(folder) {
   file.copy(system.file("report.css", package = "bngsa"), folder)
   embed <- if (rmarkdown::pandoc_available("2.19")) "--embed-resources" else "--self-contained"
   c("--standalone", embed, "--css", "report.css")
+}
+
+word_options <- function(folder) {
+  file.copy(system.file("report-tables.lua", package = "bngsa"), folder)
+  c("--lua-filter", "report-tables.lua")
 }

@@ -26,16 +26,9 @@ write_wrapped <- function(text) {
   }
 }
 
-# Text columns wrap into the width that the numbers leave. A pair shares one column.
+# Text columns wrap into the width that the numbers leave.
 console_table <- function(columns) {
   text <- attr(columns, "is_text")
-  if (all(c("parameter_a", "parameter_b") %in% names(columns))) {
-    columns$parameter_a <- paste(columns$parameter_a, "and", columns$parameter_b)
-    names(columns)[names(columns) == "parameter_a"] <- "pair"
-    kept <- !names(columns) %in% c("parameter_b", "second_order_se", "total_interaction_se")
-    columns <- columns[kept]
-    text <- text[kept]
-  }
   cells <- Map(c, names(columns), columns)
   cells[!text] <- lapply(cells[!text], format, justify = "right")
   cells[text] <- lapply(cells[text], enc2native)

@@ -15,6 +15,7 @@ display_table <- function(x, n) {
     tune = c("parameter", "value", "new_value", "cd_distance", "kl_divergence"),
     admissible = c("parameter", "value", "lower", "upper"),
     findings = setdiff(record$columns, c("lower_se", "upper_se", "p_best_se")),
+    interactions = c("parameter_a", "second_order", "total_interaction"),
     plan = c("parameter", "n"),
     decide = c(entry, "evppi", "evppi_se"),
     record$columns
@@ -27,6 +28,10 @@ display_table <- function(x, n) {
     format_index
   )
   formats[which(shown == "n")] <- list(format_count)
+  if (record$kind == "interactions") {
+    columns$parameter_a <- paste(lines$parameter_a, "and", lines$parameter_b, recycle0 = TRUE)
+    names(columns)[names(columns) == "parameter_a"] <- "pair"
+  }
   text_table(columns, formats)
 }
 

@@ -20,10 +20,8 @@ all_plots <- function(fit) {
   value <- bngsa::bn_probability(fit, target, evidence)
   schemes <- c("proportional", "uniform", "order_preserving")
   curve <- function(target) {
-    with(
-      lines[1, ],
-      bngsa::bn_curve(fit, target, node, level, row, evidence, covariation = schemes)
-    )
+    top <- lines[1, ]
+    bngsa::bn_curve(fit, target, top$node, top$level, top$row, evidence, covariation = schemes)
   }
   two <- lines[!duplicated(lines[c("node", "row")]), ]
   choice <- list(bngsa::bn_query(target), value)

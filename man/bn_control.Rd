@@ -35,8 +35,8 @@ slices. Each needs bngsa and its engine. The numbers do not depend on how many t
 after about a minute of work.}
 
 \item{threads}{How many threads share the samples. The numbers do not depend on it. The default
-is 2, or 1 on a single core, in a fork and in the worker of a cluster. Each thread's memory counts
-against \code{max_memory}.}
+is 2, or 1 on a single core, in a fork and in the worker of a cluster. Each thread's
+memory counts against \code{max_memory}.}
 }
 \value{
 An object to pass as \code{control}.
