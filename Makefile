@@ -6,7 +6,7 @@ export FIT TARGET EVIDENCE FACTOR ESS ONLY
 BIN := .venv/bin
 SETUP := all
 
-.PHONY: demo setup test lint test-python test-r test-current check installs format document sweep validation bench
+.PHONY: demo setup test lint test-python test-r test-current check installs format document site sweep validation bench
 .NOTPARALLEL:
 
 demo:
@@ -48,6 +48,9 @@ format: setup
 document: setup
 	Rscript -e 'roxygen2::roxygenise()'
 	Rscript tools/readme-figure.R
+
+site: setup
+	Rscript tools/site.R
 
 sweep: setup
 	Rscript bench/sweep.R

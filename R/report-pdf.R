@@ -7,8 +7,8 @@ convert_to_pdf <- function(text, folder) {
   engine <- latex_engine(beyond_latin)
   variables <- c(
     "geometry:margin=2.5cm",
-    # Figures stay where the text puts them, and long labels stretch no line.
-    "header-includes=\\usepackage{float}\\floatplacement{figure}{H}\\raggedright",
+    # Figures stay where the text puts them, and parts of long labels may be set loosely.
+    "header-includes=\\usepackage{float}\\floatplacement{figure}{H}\\sloppy",
     if (beyond_latin) paste0("mainfont=", covering_font(codes))
   )
   run_pandoc(keep_in_latex(text), "tex", folder, c("--standalone", rbind("-V", variables)))
