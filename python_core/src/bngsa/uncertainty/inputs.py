@@ -79,7 +79,8 @@ class Inputs:
         """Keep only the moments of some entries, for `covary`. Each -1 is a certain one."""
         found = copy(self)
         found.segments, found.signs = segments, self.signs[:, rows]
-        found.mean, found.diagonal, found.vectors = (
-            x[..., entries] * (entries >= 0) for x in (self.mean, self.diagonal, self.vectors)
+        found.mean, found.variance, found.diagonal, found.vectors = (
+            x[..., entries] * (entries >= 0)
+            for x in (self.mean, self.variance, self.diagonal, self.vectors)
         )
         return found

@@ -56,12 +56,13 @@ class Gradients(_ByRow):
         self.base[self.count : -1] = query.centre.shifted
         self.known[:-1] = 0
         self.measured[self.rows :] = ~query.spanning_nodes
-        self._shapes = query.inputs.least_shapes[layout.row_numbers]
 
     def blind_spot(self, samples: int) -> float:
-        """A row's tail comes about once in one over its shape, and may interact with any row."""
-        assert self.base is not None
-        return float(self.base[: self.rows] @ np.exp(-samples * self._shapes))
+        """An entry's tail comes once in about `variance / mean^2` draws, and may interact."""
+        inputs, slopes = self._inputs, self.sampler.gradient[:, :, 0].T
+        slopes = slopes - inputs.segments.spread(inputs.segments.sum(inputs.mean[:, None] * slopes))
+        unseen = np.exp(-samples * inputs.mean * divide(inputs.mean, inputs.variance))
+        return float(((slopes**2).sum(axis=1) * inputs.variance * unseen).sum())
 
     def measure(self, stream: Stream) -> list[Samples]:
         sampler, inputs = self.sampler, self._inputs
