@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -5,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import reference as ref
 from bngsa import Control, DirichletRows, Network, Query
 from bngsa.analyses.decide import decide, decide_by_group
+from bngsa.methods.sampling.gains import Gains
 from bngsa.networks.query import Compound
 from bngsa.uncertainty.uncertain_query import pose
 from cases import elicited, keys_of
@@ -125,3 +128,13 @@ def test_draws_that_underflow_still_give_the_value():
     found = decide(posed)
     assert_allclose(found.details["evpi"], 0.25, atol=0.006)
     assert_allclose(found.columns["evppi"], 0.125, atol=0.006)
+
+
+def test_inputs_that_time_does_not_reach_have_a_bound_as_their_error():
+    posed, keys, grid = random_decision(1, True, evidence=True)
+    with mock.patch.object(Gains, "seconds", property(lambda job: 7.0 * len(job.active))):
+        found = decide(posed)
+    truth = [gain(grid, [keys.index(key)]) for key in keys_of(found.columns)]
+    assert_array_equal(found.columns["evppi"][1:], 0)
+    assert (found.columns["evppi_se"][1:] >= truth[1:]).all()
+    assert [caveat.code for caveat in found.caveats] == ["not_converged"]

@@ -28,7 +28,7 @@ from .caveats import of_precision, of_statements
 from .layout import with_missing_rows
 
 _LEVEL = 0.95
-_DRAWS, _FEWEST = 4000, 200
+_DRAWS, _FEWEST = 4000, 32
 _ROUNDING = 1e-13  # a joint table this near to its margins' product shows independence
 
 

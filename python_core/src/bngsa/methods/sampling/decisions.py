@@ -20,6 +20,7 @@ from .method import LONGEST_SAMPLING
 from .sampler import Sampler, draw_values
 
 _LEAST, _FEWEST = 16384, 256  # draws of the options: where that is quick, and in any case
+_FEWEST_TASKS = 8
 _NEGLIGIBLE = 0.1  # of the tolerance
 _PILOT = 2**31  # the number of a task that no run reaches
 
@@ -97,14 +98,15 @@ class Decision:
             # No variable with this mean and variance gains more (Scarf, 1958).
             variances = np.array([self.row_variances[:, rows].sum(axis=1) for rows in groups]).T
             errors = (np.sqrt(variances + leads**2) + leads).sum(axis=0) / 2
-            wanted = np.flatnonzero(
-                errors > _NEGLIGIBLE * self.query.control.tolerance * self.scale
-            )
+            enough = errors > _NEGLIGIBLE * self.query.control.tolerance * self.scale
+            wanted = np.argsort(-errors, kind="stable")[: np.count_nonzero(enough)]
         for depth in (1, 4, 16):
-            if not len(wanted) or self._seconds <= 0:
+            if not len(wanted) or self._seconds < LONGEST_SAMPLING / 4:
                 break
             own = [places[i] for i in wanted.tolist()]
             job = Gains(self.query, self.sampler, own, leads, self.best, depth)
+            job.shorten(self._seconds / _FEWEST_TASKS)
+            wanted = wanted[job.active]
             found[wanted], errors[wanted], bias = self._sample(job)
             wanted = wanted[bias > 0.6 * self.query.control.tolerance * self.scale]
         return found.clip(0, self.evpi), errors
@@ -113,10 +115,10 @@ class Decision:
         """Give the gains, their errors, and the part of those that more tasks cannot remove."""
         control, count = self.query.control, len(job.active)
         sums, squares, counts = np.zeros((2 + self.sampler.outputs, count)), *np.zeros((2, count))
-        most = max(4, (control.max_samples or 2**40) // job.outer)
+        most = max(_FEWEST_TASKS, (control.max_samples or 2**40) // job.outer)
         done, goal = 0, max(FOLDS, 8192 // job.outer)
         while True:
-            goal = min(goal, most, done + max(4, int(self._seconds / job.seconds)))
+            goal = min(goal, most, done + max(_FEWEST_TASKS, int(self._seconds / job.seconds)))
             for part in run_tasks(
                 job, range(done, goal), control, 0, Cost(job.seconds, job.memory)
             ):

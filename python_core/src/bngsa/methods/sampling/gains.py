@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...support.arrays import Floats, Ints, divide
+from ...support.arrays import Floats, Ints, divide, power_of_2
 from ...support.segments import Segments
 from ...uncertainty.drawing import Drawn
 from ...uncertainty.uncertain_query import UncertainQuery
@@ -11,6 +11,7 @@ from .sampler import Sampler
 from .streams import Stream
 
 OUTER, _INNER = 512, 64  # sets in a task
+_FEW = 32  # of either, at the least
 _BLOCKS = 4  # where each value takes a whole pass, a block of outer sets meets one of inner sets
 _FIRST = 2**40  # the number of the first task's stream
 
@@ -41,9 +42,25 @@ class Gains:
         found = {i: Group(sampler, rows) for i, rows in enumerate(groups) if len(rows) > linear}
         self._groups = {i: group for i, group in found.items() if not (linear and group.linear)}
         self._size = sampler.rows.size * (sampler.outputs + 1)
-        room = max(32, int(query.control.budget / (200 * self._size)) // 32 * 32)
-        self.outer, self._inner = min(OUTER, room), 1 if linear else min(_INNER * depth, room)
+        room = power_of_2(max(_FEW, query.control.budget / (200 * self._size)))
+        self.outer = min(
+            OUTER, room, power_of_2(max(_FEW, (query.control.max_samples or 2**40) / 4))
+        )
+        self._inner = 1 if linear else min(_INNER * depth, room)
         self.memory = sampler.memory + 64.0 * self._size * (self.outer + self._inner)
+
+    def shorten(self, seconds: float) -> None:
+        """Make a task this short: by fewer sets, and then without the last of the groups.
+
+        A multilinear query keeps all its groups, since nothing else bounds their gains.
+        """
+        while self.seconds > seconds and max(self.outer, self._inner) > _FEW:
+            if self.outer >= self._inner:
+                self.outer //= 2
+            else:
+                self._inner //= 2
+        while self.seconds > seconds and len(self.active) > 1 and self._centre is None:
+            self.active = self.active[: len(self.active) * 3 // 4]
 
     @property
     def seconds(self) -> float:
