@@ -114,7 +114,9 @@ def test_tied_tables_match_quadrature_with_calibrated_errors(one_pass):
         return np.full(len(shares), 1 / len(shares))
 
     found = []
-    with mock.patch("bngsa.methods.sampling.designs.chances", few if one_pass else passes.chances):
+    with mock.patch(
+        "bngsa.methods.sampling.row_designs.chances", few if one_pass else passes.chances
+    ):
         for case, seed in itertools.product(polynomials(), range(3)):
             result = case.sobol(shapley=True, control=Control(seed=seed))
             assert result.details["method"] == "sampling"
