@@ -138,12 +138,11 @@ test_that("threads change no digit, and a fork or a worker has one by default", 
   expect_input_error(bn_control(threads = 0), "`threads`")
   skip_on_cran()
   skip_on_os("windows")
-  control <- bn_control()
-  counts <- parallel::mclapply(
-    1:2,
-    function(i) c(bn_control()$threads, threads_of(control)),
-    mc.cores = 2
-  )
+  counts <- in_new_process(function() {
+    control <- bngsa::bn_control()
+    count <- function(i) c(bngsa::bn_control()$threads, asNamespace("bngsa")$threads_of(control))
+    parallel::mclapply(1:2, count, mc.cores = 2)
+  })
   expect_equal(unlist(counts), rep(1, 4))
   cluster <- parallel::makeCluster(1)
   withr::defer(parallel::stopCluster(cluster))
