@@ -52,27 +52,10 @@ bn_curve <- function(
   check_new_values(new_value)
   schemes <- c("proportional", "uniform", "order_preserving")
   covariation <- check_choice(covariation, schemes, several = TRUE)
-  reply <- ask(
-    "curve",
-    question,
-    control,
-    node = entry$node,
-    row = entry$row,
-    level = entry$level,
-    new_value = as.double(new_value),
-    schemes = paste(covariation, collapse = " ")
-  )
-  each_result(reply, question, function(reply, question) {
-    columns <- lapply(reply$columns, function(x) replace(x, is.nan(x), NA))
+  by_scheme <- function(columns) {
     columns$new_value <- rep(as.double(new_value), length(covariation))
-    source <- c(reply$details[c("node", "row")], entry["level"])
-    new_result(
-      c(list(covariation = rep(covariation, each = length(new_value))), columns),
-      "curve",
-      question,
-      reply$details,
-      reply_caveats(reply, question),
-      parameter = key_columns(question$network, source)$parameter
-    )
-  })
+    c(list(covariation = rep(covariation, each = length(new_value))), columns)
+  }
+  schemes <- paste(covariation, collapse = " ")
+  moved_results("curve", question, entry, new_value, control, by_scheme, schemes = schemes)
 }

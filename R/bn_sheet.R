@@ -46,7 +46,7 @@ bn_sheet <- function(res, file = NULL, top = 20) {
   nodes <- match(lines$node, network$nodes)
   rows <- engine_rows(network, nodes, lines$row)
   # A whole row may be described by an entry that cannot occur. Ask about one that can.
-  whole <- !startsWith(lines$parameter, paste0("P(", lines$node, " = "))
+  whole <- !is_one_entry(lines)
   for (line in which(lines$value == 0 & whole & !nodes %in% which(lengths(network$gates) > 0))) {
     values <- row_values(network, nodes[[line]], rows[[line]])
     lines$level[[line]] <- network$levels[[nodes[[line]]]][[which.max(values)]]

@@ -24,24 +24,5 @@ bn_surface <- function(
   question <- by_levels(read_question(fit, target, evidence))
   entries <- read_two_entries(parameters, question$network)
   check_new_values(new_value)
-  reply <- ask(
-    "surface",
-    question,
-    control,
-    node = entries$node,
-    row = entries$row,
-    level = entries$level,
-    new_value = as.double(new_value)
-  )
-  each_result(reply, question, function(reply, question) {
-    source <- c(reply$details[c("node", "row")], entries["level"])
-    new_result(
-      lapply(reply$columns, function(x) replace(x, is.nan(x), NA)),
-      "surface",
-      question,
-      reply$details,
-      reply_caveats(reply, question),
-      parameter = key_columns(question$network, source)$parameter
-    )
-  })
+  moved_results("surface", question, entries, new_value, control)
 }

@@ -54,7 +54,7 @@ report_assumptions <- function(res) {
     if (record$kind == "sobol") describe_methods(record),
     "Inputs are independent of one another, and the structure of the network is certain.",
     describe_sharing(question$network),
-    if (any(startsWith(res$parameter, paste0("P(", res$node, " = ")))) {
+    if (any(is_one_entry(res))) {
       "Where one entry of a row is uncertain, the others covary proportionally."
     },
     describe_worth(question),

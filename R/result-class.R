@@ -65,6 +65,31 @@ entry_results <- function(replies, kind, question, more = function(reply) NULL, 
   })
 }
 
+# Results of the query as some `entries` move to each `new_value`. `...` are the verb's own fields.
+moved_results <- function(kind, question, entries, new_value, control, arrange = identity, ...) {
+  replies <- ask(
+    kind,
+    question,
+    control,
+    node = entries$node,
+    row = entries$row,
+    level = entries$level,
+    new_value = as.double(new_value),
+    ...
+  )
+  each_result(replies, question, function(reply, question) {
+    source <- c(reply$details[c("node", "row")], entries["level"])
+    new_result(
+      arrange(lapply(reply$columns, function(x) replace(x, is.nan(x), NA))),
+      kind,
+      question,
+      reply$details,
+      reply_caveats(reply, question),
+      parameter = key_columns(question$network, source)$parameter
+    )
+  })
+}
+
 # Labels are costly, so those of a whole set are made at once, and each only once.
 with_keys <- function(replies, question) {
   if (!is_set(question)) {

@@ -77,6 +77,11 @@ shared_text <- function(copies) {
   ifelse(copies > 1, sprintf(" [shared by %d]", copies), "")
 }
 
+# Whether each line is one entry, and not a whole row, whose label leaves the level out.
+is_one_entry <- function(lines) {
+  startsWith(as.character(lines$parameter), paste0("P(", lines$node, " = "))
+}
+
 key_names <- c("parameter", "node", "level", "parents", "row", "value")
 
 # Turn the engine's `node`, `row`, `level`, `value` and `whole_row` into the key columns.

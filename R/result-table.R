@@ -5,8 +5,7 @@ display_table <- function(x, n) {
   record <- result_record(x)
   lines <- as.data.frame(x)[shown_lines(x, n), , drop = FALSE]
   # The label of a whole row does not say which level `value` belongs to.
-  whole <- !is.null(lines[["level"]]) &&
-    !all(startsWith(as.character(lines$parameter), paste0("P(", lines$node, " = ")), na.rm = TRUE)
+  whole <- !is.null(lines[["level"]]) && !all(is_one_entry(lines), na.rm = TRUE)
   entry <- c("parameter", if (whole) "level", "value")
   shown <- switch(
     record$kind,

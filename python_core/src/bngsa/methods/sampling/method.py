@@ -87,7 +87,8 @@ class Sampling:
         """Run rounds that add equally to each fold. How many follows from the samples alone."""
         query, sampler, control = self.query, self.sampler, self.query.control
         linear, heavy = row_variances(sampler, query), self._has_heavy_tail()
-        sampler.emphasise(linear if design.repeats else None)
+        if design.repeats:
+            sampler.emphasise(linear)
         each = design.passes * sampler.seconds / sampler.batch
         most = control.max_samples or int(LONGEST_SAMPLING / each)
         least = max(_FEWEST, design.least * min(1, _SLOW / each))

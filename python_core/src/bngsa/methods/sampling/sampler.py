@@ -42,8 +42,8 @@ class Sampler:
         self.terms = [SampledTerm(x, layout, self.nodes, control, samples) for x in terms]
         moving = [term.evaluator for term in self.terms if term.rows.count]
         # All terms' changes are held at once.
-        self._held = 8 * 16 * self.rows.count * sum(len(term.weights) for term in self.terms)
-        fits = power_of_2(control.budget / max(self._held, 1))
+        held = 8 * 16 * self.rows.count * sum(len(term.weights) for term in self.terms)
+        fits = power_of_2(control.budget / max(held, 1))
         self.batch = (
             min([fits, *(own.batch for own in moving)])
             if moving
@@ -53,7 +53,7 @@ class Sampler:
             if evaluator.batch > self.batch:
                 evaluator.resize(self.batch)
         self._seconds = sum(evaluator.seconds for evaluator in moving) + 1e-4
-        self.memory = max((own.memory for own in moving), default=0) + self.batch * self._held
+        self.memory = max((own.memory for own in moving), default=0) + self.batch * held
         self.gradient = (query.centre.derivatives[layout.entries].T * (layout.entries >= 0))[
             :, :, None
         ]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...networks.rows import RowSet
-from ...support.arrays import Floats, Ints
+from ...support.arrays import Floats, Ints, power_of_2
 from ...support.control import Control
 from ...uncertainty.drawing import Drawer, Drawn
 from ...uncertainty.laws import Law
@@ -43,7 +43,7 @@ class SharedDraws:
         size = domain.rows.size
         self._domain, self._seed = domain, control.seed
         self._drawer = Drawer(laws, size, np.arange(size), domain.entries)
-        self._width = 2 ** int(np.log2(np.clip(2**21 // size, 1, 1024)))
+        self._width = power_of_2(min(2**21 // size, 1024))
         self._room = min(_MOST_KEPT, control.budget / 4) // (32 * size * self._width)
         self._kept: dict[tuple[int, int], Drawn] = {}
 
