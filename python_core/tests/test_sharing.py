@@ -24,7 +24,7 @@ from bngsa.analyses.groups import node_indices, pair_indices
 from bngsa.analyses.tuning import admissible, tune
 from bngsa.contraction import Rescaler, UnderflowError
 from bngsa.methods.exact import doubled
-from bngsa.methods.sampling import passes
+from bngsa.methods.sampling import spot_checks
 from bngsa.networks.ties import with_ties
 from bngsa.support.wide import Wide
 from cases import (
@@ -115,7 +115,7 @@ def test_tied_tables_match_quadrature_with_calibrated_errors(one_pass):
 
     found = []
     with mock.patch(
-        "bngsa.methods.sampling.row_designs.chances", few if one_pass else passes.chances
+        "bngsa.methods.sampling.row_designs.chances", few if one_pass else spot_checks.chances
     ):
         for case, seed in itertools.product(polynomials(), range(3)):
             result = case.sobol(shapley=True, control=Control(seed=seed))
@@ -135,8 +135,8 @@ def test_nodes_groups_and_pairs_of_tied_tables_match_quadrature():
 
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=60))
 def test_items_are_drawn_with_their_chances(shares):
-    chance = passes.chances(np.array(shares) ** 4 / max(sum(x**4 for x in shares), 1e-300))
-    picks = passes.pick(np.random.default_rng(0), chance, 4000)
+    chance = spot_checks.chances(np.array(shares) ** 4 / max(sum(x**4 for x in shares), 1e-300))
+    picks = spot_checks.pick(np.random.default_rng(0), chance, 4000)
     assert chance.min() > 0.005
     assert (np.diff(picks, axis=0) > 0).all()
     assert_allclose(np.bincount(picks.ravel(), minlength=len(chance)) / 4000, chance, atol=0.04)

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from ..networks.compiling import compile_query
 from ..networks.network import Network
 from ..networks.pruning import prune
 from ..networks.query import Compound, Query
-from ..networks.terms import compile_query
 from ..support.arrays import Floats, Ints
 from ..support.blas import matmul
 from ..support.results import Result, sort_by
-from .layout import with_missing_rows
+from .assembly import with_missing_rows
 
 _CHUNK = 2**22  # elements
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from ..inference.cases import Cases
+from ..networks.compiling import Term, compile_query
 from ..networks.network import Network
 from ..networks.pruning import ancestors
 from ..networks.query import Compound, Query
-from ..networks.terms import Term, compile_query
 from ..support.arrays import Floats, Ints, Tensor, added
 from ..support.control import Control
 from ..support.results import Result
-from .layout import with_missing_rows
+from .assembly import with_missing_rows
 
 _PER_PATTERN = 2e-3  # nominal seconds to plan the cases that observe the same nodes
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..methods.decomposition import Decomposition
 from ..support.arrays import EPSILON, Floats, Ints, divide
+from ..support.codes import SkipReason
 from ..support.control import Control
 from ..support.results import Caveat
-from ..uncertainty.choice import TOO_EXTREME, Coverage
+from ..uncertainty.coverage import Coverage
 from ..uncertainty.log_odds import LogOddsLaw
 from ..uncertainty.uncertain_query import UncertainQuery
 
@@ -64,7 +65,7 @@ def _squares(uncertain: UncertainQuery) -> Floats:
 
 def _too_extreme(uncertain: UncertainQuery) -> Ints:
     skipped = uncertain.coverage.skipped
-    return uncertain.fit.domain.find_rows(skipped.rows[skipped.reasons == TOO_EXTREME])
+    return uncertain.fit.domain.find_rows(skipped.rows[skipped.reasons == SkipReason.TOO_EXTREME])
 
 
 def of_statements(coverage: Coverage) -> Iterator[Caveat]:

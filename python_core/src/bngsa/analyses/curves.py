@@ -6,17 +6,17 @@ import numpy as np
 
 from ..inference.moves import Moves
 from ..inference.planned import PlannedQuery, Point
+from ..networks.compiling import compile_query
 from ..networks.covariation import Covariation
 from ..networks.network import Network
 from ..networks.query import Compound, Query
-from ..networks.terms import compile_query
 from ..support.arrays import Floats, Ints, divide
 from ..support.control import Control
 from ..support.errors import InputError
 from ..support.results import Result
 from ..support.segments import Segments
+from .assembly import one_valued, result_at
 from .distances import Divergences, row_distances
-from .layout import one_valued, result_at
 
 
 def proportional(row: Floats, level: int, new: Floats) -> Floats:

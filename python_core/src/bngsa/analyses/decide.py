@@ -11,8 +11,8 @@ from ..methods.sampling import Decision
 from ..support.arrays import Ints, divide
 from ..support.results import Columns, Result, ranked, take
 from ..uncertainty.uncertain_query import UncertainQuery, no_variance
+from .assembly import result_at, skipped_rows
 from .caveats import of_precision, of_uncertainty, sensitivity_shares
-from .layout import result_at, skipped_rows
 
 
 def decide(uncertain: UncertainQuery) -> Result:

@@ -12,20 +12,20 @@ from ..inference.joints import Joints, PlannedJoints
 from ..inference.linearization import distribution
 from ..inference.planned import PlannedQuery
 from ..methods.sampling import LONGEST_SAMPLING, Stream
+from ..networks.compiling import compile_query
 from ..networks.network import Network
 from ..networks.pruning import informative_nodes
 from ..networks.query import Compound, ExpectedValue, Query
-from ..networks.terms import compile_query
 from ..support.arrays import Floats, divide, log, one_or_all
 from ..support.control import Control, Cost, run_tasks
 from ..support.errors import InputError, NoVarianceError
 from ..support.results import Caveat, Columns, Result, ranked, take
 from ..support.segments import Segments
-from ..uncertainty.choice import Statement, cover
+from ..uncertainty.coverage import Statement, cover
 from ..uncertainty.drawing import Drawer
 from ..uncertainty.statements import BetaEntries
+from .assembly import with_missing_rows
 from .caveats import of_precision, of_statements
-from .layout import with_missing_rows
 
 _LEVEL = 0.95
 _DRAWS, _FEWEST = 4000, 32

@@ -12,13 +12,13 @@ import numpy as np
 from ..inference.moves import Moves
 from ..inference.planned import PlannedQuery, at_fit
 from ..inference.profiles import Profiles, from_log_odds
+from ..networks.compiling import compile_query
 from ..networks.network import Network
 from ..networks.query import Compound, Query
-from ..networks.terms import compile_query
 from ..support.arrays import Floats, Ints, divide
 from ..support.control import Control
 from ..support.results import Columns, Result, ranked, take
-from .layout import one_valued, result_at, result_of
+from .assembly import one_valued, result_at, result_of
 
 
 def probability(network: Network, query: Query, control: Control | None = None) -> Any:

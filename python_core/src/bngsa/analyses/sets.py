@@ -15,7 +15,7 @@ from ..networks.rows import RowSet
 from ..support.control import Control, run_tasks
 from ..support.errors import BngsaError, InputError
 from ..support.results import Result
-from ..uncertainty.choice import Statement, cover
+from ..uncertainty.coverage import Statement, cover
 from ..uncertainty.statements import BetaEntries
 
 Analysis: TypeAlias = Callable[[Query | Compound, Control], Result]

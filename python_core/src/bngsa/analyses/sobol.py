@@ -12,12 +12,12 @@ from ..support.arrays import one_or_all
 from ..support.control import Control
 from ..support.errors import InputError
 from ..support.results import Result, ranked, take
-from ..uncertainty.choice import Uncertainty
+from ..uncertainty.coverage import Uncertainty
 from ..uncertainty.statements import BetaEntries
 from ..uncertainty.uncertain_query import no_variance, pose
+from .assembly import result_at, skipped_rows
 from .caveats import of_precision, of_uncertainty, sensitivity_shares
 from .groups import by_node
-from .layout import result_at, skipped_rows
 
 
 def sobol(

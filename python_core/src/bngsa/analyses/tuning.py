@@ -12,8 +12,8 @@ from ..networks.query import Compound, Query
 from ..support.arrays import Floats, Ints, divide
 from ..support.control import Control
 from ..support.results import Result, ranked, sort_by, take
+from .assembly import one_valued, result_at
 from .distances import proportional_distances
-from .layout import one_valued, result_at
 
 _TIE = 1e-12  # relative gaps under this are rounding
 

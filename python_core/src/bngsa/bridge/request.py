@@ -13,7 +13,7 @@ from ..networks.ties import with_ties
 from ..support.arrays import Floats, Ints
 from ..support.control import Control
 from ..support.errors import BngsaError
-from ..uncertainty.choice import Statement
+from ..uncertainty.coverage import Statement
 from ..uncertainty.elicited import Elicited
 from ..uncertainty.posterior import DirichletPosterior
 from ..uncertainty.statements import BetaEntries, DirichletRows, ErrorFactor

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..networks.compiling import Term
 from ..networks.network import Network
 from ..networks.pruning import Subnetwork, ancestors, keep_tables, linked_tables
-from ..networks.terms import Term
 from ..support.arrays import Floats, Ints, added, log
 from ..support.control import Control
 from ..support.segments import Segments, Sums

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ..networks.compiling import Compiled, compile_query
 from ..networks.expression import Value
 from ..networks.network import Network
 from ..networks.pruning import Subnetwork, prune
 from ..networks.query import Compound, Query
 from ..networks.rows import RowSet
-from ..networks.terms import Compiled, compile_query
 from ..support.arrays import EPSILON, Bools, Floats, added
 from ..support.blas import matmul
 from ..support.control import Control

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..support.arrays import Floats, Ints
 from ..support.segments import Segments
+from .compiling import Term
 from .network import Network
 from .rows import RowSet
-from .terms import Term
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ import numpy as np
 from ..inference.gradient import Gradient
 from ..networks.network import Network
 from ..support.arrays import Bools, Floats, Ints, log
+from ..support.codes import SkipReason
 from ..support.errors import InputError
 from ..support.results import Caveat
 from ..support.segments import Segments
-from .choice import IRRELEVANT, Choice, Skipped
+from .coverage import Choice, Skipped
 from .laws import DirichletLaw, EntryLaw
 from .log_odds import LogOddsLaw, sigma_of
 from .quantiles import fit_beta
@@ -55,7 +56,7 @@ class Elicited:
             choice += whole_rows(kind, domain, free, rows[used], setting[used])
         a, b, lower, upper, interval = self._betas(domain.network, rows)
         own, single = domain.find_rows(rows), ~np.isnan(a)
-        outside = Skipped(rows, self.level, np.full(len(rows), IRRELEVANT))
+        outside = Skipped(rows, self.level, np.full(len(rows), SkipReason.IRRELEVANT))
         choice.skipped.append(outside.only(single & (own < 0)))
         left = np.append(free, False)[own]
         lines = np.flatnonzero(single & left)

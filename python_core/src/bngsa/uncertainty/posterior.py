@@ -8,10 +8,11 @@ import numpy as np
 from ..inference.gradient import Gradient
 from ..networks.network import Network
 from ..support.arrays import Bools, Floats, Ints, Tensor
+from ..support.codes import SkipReason
 from ..support.errors import InputError
 from ..support.results import Caveat
 from ..support.segments import Segments
-from .choice import FIXED, Choice, Skipped
+from .coverage import Choice, Skipped
 from .laws import DirichletLaw
 
 _LOSS = 0.05  # the share of its cases that a table may lose without remark
@@ -58,7 +59,7 @@ class DirichletPosterior:
         caveats = self._of_data(np.setdiff1d(nodes, self.fixed), np.intersect1d(nodes, self.fixed))
         if len(rows):
             caveats += self._misfit(fit, law, counts, prior)
-        return Choice([law], [Skipped.whole(domain.network_rows[fixed], FIXED)], caveats)
+        return Choice([law], [Skipped.whole(domain.network_rows[fixed], SkipReason.FIXED)], caveats)
 
     def _of_data(self, nodes: Ints, fixed: Ints) -> list[Caveat]:
         lossy = nodes[(self.dropped[nodes] > _LOSS) | (self.bias[nodes] > 1)]

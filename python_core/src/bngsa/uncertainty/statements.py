@@ -9,9 +9,10 @@ import numpy as np
 from ..inference.gradient import Gradient
 from ..networks.rows import RowSet
 from ..support.arrays import Bools, Floats, Ints
+from ..support.codes import SkipReason
 from ..support.errors import InputError
 from ..support.segments import Segments
-from .choice import CERTAIN, INSENSITIVE, IRRELEVANT, TOO_EXTREME, Choice, Skipped
+from .coverage import Choice, Skipped
 from .laws import DirichletLaw, EntryLaw, Law
 from .log_odds import LARGEST_FACTOR, LogOddsLaw, sigma_of
 
@@ -37,7 +38,11 @@ class BetaEntries:
         value, rest = domain.entries[entries], domain.covariation.rest[entries]
         insensitive = (size == 0) | (size < 1e-12 * size.max(initial=0))
         skip = insensitive | (value * rest <= self.variance)
-        reasons = np.where(domain.certain, CERTAIN, np.where(insensitive, INSENSITIVE, TOO_EXTREME))
+        reasons = np.where(
+            domain.certain,
+            SkipReason.CERTAIN,
+            np.where(insensitive, SkipReason.INSENSITIVE, SkipReason.TOO_EXTREME),
+        )
         skipped = Skipped(domain.network_rows, entries - domain.rows.starts, reasons)
         used = free & ~skip
         a, b = beta_shapes(value[used], rest[used], self.variance)
@@ -112,7 +117,9 @@ def whole_rows(law: WholeRows, domain: RowSet, free: Bools, rows: Ints, setting:
     own = domain.find_rows(rows)
     # The flags at the end are those that rows outside the domain, numbered -1, look up.
     left, skip = np.append(free, True)[own], np.append(domain.certain, True)[own]
-    skipped = Skipped(rows, np.full(len(rows), -1), np.where(own < 0, IRRELEVANT, CERTAIN))
+    skipped = Skipped(
+        rows, np.full(len(rows), -1), np.where(own < 0, SkipReason.IRRELEVANT, SkipReason.CERTAIN)
+    )
     used, positive = left & ~skip, domain.entries > 0
     entries = domain.rows.items(own[used])
     entries = entries[positive[entries]]

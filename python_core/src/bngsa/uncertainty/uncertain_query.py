@@ -14,10 +14,11 @@ from ..networks.network import Network
 from ..networks.query import Compound, Query
 from ..networks.rows import RowSet
 from ..support.arrays import Bools, Floats, Ints, one_or_all
+from ..support.codes import SkipReason
 from ..support.control import Control
 from ..support.errors import InputError, NoVarianceError
 from ..support.segments import in_order_met
-from .choice import TOO_EXTREME, Coverage, Uncertainty, cover
+from .coverage import Coverage, Uncertainty, cover
 from .inputs import Inputs
 
 
@@ -174,7 +175,7 @@ def no_variance(uncertain: UncertainQuery) -> NoVarianceError:
             code = "cancels"
     elif not uncertain.expression.is_term and not fit.slopes.any():
         code, message = "slopes_cancel", "The slopes of the terms cancel."
-    elif TOO_EXTREME in reasons:
+    elif SkipReason.TOO_EXTREME in reasons:
         code, message = "all_extreme", "Every row is skipped: try ErrorFactor."
     elif any(caveat.code == "blank_lines" for caveat in uncertain.coverage.caveats):
         code, message = "all_blank", "The lines that can affect the query are blank."

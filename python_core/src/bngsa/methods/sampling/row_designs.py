@@ -8,8 +8,8 @@ from ...support.segments import Sums
 from ...uncertainty.drawing import Drawn
 from ...uncertainty.uncertain_query import UncertainQuery
 from .designs import Design, Samples, dot, of_query, swap_variances
-from .passes import chances, pick
 from .sampler import Sampler
+from .spot_checks import chances, pick
 from .streams import Stream
 
 _PILOT = 2**50  # the number of a sample that no run reaches

@@ -8,12 +8,10 @@ import numpy as np
 
 from ..inference.gradient import Gradient
 from ..support.arrays import Bools, Ints, Tensor
+from ..support.codes import SkipReason
 from ..support.errors import InputError
 from ..support.results import Caveat
 from .laws import Law
-
-# Why a row is no input. The first two leave it to the next statement.
-INSENSITIVE, TOO_EXTREME, CERTAIN, IRRELEVANT, FIXED = range(5)
 
 
 class Skipped(NamedTuple):
@@ -68,7 +66,10 @@ class Coverage(NamedTuple):
 
 def cover(fit: Gradient, uncertainty: Uncertainty) -> Coverage:
     """Give each row to the first statement that covers it."""
-    domain, found = fit.domain, Choice(skipped=[Skipped.whole(np.zeros(0, np.intp), CERTAIN)])
+    domain, found = (
+        fit.domain,
+        Choice(skipped=[Skipped.whole(np.zeros(0, np.intp), SkipReason.CERTAIN)]),
+    )
     # The place at the end is the one that rows outside the domain, numbered -1, look up.
     taken = np.full(domain.rows.count + 1, -1)
     statements = uncertainty if isinstance(uncertainty, Sequence) else [uncertainty]
@@ -81,12 +82,14 @@ def cover(fit: Gradient, uncertainty: Uncertainty) -> Coverage:
         for law in choice.laws:
             taken[law.rows] = number
         for part in choice.skipped:
-            taken[domain.find_rows(part.rows[part.reasons > TOO_EXTREME])] = number
+            taken[domain.find_rows(part.rows[part.reasons > SkipReason.TOO_EXTREME])] = number
         for caveat in choice.caveats:
             caveat.details["statement"] = number
         found += choice
     skipped = Skipped(*map(np.concatenate, zip(*found.skipped, strict=True)))
-    passed_on = (skipped.reasons <= TOO_EXTREME) & (taken[domain.find_rows(skipped.rows)] >= 0)
+    passed_on = (skipped.reasons <= SkipReason.TOO_EXTREME) & (
+        taken[domain.find_rows(skipped.rows)] >= 0
+    )
     skipped = skipped.only(~passed_on)
     skipped = skipped.only(np.sort(np.unique(skipped.rows, return_index=True)[1]))
     return Coverage(found.laws, taken[:-1], skipped, found.caveats)
