@@ -45,3 +45,8 @@ def added(arrays: Iterable[Tensor]) -> Floats:
 def power_of_2(x: float) -> int:
     """Round down to one, from 1 up."""
     return int(2 ** math.floor(math.log2(max(x, 1))))
+
+
+def lookup(values: Tensor, indices: Tensor, otherwise: float | bool) -> Tensor:
+    """Give `values[indices]` of a vector, with `otherwise` where an index is -1, for none."""
+    return np.append(values, otherwise)[indices]
