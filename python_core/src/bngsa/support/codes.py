@@ -11,6 +11,75 @@ MethodReason: TypeAlias = (
     Literal["asked", "fits", "cancels", "memory", "time", "rounding"] | Obstacle
 )
 
+# What is wrong with a row of a table.
+RowFault: TypeAlias = Literal["row_partly_missing", "row_infinite", "row_negative", "row_sum"]
+
+# The codes of errors, by kind. "other" is a fault whose message says all that there is to say.
+InputCode: TypeAlias = (
+    RowFault
+    | Obstacle
+    | Literal[
+        "other",
+        # the network and its marks
+        "cycle",
+        "tie_misfit",
+        "gate_misfit",
+        "gate_missing",
+        # the query
+        "divides_by_zero",
+        "log_not_positive",
+        "overflows",
+        # the uncertainty
+        "sd_too_large",
+        "gate_row",
+        "gate_data",
+        "tied_apart",
+        # what one analysis cannot take
+        "whole_node",
+        "no_outcomes",
+        "same_row",
+        "beta_findings",
+        "no_plan",
+        "tied_costs",
+        # what tensor trains cannot take
+        "tt_terms",
+        "tt_ties",
+        "tt_rows",
+        "tt_forked",
+        "tt_shapley",
+        "tt_evidence",
+        # the settings
+        "device",
+    ]
+)
+EvidenceCode: TypeAlias = Literal["impossible"]
+NoVarianceCode: TypeAlias = Literal[
+    "fixed", "unmoved", "cancels", "slopes_cancel", "all_extreme", "all_blank", "no_inputs"
+]
+TooLargeCode: TypeAlias = Literal["memory", "terms", "tt_time", "system_memory"]
+EngineCode: TypeAlias = Literal["other", "module", "cluster"]
+
+CaveatCode: TypeAlias = Literal[
+    # the network
+    "missing_rows",
+    # the uncertainty as a whole
+    "skipped",
+    "small_shapes",
+    "drift",
+    # the method
+    "not_converged",
+    "rounding",
+    # data
+    "cases_dropped",
+    "values_filled",
+    "root_fixed",
+    "misfit",
+    # an expert's lines
+    "far_from_value",
+    "no_beta_fits",
+    "blank_lines",
+]
+
 
 class SkipReason(IntEnum):
     """Why a row is no input. The numbers are those of a result's table `skipped`."""
