@@ -52,9 +52,11 @@ class Program:
     steps: list[Steps]
 
     @property
-    def whole(self) -> bool:
+    def unsliced(self) -> bool:
         """Whether it runs in one piece, with no stages or slices."""
         return len(self.steps) == 1 and not self.plan.stages[0].tree.sliced
+
+    whole = unsliced
 
 
 def compile_program(plan: Plan, batch: int = 1, batched: int = 0, only: bool = False) -> Program:

@@ -30,13 +30,13 @@ def contract(
 ) -> Pass:
     """Contract `leaves` into (output, batch), and differentiate `seed . result` for each seed.
 
-    A gradient has the shape of its leaf. A `rescaler` needs a program that is `whole`.
+    A gradient has the shape of its leaf. A `rescaler` needs a program that is `unsliced`.
     """
     structure, given = program.plan.tree.structure, len(leaves)
     tensors = [*leaves, *(np.ones(structure.shape(leaf)) for leaf in structure.leaves[given:])]
     backend = ("wide", "cpu") if wide else (control.backend, control.device)
     seeds = [seed.repeat(program.batch) for seed in seeds]
-    if program.whole:
+    if program.unsliced:
         inputs = program.plan.stages[0].inputs
         value, found = run_steps(
             program.steps[0],
