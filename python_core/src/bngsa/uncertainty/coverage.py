@@ -1,8 +1,9 @@
 """What a statement of uncertainty makes of a query's rows, and how several statements combine."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -44,12 +45,15 @@ class Choice:
         return self
 
 
-class Statement(Protocol):
+class Statement(ABC):
     """A statement of uncertainty."""
 
+    # Whether a row's law depends on the query. If so, several queries cannot share their draws.
+    depends_on_query: ClassVar[bool] = False
+
+    @abstractmethod
     def choose(self, fit: Gradient, free: Bools) -> Choice:
         """Apply it to those rows of `fit.domain` that are `free`."""
-        ...
 
 
 Uncertainty: TypeAlias = Statement | Sequence[Statement]

@@ -12,7 +12,7 @@ from ..support.codes import SkipReason
 from ..support.errors import InputError
 from ..support.results import Caveat
 from ..support.segments import Segments
-from .coverage import Choice, Skipped
+from .coverage import Choice, Skipped, Statement
 from .laws import DirichletLaw, EntryLaw
 from .log_odds import LogOddsLaw, sigma_of
 from .quantiles import fit_beta
@@ -20,7 +20,7 @@ from .statements import beta_shapes, whole_rows
 
 
 @dataclass(frozen=True)
-class Elicited:
+class Elicited(Statement):
     """One line per row of the network, with NaN in the columns that the line does not use.
 
     A line that uses none was left blank, and covers nothing.

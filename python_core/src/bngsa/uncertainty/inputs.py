@@ -52,15 +52,15 @@ class Inputs:
     def covary(self, g: Floats, h: Floats) -> Floats:
         """Give `g' C h` for each row; `g` and `h` have one column per sample."""
         total, same = self.segments.sum, h is g
-        g = self._centre(g)
-        h = g if same else self._centre(h)
+        g = self.centred(g)
+        h = g if same else self.centred(h)
         found: Floats = total(self.diagonal[:, None] * g * h)
         for sign, vector in zip(self.signs[:, :, None], self.vectors[:, :, None], strict=True):
             along = total(vector * g)
             found += sign * along * (along if same else total(vector * h))
         return found
 
-    def _centre(self, g: Floats) -> Floats:
+    def centred(self, g: Floats) -> Floats:
         """Take out what is constant over a row. `C` ignores it, but rounding would not."""
         centred: Floats = g - self.segments.spread(self.segments.sum(self.mean[:, None] * g))
         return centred

@@ -31,6 +31,11 @@ class Law(Protocol):
     """The distribution of some independent rows."""
 
     @property
+    def lifts_mean(self) -> bool:
+        """Whether the mean lies off the network's value, because that is the law's median."""
+        ...
+
+    @property
     def rows(self) -> Ints: ...
 
     @property
@@ -65,6 +70,8 @@ class DirichletLaw:
     segments: Segments
     mean: Floats
     weight: Floats  # each row's total
+
+    lifts_mean = False
 
     @property
     def least_shapes(self) -> Floats:
@@ -108,6 +115,8 @@ class EntryLaw:
     lower: Floats
     upper: Floats
     points: int | None = None
+
+    lifts_mean = False
 
     @property
     def rows(self) -> Ints:

@@ -46,6 +46,8 @@ class LogOddsLaw:
     values: Floats
     sigma: Floats  # of each row
 
+    lifts_mean = True
+
     @property
     def least_shapes(self) -> Floats:
         return np.full(len(self.rows), np.inf)

@@ -12,14 +12,14 @@ from ..support.codes import SkipReason
 from ..support.errors import InputError
 from ..support.results import Caveat
 from ..support.segments import Segments
-from .coverage import Choice, Skipped
+from .coverage import Choice, Skipped, Statement
 from .laws import DirichletLaw
 
 _LOSS = 0.05  # the share of its cases that a table may lose without remark
 
 
 @dataclass(frozen=True)
-class DirichletPosterior:
+class DirichletPosterior(Statement):
     """Each row of `nodes` is Dirichlet(counts + `iss` / table size).
 
     `counts` is laid out like the stated network's entries, and pooled here over tied rows. The

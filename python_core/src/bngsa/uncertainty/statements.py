@@ -12,7 +12,7 @@ from ..support.arrays import Bools, Floats, Ints
 from ..support.codes import SkipReason
 from ..support.errors import InputError
 from ..support.segments import Segments
-from .coverage import Choice, Skipped
+from .coverage import Choice, Skipped, Statement
 from .laws import DirichletLaw, EntryLaw, Law
 from .log_odds import LARGEST_FACTOR, LogOddsLaw, sigma_of
 
@@ -20,11 +20,13 @@ WholeRows: TypeAlias = Callable[[Ints, Ints, Segments, Floats, Floats], Law]
 
 
 @dataclass(frozen=True)
-class BetaEntries:
+class BetaEntries(Statement):
     """In each row, the most sensitive entry is Beta, with its value as mean and this variance."""
 
     variance: float = 0.02
     points: int | None = None
+
+    depends_on_query = True
 
     def __post_init__(self) -> None:
         if not 0 < self.variance < 0.25:
@@ -52,7 +54,7 @@ class BetaEntries:
 
 
 @dataclass(frozen=True)
-class DirichletRows:
+class DirichletRows(Statement):
     """Each row is Dirichlet(`ess * row`). A mapping by node covers those nodes alone."""
 
     ess: float | Mapping[int, float]
@@ -66,7 +68,7 @@ class DirichletRows:
 
 
 @dataclass(frozen=True)
-class ErrorFactor:
+class ErrorFactor(Statement):
     """The odds of any two levels of a row are within `factor` of the network's, 9 times in 10.
 
     A mapping by node covers those nodes alone.
