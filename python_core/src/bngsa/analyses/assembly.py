@@ -25,7 +25,13 @@ def result_of(planned: PlannedQuery, value: Floats, columns: Columns) -> Result:
 def with_missing_rows(network: Network, rows: Ints, value: Any, columns: Columns) -> Result:
     """Wrap a table, with those of the network's `rows` that were filled in."""
     missing = network.locate_rows(in_order_met(rows[network.missing[rows]]))
-    caveats = [Caveat("missing_rows", "Rows of NaN were made uniform.", dict(missing))]
+    caveats = [
+        Caveat(
+            "missing_rows",
+            "Rows of NaN were made uniform.",
+            {"node": missing["node"], "row": missing["row"]},
+        )
+    ]
     caveats *= bool(len(missing["row"]))
     return Result(value, columns, tables={"missing": missing}, caveats=caveats)
 

@@ -12,6 +12,7 @@ from ..networks.pruning import ancestors
 from ..networks.query import Compound, Query
 from ..support.arrays import Floats, Ints, Tensor, added
 from ..support.control import Control
+from ..support.details import Details
 from ..support.results import Result
 from .assembly import with_missing_rows
 
@@ -46,7 +47,7 @@ def evaluate_cases(
     outputs = added(compiled.expression(values))
     defined = np.isfinite(outputs).all(axis=0)
     rows = network.tables.items(np.array(sorted(used), dtype=np.intp))
-    details = {
+    details: Details = {
         "impossible": np.flatnonzero(~possible[which]),
         "undefined": np.flatnonzero((possible & ~defined)[which]),
     }

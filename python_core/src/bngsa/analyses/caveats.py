@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,8 @@ from ..methods.decomposition import Decomposition
 from ..support.arrays import EPSILON, Floats, Ints, divide
 from ..support.codes import SkipReason
 from ..support.control import Control
-from ..support.results import Caveat
+from ..support.details import CaveatDetails, MethodDetails, SensitivityShares
+from ..support.results import Caveat, Columns
 from ..uncertainty.coverage import Coverage
 from ..uncertainty.log_odds import LogOddsLaw
 from ..uncertainty.uncertain_query import UncertainQuery
@@ -20,7 +20,7 @@ _SKIPPED = 0.25  # the share of the squared sensitivity values that may be skipp
 _SMALL_SHAPE = 5.0
 
 
-def sensitivity_shares(uncertain: UncertainQuery) -> dict[str, float]:
+def sensitivity_shares(uncertain: UncertainQuery) -> SensitivityShares:
     """Give the shares of the rows' squared sensitivity values that were skipped, or not covered.
 
     Certain rows count in neither the part nor the whole.
@@ -43,13 +43,17 @@ def of_uncertainty(uncertain: UncertainQuery, found: Decomposition) -> list[Cave
     ]
 
 
-def of_precision(details: dict[str, Any], control: Control, divides: bool = False) -> list[Caveat]:
+def of_precision(details: MethodDetails, control: Control, divides: bool = False) -> list[Caveat]:
     """Say where a method fell short, by its `details`."""
     caveats = []
     if not details.get("converged", True):
-        figures = {name: details[name] for name in ("samples", "largest_se")}
-        figures |= {"tolerance": control.tolerance, "divides": divides}
-        figures["heavy_tail"] = "heavy_tail" in details
+        figures: CaveatDetails = {
+            "samples": details["samples"],
+            "largest_se": details["largest_se"],
+            "tolerance": control.tolerance,
+            "divides": divides,
+            "heavy_tail": "heavy_tail" in details,
+        }
         caveats.append(Caveat("not_converged", "Sampling stopped at its cap.", figures))
     if "rounding_error" in details:
         figures = {"error": details["rounding_error"]}
@@ -74,8 +78,10 @@ def of_statements(coverage: Coverage) -> Iterator[Caveat]:
         if caveat.code != "blank_lines":
             yield caveat
         elif (left := coverage.statement[caveat.details["rows"]] < 0).any():
-            own = {name: caveat.details[name][left] for name in ("lines", "rows")}
-            yield replace(caveat, details=caveat.details | own)
+            details = caveat.details.copy()
+            details["lines"] = details["lines"][left]
+            details["rows"] = details["rows"][left]
+            yield replace(caveat, details=details)
 
 
 def _of_skipped(uncertain: UncertainQuery) -> Iterator[Caveat]:
@@ -86,8 +92,16 @@ def _of_skipped(uncertain: UncertainQuery) -> Iterator[Caveat]:
     leads = bool(squares[worst[0]] > squares[uncertain.inputs.rows].max() * (1 + 2e-9))
     share = sensitivity_shares(uncertain)["skipped_share"]
     if leads or share > _SKIPPED:
-        entry = uncertain.fit.domain.locate(uncertain.fit.most_sensitive[worst])
-        details = {**entry, "leads": leads, "share": share, "count": len(extreme)}
+        entry: Columns = uncertain.fit.domain.locate(uncertain.fit.most_sensitive[worst])
+        details: CaveatDetails = {
+            "node": entry["node"],
+            "row": entry["row"],
+            "level": entry["level"],
+            "value": entry["value"],
+            "leads": leads,
+            "share": share,
+            "count": len(extreme),
+        }
         yield Caveat("skipped", f"Rows with {share:.0%} of the sensitivity were skipped.", details)
 
 
@@ -109,7 +123,7 @@ def _of_small_shapes(uncertain: UncertainQuery, found: Decomposition) -> Iterato
         gaps = np.abs(ends - centre.offset - shifted)
         output = gaps.min(axis=0).argmax()
         if math.sqrt(variance) > 2 * gaps[:, output].min():
-            details = {
+            details: CaveatDetails = {
                 "sd": math.sqrt(variance),
                 "end": ends[gaps[:, output].argmin(), output],
                 "whole": whole,
@@ -128,5 +142,8 @@ def _of_drift(uncertain: UncertainQuery, found: Decomposition) -> Iterator[Cavea
         fit.value
     )
     if gaps.max() > 2 * math.sqrt(found.variance):
-        details = {"mean": found.mean[gaps.argmax()], "value": fit.value[gaps.argmax()]}
+        details: CaveatDetails = {
+            "mean": found.mean[gaps.argmax()],
+            "value": fit.value[gaps.argmax()],
+        }
         yield Caveat("drift", "The error factors move the mean far from the value.", details)

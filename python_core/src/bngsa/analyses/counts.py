@@ -10,6 +10,7 @@ from ..inference.cases import Cases
 from ..networks.network import Network
 from ..support.arrays import Bools, Floats, Ints, divide
 from ..support.control import Control
+from ..support.details import Details
 from ..support.results import Result
 
 _PER_GROUP = 2e-3  # nominal seconds to plan and start the cases that lack the same nodes
@@ -32,7 +33,8 @@ def count_cases(
     for node in nodes.tolist():
         table = _count_complete(network, node, codes, weights)
         counts[network.entries_of(node)], complete[node] = table, table.sum()
-    used, details = complete, {}
+    used = complete
+    details: Details = {}
     if fill:
         prior = _released(network, seen)
         added, impossible = _fill(prior, codes, weights, control)

@@ -84,7 +84,10 @@ def curve(
     }
     columns = {name: np.where(defined, x, np.nan) for name, x in columns.items()}
     result = result_at(point, {"new_value": np.tile(new, len(schemes)), **columns})
-    result.details.update(network.locate_rows(at), value=float(old[level]))
+    located = network.locate_rows(at)
+    result.details.update(
+        {"node": located["node"], "row": located["row"], "value": float(old[level])}
+    )
     return result
 
 
@@ -106,9 +109,9 @@ def surface(
     result = result_at(
         point, {"new_value_a": grid[0], "new_value_b": grid[1], "probability": values}
     )
-    result.details.update(
-        network.locate_rows(at), value=network.entries[network.rows.starts[at] + levels]
-    )
+    located = network.locate_rows(at)
+    value = network.entries[network.rows.starts[at] + levels]
+    result.details.update({"node": located["node"], "row": located["row"], "value": value})
     return result
 
 

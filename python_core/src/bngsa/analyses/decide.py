@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..methods.decomposition import Decomposition
 from ..methods.sampling import Decision
 from ..support.arrays import Ints, divide
+from ..support.details import Details, merged
 from ..support.results import Columns, Result, ranked, take
 from ..uncertainty.uncertain_query import UncertainQuery, no_variance
 from .assembly import result_at, skipped_rows
@@ -40,7 +40,7 @@ def decide(uncertain: UncertainQuery) -> Result:
         *of_precision(details, uncertain.control, uncertain.expression.divides),
     ]
     tables = {"options": options, "skipped": skipped_rows(uncertain), **result.tables}
-    details |= sensitivity_shares(uncertain)
+    details = merged(details, sensitivity_shares(uncertain))
     return replace(result, details=details, tables=tables, caveats=caveats)
 
 
@@ -58,11 +58,11 @@ def decide_by_group(uncertain: UncertainQuery, groups: Sequence[Ints] | None) ->
     return Result(uncertain.fit.value, columns, details, caveats=caveats)
 
 
-def _values(decision: Decision, groups: Sequence[Ints]) -> tuple[Ints, Columns, dict[str, Any]]:
+def _values(decision: Decision, groups: Sequence[Ints]) -> tuple[Ints, Columns, Details]:
     values, errors = decision.values_of(groups)
     order, values = ranked(values)
     worst = float(divide(max(errors.max(), decision.evpi_se), decision.scale))
-    details = {
+    details: Details = {
         "best": decision.best,
         "evpi": decision.evpi,
         "evpi_se": decision.evpi_se,

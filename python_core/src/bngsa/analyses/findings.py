@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from ..networks.pruning import informative_nodes
 from ..networks.query import Compound, ExpectedValue, Query
 from ..support.arrays import Floats, divide, log, one_or_all
 from ..support.control import Control, Cost, run_tasks
+from ..support.details import Details
 from ..support.errors import InputError, NoVarianceError
 from ..support.results import Caveat, Columns, Result, ranked, take
 from ..support.segments import Segments
@@ -61,7 +61,7 @@ def findings(
     bits, entropy = by_node(information(joint, joints.levels)[:, 0]), _entropy(chances)
     order, bits = ranked(np.minimum(bits, entropy))
     columns = {"node": nodes, "mutual_information": bits, "share": bits / entropy}
-    details: dict[str, Any] = {"entropy": entropy}
+    details: Details = {"entropy": entropy}
     if valued:
         worth = term.values[0] - term.values[0, chances.argmax()]
         worth -= worth @ chances

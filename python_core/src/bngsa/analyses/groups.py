@@ -1,7 +1,6 @@
 """The indices of whole tables, of any groups of inputs, and of pairs."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from ..methods.choice import exact_at_any_length
 from ..methods.decomposition import bounded
 from ..methods.sampling import Sampling
 from ..support.arrays import Ints, one_or_all
+from ..support.details import MethodDetails, merged
 from ..support.results import Columns, Result, sort_by, take
 from ..uncertainty.uncertain_query import UncertainQuery
 from .caveats import of_precision
@@ -31,7 +31,7 @@ def group_indices(uncertain: UncertainQuery, groups: Sequence[Ints], sampled: bo
     """Give the closed and the total index of each group of the domain's rows."""
     method = Sampling(uncertain) if sampled else exact_at_any_length(uncertain)
     columns = bounded(method.groups(groups), "first_order", "total")
-    return _result(uncertain, columns, getattr(method, "details", {}))
+    return _result(uncertain, columns, getattr(method, "details", MethodDetails()))
 
 
 def pair_indices(uncertain: UncertainQuery, rows: Ints, sampled: bool) -> Result:
@@ -40,7 +40,7 @@ def pair_indices(uncertain: UncertainQuery, rows: Ints, sampled: bool) -> Result
     columns = bounded(method.pairs(rows), "second_order", "total_interaction")
     a, b = np.triu_indices(len(rows), 1)
     columns = sort_by({"a": a, "b": b, **columns}, "total_interaction")
-    return _result(uncertain, columns, getattr(method, "details", {}))
+    return _result(uncertain, columns, getattr(method, "details", MethodDetails()))
 
 
 def by_node(uncertain: UncertainQuery, found: Columns) -> Columns:
@@ -55,10 +55,10 @@ def by_node(uncertain: UncertainQuery, found: Columns) -> Columns:
     return columns if np.isnan(columns["total"]).any() else sort_by(columns, "total")
 
 
-def _result(uncertain: UncertainQuery, columns: Columns, details: dict[str, Any]) -> Result:
+def _result(uncertain: UncertainQuery, columns: Columns, details: MethodDetails) -> Result:
     return Result(
         one_or_all(uncertain.fit.value),
         columns,
-        details,
+        merged(details),
         caveats=of_precision(details, uncertain.control, uncertain.expression.divides),
     )

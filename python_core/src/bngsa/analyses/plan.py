@@ -14,6 +14,7 @@ from ..methods.choice import exact_at_any_length
 from ..methods.exact import Exact
 from ..support.allocation import Allocation
 from ..support.arrays import Floats, Ints, one_or_all
+from ..support.details import Details
 from ..support.errors import InputError, TooLargeError
 from ..support.results import Result, take
 from ..uncertainty.learning import observation_weights
@@ -89,7 +90,7 @@ def plan(
     order = np.argsort(budgets)
     # A plan is open to every larger budget too. The plan itself stands as it is.
     curve = np.where(budgets <= budget, np.minimum(values, value), values)[order]
-    details = {
+    details: Details = {
         "variance": variance,
         "expected_variance": variance - value,
         "spent": float(n[usable] @ costs[usable]),

@@ -9,6 +9,7 @@ from ..networks.gate_fitting import checked_gate, find_gate
 from ..networks.network import Network
 from ..networks.ties import equal_rows, equal_tables
 from ..support.arrays import Bools, Floats, Ints
+from ..support.details import Details
 from ..support.results import Result
 
 _MATTERS = 0.05  # the total index from which a table is worth a hint
@@ -60,8 +61,12 @@ def find_hints(network: Network, nodes: Ints, totals: Floats, absent: Ints) -> R
         elif (telling[own] & (stated.source[own] != stated.source[first])).any():
             repeats.append(node)
     largest = max(groups, key=lambda group: sum(total[v] for v in group), default=[])
-    found = {"tables": largest, "gates": gates, "rows": repeats}
-    return Result(math.nan, {}, {name: np.array(x, dtype=np.intp) for name, x in found.items()})
+    details: Details = {
+        "tables": np.array(largest, dtype=np.intp),
+        "gates": np.array(gates, dtype=np.intp),
+        "rows": np.array(repeats, dtype=np.intp),
+    }
+    return Result(math.nan, {}, details)
 
 
 def _certain_rows(network: Network) -> Bools:

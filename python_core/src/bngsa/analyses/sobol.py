@@ -10,6 +10,7 @@ from ..networks.network import Network
 from ..networks.query import Compound, Query
 from ..support.arrays import one_or_all
 from ..support.control import Control
+from ..support.details import Details, merged
 from ..support.errors import InputError
 from ..support.results import Result, ranked, take
 from ..uncertainty.coverage import Uncertainty
@@ -53,14 +54,13 @@ def sobol(
         **indices,
     }
     result = result_at(uncertain.fit, take(columns, order))
-    details = {
+    figures: Details = {
         "mean": one_or_all(found.mean),
         "variance": found.variance,
         "mean_dimension": max(1.0, float(indices["total"].sum())),
         "interaction_share": max(0.0, 1 - float(indices["first_order"].sum())),
-        **sensitivity_shares(uncertain),
-        **found.details,
     }
+    details = merged(figures, sensitivity_shares(uncertain), found.details)
     tables = {
         "nodes": by_node(uncertain, found.tables),
         "skipped": skipped_rows(uncertain),

@@ -1,8 +1,10 @@
 """Choose a method and run it."""
 
 from dataclasses import replace
+from typing import cast
 
 from ..contraction import LONGEST
+from ..support.codes import MethodReason
 from ..support.errors import InputError, TooLargeError
 from ..uncertainty.uncertain_query import UncertainQuery
 from .decomposition import Decomposition
@@ -26,7 +28,7 @@ def decompose(query: UncertainQuery, method: str, shapley: bool) -> Decompositio
         return _labelled(tensor_train(query, shapley), "tt", "asked")
     if method == "exact":
         return _exact(exact_at_any_length(query), shapley, "asked")
-    why = "asked" if method == "sampling" else str(query.obstacle)
+    why: MethodReason = "asked" if method == "sampling" else cast(MethodReason, query.obstacle)
     if method == "auto" and query.multilinear:
         found, why = _try_exact(query, shapley)
         if found is not None:
@@ -34,20 +36,21 @@ def decompose(query: UncertainQuery, method: str, shapley: bool) -> Decompositio
     return _labelled(Sampling(query).indices(shapley), "sampling", why)
 
 
-def _try_exact(query: UncertainQuery, shapley: bool) -> tuple[Decomposition | None, str]:
+def _try_exact(query: UncertainQuery, shapley: bool) -> tuple[Decomposition | None, MethodReason]:
     seconds = _SENSIBLE / (_SHAPLEY_PASSES if shapley else 1)
     try:
         exact = Exact(query, seconds)
     except TooLargeError as error:
         return None, "memory" if error.code == "memory" else "time"
     except InputError as error:
-        return None, error.code
+        return None, cast(MethodReason, error.code)
     if exact.doubled.seconds > seconds:
         return None, "time"
     if exact.error > query.control.tolerance / 10:
         return None, "rounding"
     observed = any(term.subnet.evidence for term in query.terms) and query.expression.is_term
-    return _exact(exact, shapley, "cancels" if observed else "fits"), ""
+    why: MethodReason = "cancels" if observed else "fits"
+    return _exact(exact, shapley, why), why
 
 
 def exact_at_any_length(query: UncertainQuery) -> Exact:
@@ -56,12 +59,13 @@ def exact_at_any_length(query: UncertainQuery) -> Exact:
     return Exact(query, LONGEST * (pool.size if pool else 1))
 
 
-def _exact(exact: Exact, shapley: bool, why: str) -> Decomposition:
-    found = _labelled(exact.indices(shapley), "exact", why, seconds=exact.doubled.seconds)
+def _exact(exact: Exact, shapley: bool, why: MethodReason) -> Decomposition:
+    found = _labelled(exact.indices(shapley), "exact", why)
+    found.details["seconds"] = exact.doubled.seconds
     if exact.error > _ROUNDING:
         found.details["rounding_error"] = min(exact.error, 1.0)
     return found
 
 
-def _labelled(found: Decomposition, method: str, why: str, **more: float) -> Decomposition:
-    return replace(found, details={"method": method, "why": why, **found.details, **more})
+def _labelled(found: Decomposition, method: str, why: MethodReason) -> Decomposition:
+    return replace(found, details={"method": method, "why": why, **found.details})

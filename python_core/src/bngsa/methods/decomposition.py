@@ -1,11 +1,11 @@
 """What a method finds, in one form for all three."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from ..support.arrays import Floats
+from ..support.details import MethodDetails
 from ..support.results import Columns
 from ..uncertainty.uncertain_query import UncertainQuery
 
@@ -21,7 +21,7 @@ class Decomposition:
     variance: float
     inputs: Columns
     tables: Columns
-    details: dict[str, Any] = field(default_factory=dict)
+    details: MethodDetails = field(default_factory=MethodDetails)
 
 
 def bounded(columns: Columns, part: str, whole: str) -> Columns:

@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .arrays import Floats, Ints, Tensor
+from .codes import CaveatCode
+from .details import CaveatDetails, Details
 
 Columns: TypeAlias = dict[str, np.ndarray[Any, Any]]
 
@@ -14,9 +16,9 @@ Columns: TypeAlias = dict[str, np.ndarray[Any, Any]]
 class Caveat:
     """A reason to doubt a result. As in an error, `code` names it and `details` has its numbers."""
 
-    code: str
+    code: CaveatCode
     message: str
-    details: dict[str, Any] = field(default_factory=dict)
+    details: CaveatDetails = field(default_factory=CaveatDetails)
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Result:
 
     probability: Any  # a number, or for a whole node an array
     columns: Columns
-    details: dict[str, Any] = field(default_factory=dict)
+    details: Details = field(default_factory=Details)
     tables: dict[str, Columns] = field(default_factory=dict)
     caveats: list[Caveat] = field(default_factory=list)
 

@@ -8,7 +8,8 @@ import numpy as np
 from ..inference.gradient import Gradient
 from ..networks.network import Network
 from ..support.arrays import Bools, Floats, Ints, log
-from ..support.codes import SkipReason
+from ..support.codes import CaveatCode, SkipReason
+from ..support.details import CaveatDetails
 from ..support.errors import InputError
 from ..support.results import Caveat
 from ..support.segments import Segments
@@ -48,8 +49,8 @@ class Elicited(Statement):
         )
         if (implied := filled & (rows < 0)).any():
             line = int(implied.argmax())
-            details = {"line": line, "node": self.node[line], "row": self.row[line]}
-            raise InputError(f"Line {line} names a row that a gate implies.", "gate_row", **details)
+            place = {"line": line, "node": self.node[line], "row": self.row[line]}
+            raise InputError(f"Line {line} names a row that a gate implies.", "gate_row", **place)
         choice = Choice()
         for kind, setting in ((DirichletLaw, self.ess), (LogOddsLaw, sigma_of(self.error_factor))):
             used = ~np.isnan(setting)
@@ -66,14 +67,18 @@ class Elicited(Statement):
         blank = left & ~filled
         # Least squares may meet `best` and one bound, and give up on the other.
         kept = (interval[:, 1] - interval[:, 0]) / (self.upper - self.lower)
-        findings = {
+        findings: dict[CaveatCode, tuple[Ints, str]] = {
             "far_from_value": (self._far(law, lines), "state values far from the network's"),
             "no_beta_fits": (lines[np.abs(log(kept[lines])) > math.log(2)], "fit no Beta"),
             "blank_lines": (np.flatnonzero(blank), "are blank"),
         }
         for code, (found, fault) in findings.items():
             if len(found):
-                details = {"lines": found, "rows": own[found], "interval": interval[found[0]]}
+                details: CaveatDetails = {
+                    "lines": found,
+                    "rows": own[found],
+                    "interval": interval[found[0]],
+                }
                 details["value"] = domain.entries[
                     domain.rows.starts[own[found]] + self.level[found]
                 ]

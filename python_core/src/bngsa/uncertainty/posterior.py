@@ -8,7 +8,8 @@ import numpy as np
 from ..inference.gradient import Gradient
 from ..networks.network import Network
 from ..support.arrays import Bools, Floats, Ints, Tensor
-from ..support.codes import SkipReason
+from ..support.codes import CaveatCode, SkipReason
+from ..support.details import CaveatDetails
 from ..support.errors import InputError
 from ..support.results import Caveat
 from ..support.segments import Segments
@@ -63,7 +64,7 @@ class DirichletPosterior(Statement):
 
     def _of_data(self, nodes: Ints, fixed: Ints) -> list[Caveat]:
         lossy = nodes[(self.dropped[nodes] > _LOSS) | (self.bias[nodes] > 1)]
-        findings = {
+        findings: dict[CaveatCode, tuple[Ints, Floats, str]] = {
             "cases_dropped": (lossy, self.dropped, "lose cases to missing values"),
             "values_filled": (nodes[self.filled[nodes] > 0], self.filled, "count filled-in values"),
             "root_fixed": (fixed, self.dropped, "stay fixed, against the data"),
@@ -72,7 +73,7 @@ class DirichletPosterior(Statement):
         for code, (found, shares, fault) in findings.items():
             if len(found):
                 found = found[np.argsort(-shares[found], kind="stable")]
-                details = {"nodes": found, "shares": shares[found]}
+                details: CaveatDetails = {"nodes": found, "shares": shares[found]}
                 caveats.append(Caveat(code, f"The tables {found} {fault}.", details))
         return caveats
 
@@ -107,7 +108,7 @@ class DirichletPosterior(Statement):
         largest = np.zeros(len(nodes))
         np.maximum.at(largest, table, rows.max(np.abs(change)))
         order = np.flatnonzero(far)[np.argsort(-largest[far], kind="stable")]
-        details = {"nodes": nodes[order], "largest": largest[order], "iss": other}
+        details: CaveatDetails = {"nodes": nodes[order], "largest": largest[order], "iss": other}
         return [Caveat("misfit", f"The tables {nodes[order]} differ from the posterior.", details)]
 
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
 from ...support.arrays import Floats, Ints, divide, one_or_all, power_of_2
 from ...support.control import run_tasks
+from ...support.details import MethodDetails
 from ...support.errors import too_large
 from ...support.results import Columns, take
 from ...uncertainty.uncertain_query import UncertainQuery, no_variance
@@ -47,7 +47,7 @@ class Sampling:
     def __init__(self, query: UncertainQuery) -> None:
         self.query = query
         self.sampler = Sampler(query, min(query.control.max_samples or _USUAL, _USUAL))
-        self.details: dict[str, Any] = {}
+        self.details: MethodDetails = {}
 
     def indices(self, shapley: bool, by_table: bool = False) -> Decomposition:
         """Estimate all indices, to the tolerance either by input or `by_table`."""
@@ -115,7 +115,9 @@ class Sampling:
                     "converged": excess <= 1 and trusted,
                     "largest_se": worst,
                     "seconds": each * samples,
-                } | ({"heavy_tail": True} if heavy else {})
+                }
+                if heavy:
+                    self.details["heavy_tail"] = True
                 return found
             step = max(FOLDS * block, min(power_of_2(samples), 2 * sampler.batch))
             planned = min(math.ceil(needed / step) * step, most)

@@ -10,6 +10,7 @@ from ...networks.factors import Factor
 from ...support.arrays import EPSILON, Floats
 from ...support.blas import blas_is_safe
 from ...support.control import Control
+from ...support.details import MethodDetails
 from ...support.errors import InputError, TooLargeError, too_large
 from ...uncertainty.laws import EntryLaw
 from ...uncertainty.uncertain_query import UncertainQuery, UncertainTerm, no_variance
@@ -49,7 +50,7 @@ def tensor_train(query: UncertainQuery, shapley: bool) -> Decomposition:
     squared = Squared(network, trains, bonds, query.control)
     variance, shares = _variances(query, squared, trains, [own for own in entries if own])
     ladders = [x for train in trains for x in (*train.bases, *train.cores[: len(train.bases)])]
-    details = {
+    details: MethodDetails = {
         "elements_before": term.subnet.rows.size,
         "elements_after": sum(x.size for x in (*network, *ladders)),
         "largest_rank": max(train.rank for train in trains),
