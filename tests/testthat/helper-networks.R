@@ -16,11 +16,13 @@ shared_network <- function(name) {
   readRDS(shared_file("networks", paste0(name, ".rds")))
 }
 
+# A table of reference values. Tests loop over its lines, so it must have some.
 shared_reference <- function(name) {
-  utils::read.csv(
-    shared_file("reference", name),
-    colClasses = c(target_level = "character")[name != "paper.csv"]
-  )
+  file <- shared_file("reference", name)
+  text_columns <- intersect("target_level", names(utils::read.csv(file, nrows = 1)))
+  reference <- utils::read.csv(file, colClasses = rlang::rep_named(text_columns, "character"))
+  stopifnot(nrow(reference) > 0)
+  reference
 }
 
 # `tables` holds each node's entries, and `parents` its parents' numbers.
@@ -52,9 +54,9 @@ yes <- c(Y = "yes")
 # Change one part of a node, past any checks that bnlearn's methods would make.
 edit_node <- function(fit, node, part, change) {
   nodes <- unclass(fit)
-  own <- unclass(nodes[[node]])
-  own[[part]] <- if (is.function(change)) change(own[[part]]) else change
-  nodes[[node]] <- structure(own, class = class(nodes[[node]]))
+  parts <- unclass(nodes[[node]])
+  parts[[part]] <- if (is.function(change)) change(parts[[part]]) else change
+  nodes[[node]] <- structure(parts, class = class(nodes[[node]]))
   structure(nodes, class = class(fit))
 }
 
@@ -66,9 +68,13 @@ set_entries <- function(fit, node, at, values) {
 move_entry <- function(fit, line, value) {
   edit_node(fit, line$node, "prob", function(prob) {
     rows <- matrix(prob, nrow(prob))
-    own <- dimnames(prob)[[1]] == line$level
-    rest <- if (sum(rows[!own, line$row]) > 0) rows[!own, line$row] else rep(1, sum(!own))
-    rows[, line$row] <- replace(replace(own, !own, rest / sum(rest) * (1 - value)), own, value)
+    moved <- dimnames(prob)[[1]] == line$level
+    rest <- rows[!moved, line$row]
+    if (sum(rest) == 0) {
+      rest[] <- 1
+    }
+    rows[moved, line$row] <- value
+    rows[!moved, line$row] <- rest / sum(rest) * (1 - value)
     replace(prob, TRUE, rows)
   })
 }
@@ -81,7 +87,8 @@ binary_fit <- function(parents, rows) {
 
 grid_fit <- function(side) {
   parents <- lapply(seq_len(side^2), function(v) c((v - side)[v > side], (v - 1)[v %% side != 1]))
-  binary_fit(parents, lapply(parents, function(own) c(0.2, 0.6, 0.5, 0.9)[seq_len(2^length(own))]))
+  row_counts <- 2^lengths(parents)
+  binary_fit(parents, lapply(row_counts, function(count) c(0.2, 0.6, 0.5, 0.9)[seq_len(count)]))
 }
 
 hostile_levels <- stats::setNames(
@@ -97,8 +104,33 @@ hostile_levels <- stats::setNames(
   c("<b>A</b>", "B_{1}", "Y")
 )
 
+# The numeric columns of a result. It must have some, or two empty results would pass as equal.
 numbers <- function(res) {
-  unname(as.list(Filter(is.double, as.data.frame(res))))
+  columns <- unname(as.list(Filter(is.double, as.data.frame(res))))
+  stopifnot(length(unlist(columns)) > 0)
+  columns
+}
+
+# Unlike `all()`, this fails on nothing, which is what a comparison with a missing column gives.
+expect_every <- function(holds) {
+  label <- deparse1(substitute(holds))
+  testthat::expect_true(length(holds) > 0 && all(holds), label = label)
+}
+
+# Each number is within the share `tolerance` of its expected value. `expect_equal()` averages over
+# the numbers, and takes its tolerance as absolute for those under it, so that 0 would pass.
+expect_relative <- function(object, expected, tolerance) {
+  stopifnot(length(expected) > 0, length(object) == length(expected))
+  testthat::expect_lte(max(abs(object / expected - 1)), tolerance)
+}
+
+# A result's mean and variance are within four standard errors of those of seeded draws.
+expect_moments_of_draws <- function(res, count = 4000) {
+  draws <- withr::with_seed(1, bn_draws(res, count))
+  squares <- (draws - mean(draws))^2
+  figures <- summary(res)
+  testthat::expect_lt(abs(figures$mean - mean(draws)), 4 * stats::sd(draws) / sqrt(count))
+  testthat::expect_lt(abs(figures$variance - mean(squares)), 4 * stats::sd(squares) / sqrt(count))
 }
 
 expect_input_error <- function(object, text) {

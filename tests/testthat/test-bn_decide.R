@@ -28,7 +28,9 @@ test_that("an option that always wins gives zeros, and says that the choice is s
   for (evidence in list(NULL, c(B = "b1"))) {
     options <- list(a = bn_query(yes), b = bn_query(yes) + 0.01)
     res <- expect_silent(bn_decide(small_fit(), options, error_factor(), evidence))
-    expect_equal(unique(c(res$evppi, summary(res)$evpi, bn_groups(res)$evppi)), 0)
+    expect_equal(summary(res)$evpi, 0)
+    expect_every(res$evppi == 0)
+    expect_every(bn_groups(res)$evppi == 0)
     expect_match(paste(trimws(capture.output(res)), collapse = " "), "The choice is safe")
   }
 })
@@ -39,7 +41,7 @@ test_that("several cases give a decision for each, under any uncertainty", {
   run <- function(...) withr::with_seed(1, bn_decide(small_fit(), options, ...))
   res <- run(dirichlet_rows(20), data.frame(B = c("b1", "b2"), row.names = c("x", "y")))
   expect_equal(summary(res)$best, c("first", "second"))
-  expect_equal(
+  expect_relative(
     summary(res)$evpi[[2]],
     summary(run(dirichlet_rows(20), c(B = "b2")))$evpi,
     tolerance = 0.1

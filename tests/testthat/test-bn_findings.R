@@ -32,7 +32,7 @@ test_that("an uncertainty gives intervals and first places, which a seed repeats
   run <- function() withr::with_seed(1, bn_findings(small_fit(), "Y", NULL, dirichlet_rows(1e4)))
   res <- run()
   expect_identical(res, run())
-  expect_true(all(res$lower < res$mutual_information & res$mutual_information < res$upper))
+  expect_every(res$lower < res$mutual_information & res$mutual_information < res$upper)
   expect_equal(res$p_best, c(1, 0))
   expect_warning(
     bn_findings(small_fit(), "Y", NULL, error_factor(9), bn_control(max_samples = 64)),

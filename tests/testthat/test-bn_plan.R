@@ -17,7 +17,7 @@ test_that("costs count against the budget, and Inf or a dropped line rules an in
   plan <- bn_plan(res, 500, c(bronc = 3, dysp = Inf))
   expect_equal(sum(plan$n * ifelse(plan$node == "bronc", 3, 1)), 500)
   expect_equal(plan$n, round(plan$n))
-  expect_equal(sum(plan$n[plan$node == "dysp"]), 0)
+  expect_equal(plan$n[plan$node == "dysp"], rep(0, 4))
   without <- bn_plan(res[res$node != "dysp", ], 500, c(bronc = 3))
   expect_equal(summary(without)$expected_variance, summary(plan)$expected_variance)
   expect_output(print(without), "Only 8 of the 12 inputs")
@@ -33,6 +33,7 @@ test_that("a plan says when it is approximate, and keeps the caveats", {
   expect_false(summary(sampled)$exact)
   expect_lt(summary(sampled)$expected_variance_se, summary(sampled)$expected_variance / 20)
   skipping <- despite("skipped", bn_sobol(chest_clinic, c(lung = "yes")))
+  expect_match(summary(skipping)$caveats, "skips 1 row")
   expect_equal(summary(bn_plan(skipping, 10))$caveats, summary(skipping)$caveats)
 })
 

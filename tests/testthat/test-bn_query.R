@@ -130,7 +130,10 @@ test_that("an intervention removes its node's table, and arithmetic follows", {
   given <- function(smoke) p(dysp, c(smoke = smoke, xray = "yes"))
   expect_equal(p(smoker - other, c(xray = "yes")), given("yes") - given("no"))
   expect_equal(p(bn_query(bn_query(dysp) * 2, do = c(smoke = "yes"))), 2 * a)
-  expect_false("smoke" %in% bn_sensitivity(asia, smoker - other)$node)
+  expect_setequal(
+    bn_sensitivity(asia, smoker - other)$node,
+    setdiff(names(asia), c("smoke", "xray"))
+  )
   expect_input_error(exp(smoker), "not with `exp`")
   expect_input_error(smoker > other, "not with `>`")
   expect_input_error(smoker - dysp, "Wrap a target")
@@ -206,7 +209,7 @@ test_that("a whole node splits the sum of its levels' variances, in every verb",
   expect_input_error(bn_probability(fit, bn_query("B") - bn_query("Y")), "different levels")
   expect_input_error(bn_sobol(fit, "B", method = "tt"), "no whole node")
   held <- bn_admissible(fit, bn_query("Y", do = c(A = "a1")))
-  expect_equal(held$upper, bn_admissible(fit, "Y", c(A = "a1"))$upper)
+  expect_equal(numbers(held["upper"]), numbers(bn_admissible(fit, "Y", c(A = "a1"))["upper"]))
   expect_input_error(bn_admissible(fit, bn_query(yes)), "whole node")
 })
 
@@ -218,6 +221,7 @@ test_that("every verb follows a contrast", {
   expect_equal(curve$probability, 0.3)
   res <- bn_sobol(asia, contrast, NULL, error_factor())
   expect_equal(bn_groups(res, list(all = res$parameter))$first_order, 1)
+  expect_moments_of_draws(res)
   expect_gt(bn_interactions(res)$second_order[[1]], 0)
   expect_equal(bn_sheet(res)$parameter, res$parameter)
   nodes <- plot(res, "network")$data

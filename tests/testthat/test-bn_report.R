@@ -20,6 +20,7 @@ visible_text <- function(file) {
 }
 
 expect_shows <- function(file, labels) {
+  stopifnot(length(labels) > 0, nzchar(labels))
   text <- visible_text(file)
   for (label in labels) {
     testthat::expect_true(

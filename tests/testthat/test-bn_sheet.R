@@ -27,7 +27,7 @@ test_that("a sheet asks about the top rows, once each, in words", {
     sheet$question[[1]],
     "When bronc is \"yes\" and either is \"no\", how likely is it that dysp is \"yes\"?"
   )
-  expect_true(all(is.na(sheet[8:11])))
+  expect_every(is.na(sheet[8:11]))
   all <- bn_sheet(bn_sensitivity(chest_clinic, c(dysp = "yes")), top = Inf)
   expect_equal(c(nrow(all), nrow(unique(all[c("node", "row")]))), c(12, 12))
   expect_false("either" %in% all$node)
@@ -37,14 +37,14 @@ test_that("a whole row is asked about by an entry that can occur", {
   zero <- set_entries(small_fit(), "B", 1:3, c(0.8, 0, 0.2))
   lines <- bn_sobol(zero, expected_value("B", c(b1 = 1, b2 = 9, b3 = 0)), NULL, error_factor(2))
   expect_true(0 %in% lines$value)
-  expect_true(all(bn_sheet(lines)$value > 0))
+  expect_every(bn_sheet(lines)$value > 0)
 })
 
 test_that("labels stay text in a CSV file, and match when read back", {
   file <- withr::local_tempfile(fileext = ".csv")
   expected <- analyse(answered(expect_invisible(bn_sheet(res, file))))
   written <- as.data.frame(readr::read_csv(file, col_types = "ccccddcdddd"))
-  expect_false(any(grepl("^[-=+@0-9]", unlist(written[c("node", "level", "parents")]))))
+  expect_every(!grepl("^[-=+@0-9]", unlist(written[c("node", "level", "parents")])))
   expect_equal(analyse(file), numbers(res))
   readr::write_csv(answered(written), file, na = "")
   expect_equal(analyse(file), expected)

@@ -27,8 +27,32 @@ test_that("a result has the documented columns, in order of total", {
   expect_equal(res$sensitivity_value[match(c("Y1", "Y2"), res$node)], c(0.235, 0.28))
   expect_equal(res$sd, rep(sqrt(0.02), 6))
   expect_false(is.unsorted(-res$total))
-  expect_true(all(res$first_order <= res$shapley & res$shapley <= res$total))
+  expect_every(res$first_order <= res$shapley & res$shapley <= res$total)
   expect_equal(res$interaction, res$total - res$first_order)
+})
+
+# The query is linear in each input, so any laws with the same means and variances have the same
+# indices. With each input at its value plus or minus its sd, they come from a factorial design.
+test_that("the indices are those of a full factorial design", {
+  res <- bn_sobol(medical_test, c(Y3 = "yes"), shapley = TRUE)
+  signs <- as.matrix(expand.grid(rep(list(c(-1, 1)), nrow(res))))
+  values <- apply(signs, 1, function(sign) {
+    fit <- medical_test
+    for (i in seq_len(nrow(res))) {
+      fit <- move_entry(fit, res[i, ], res$value[[i]] + sign[[i]] * res$sd[[i]])
+    }
+    tables <- lapply(unclass(fit), `[[`, "prob")
+    sum(outer(tables$Y1, tables$Y2) * tables$Y3["yes", , ])
+  })
+  subsets <- unname(signs[-1, ] > 0)
+  variances <- apply(subsets, 1, function(inputs) {
+    mean(values * apply(signs[, inputs, drop = FALSE], 1, prod))^2
+  })
+  shares <- variances / sum(variances)
+  sizes <- rowSums(subsets)
+  expect_equal(res$first_order, shares[sizes == 1])
+  expect_equal(res$total, colSums(subsets * shares))
+  expect_equal(res$shapley, colSums(subsets * shares / sizes))
 })
 
 test_that("a whole row is labelled without a level, and described by its most sensitive entry", {
@@ -90,8 +114,10 @@ test_that("sampling repeats under a seed, and exact uses no random numbers", {
 
 test_that("sampling meets its tolerance, or warns", {
   res <- sampled(shapley = TRUE, control = bn_control(tolerance = 0.002))
-  expect_lte(max(res$first_order_se, res$total_se, res$shapley_se), 0.002)
+  expect_every(res[c("first_order_se", "total_se", "shapley_se")] <= 0.002)
   expect_equal(sum(res$shapley), 1)
+  # The Shapley effect has half of each interaction of two inputs, and those of more are slight.
+  expect_every(abs(res$shapley - (res$first_order + res$total) / 2) < 4 * 0.002)
   expect_warning(
     res <- sampled(control = bn_control(1e-4, max_samples = 640)),
     "640 samples",
@@ -127,8 +153,8 @@ test_that("groups, pairs and draws of a sampled result agree with the exact ones
   res <- bn_sobol(small_fit(), yes, method = "sampling")
   by <- list(roots = exact$parameter[exact$node != "Y"])
   for (groups in list("node", by)) {
-    found <- bn_groups(res, groups)
-    expect_lte(max(abs(found$total - bn_groups(exact, groups)$total) / found$total_se), 4)
+    estimate <- bn_groups(res, groups)
+    expect_every(abs(estimate$total - bn_groups(exact, groups)$total) / estimate$total_se <= 4)
   }
   pairs <- bn_interactions(res, Inf)
   expect_lte(
@@ -142,6 +168,7 @@ test_that("groups, pairs and draws of a sampled result agree with the exact ones
     unname(unlist(summary(exact)[c("mean", "variance")])),
     tolerance = 0.01
   )
+  expect_moments_of_draws(exact, 20000)
   expect_equal(
     unname(summary(exact, 0.8)$interval),
     quantile(draws, c(0.1, 0.9), names = FALSE),

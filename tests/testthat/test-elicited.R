@@ -172,7 +172,11 @@ test_that("a blank line is left to the next statement, or gets a caveat", {
   expect_equal(res$sd[res$node == "A"], 0.1)
   res <- expect_caveat(run(), "elicited", "Line 1 of `table` is blank")
   expect_equal(nrow(res), 3)
-  expect_error(stated(line_of(sd = NA, confidence = 0.9)), "all blank", class = "bngsa_error")
+  expect_error(
+    stated(line_of(sd = NA, confidence = 0.9)),
+    "all blank",
+    class = "bngsa_error_no_variance"
+  )
 })
 
 test_that("a faulty line of the newer columns is named", {

@@ -27,7 +27,8 @@ test_that("every method and follow-up takes it, or says why not", {
   sampled <- run("sampling", TRUE)
   expect_lt(max(abs(sampled$total - exact$total[match(sampled$parameter, exact$parameter)])), 0.005)
   expect_equal(bn_groups(exact, list(all = exact$parameter))$first_order, 1)
-  expect_equal(
+  expect_moments_of_draws(exact)
+  expect_relative(
     bn_interactions(sampled)$second_order[[1]],
     bn_interactions(exact)$second_order[[1]],
     tolerance = 0.15

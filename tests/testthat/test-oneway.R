@@ -20,7 +20,7 @@ test_that("every line of bn_tune() gives the value asked for", {
 
 test_that("entries that tie up to rounding are sorted, with the first level first", {
   lines <- bn_sensitivity(chest_clinic, lung, dysp)
-  expect_false(is.unsorted(-lines$sensitivity_value))
+  expect_every(diff(lines$sensitivity_value) <= 0)
   expect_identical(lines$sensitivity_value, abs(lines$derivative))
   expect_equal(lines$level[!duplicated(lines[c("node", "row")])], rep("yes", nrow(lines) / 2))
 })
@@ -29,6 +29,7 @@ test_that("the most likely level changes just outside an admissible range", {
   evidence <- c(dysp = "yes", xray = "yes")
   lines <- bn_admissible(chest_clinic, "lung", evidence)
   expect_output(print(lines), "lung = yes stays")
+  expect_true(any(lines$lower > 0) && any(lines$upper < 1))
   for (i in seq_len(nrow(lines))) {
     tried <- c(lines$lower[[i]], lines$upper[[i]]) + rep(c(-1e-6, 1e-6), each = 2)
     for (value in tried[tried > 0 & tried < 1]) {
@@ -54,12 +55,12 @@ test_that("what a scheme cannot reach is NA, and zeros and ones give no NaN", {
     bn_curve(small_fit(), yes, "B", level, 1, NULL, c(0.5, 0.6), "order_preserving")
   }
   expect_equal(is.na(ordered("b3")$probability), c(FALSE, TRUE))
-  expect_true(all(is.na(ordered("b1")$cd_distance)))
+  expect_equal(is.na(ordered("b1")$cd_distance), c(TRUE, TRUE))
   schemes <- c("proportional", "uniform", "order_preserving")
   curve <- bn_curve(chest_clinic, lung, "either", "yes", 4, dysp, covariation = schemes)
   expect_false(any(is.nan(unlist(numbers(curve)))))
   expect_equal(curve$cd_distance[1:2], c(0, Inf))
-  expect_false(anyNA(bn_sensitivity(chest_clinic, lung, c(either = "yes", asia = "no"))))
+  expect_every(!is.na(bn_sensitivity(chest_clinic, lung, c(either = "yes", asia = "no"))))
   expect_equal(
     bn_curve(chest_clinic, lung, "smoke", "yes", 1, c(smoke = "yes"), 0:1)$probability,
     c(NA, 0.1)

@@ -60,7 +60,7 @@ test_that("labels change no number and come back intact, in any locale", {
       expect_lte(max(nchar(capture.output(results[[1]], results[[3]], summary(results[[1]])))), 80)
       expect_input_error(
         bn_probability(small_fit(levels), named(names(levels)[[1]], "?")),
-        levels[[1]][[1]]
+        paste0("\"", enc2utf8(levels[[1]][[1]]), "\"")
       )
     }
   }
@@ -177,7 +177,7 @@ test_that("continuous nodes may be there but not be asked about, and count nodes
 
 test_that("labels stay unique when levels spell the same text", {
   levels <- list(A = c("x", "x, B = y"), B = c("y, B = z", "z", "w"), Y = c("no", "yes"))
-  expect_equal(anyDuplicated(bn_sensitivity(small_fit(levels), yes)$parameter), 0)
+  expect_every(!duplicated(bn_sensitivity(small_fit(levels), yes)$parameter))
 })
 
 test_that("bnlearn takes the example networks, and its fits are read while it is loaded", {

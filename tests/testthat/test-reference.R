@@ -5,7 +5,11 @@ matching <- function(res, lines) {
   res[match(paste(lines$node, lines$row), paste(res$node, res$row)), ]
 }
 quietly <- function(x) suppressWarnings(x, classes = "bngsa_warning_skipped")
-expect_close <- function(x, y, within) testthat::expect_lt(max(abs(x - y)), within)
+expect_close <- function(x, y, within) {
+  errors <- abs(unlist(x - y))
+  stopifnot(length(errors) > 0)
+  testthat::expect_lt(max(errors), within)
+}
 
 test_that("the paper's query has its exact indices", {
   res <- bn_sobol(shared_network("covid_measures"), c(COUNTRYFIN = "Agree"))
@@ -56,7 +60,9 @@ test_that("every probability of targets.csv matches", {
 test_that("tt and exact agree on the paper's networks", {
   targets <- shared_reference("targets.csv")
   names <- c("sachs", "child", "alarm", "hepar2", "crisis", "covid_measures", "insurance")
-  for (line in split(targets, targets$network)[basename(sort(targets$network)) %in% names]) {
+  targets <- targets[basename(targets$network) %in% names, ]
+  expect_setequal(basename(targets$network), names)
+  for (line in split(targets, targets$network)) {
     for (points in list(NULL, 8)) {
       run <- function(method) {
         quietly(bn_sobol(
@@ -153,7 +159,9 @@ test_that("bnlearn's own objects give the numbers of the clean one", {
   }
   expect_equal(numbers(bn_sobol(read("number-levels"), c(Y = TRUE))), clean)
   for (name in c("naive-bayes", "tan", "intervened", "rounded-rows")) {
-    expect_equal(sum(expect_silent(bn_sobol(read(name), yes, shapley = TRUE))$shapley), 1)
+    res <- expect_silent(bn_sobol(read(name), yes, shapley = TRUE))
+    expect_equal(sum(res$shapley), 1)
+    expect_moments_of_draws(res)
   }
   expect_warning(bn_sobol(read("unseen-parents"), yes), class = "bngsa_warning_missing_rows")
   expect_input_error(bn_sobol(read("negative-entry"), yes), "negative")
@@ -169,6 +177,7 @@ test_that("the largest published tables run exactly", {
     res <- bn_sobol(shared_network(name), target, NULL, dirichlet_rows(20), "exact")
     expect_gte(sum(res$total), 1)
     expect_lte(sum(res$first_order), 1)
+    expect_moments_of_draws(res, 500)
   }
 })
 
@@ -192,11 +201,11 @@ test_that("alarm with evidence reaches the default tolerance", {
     evidence,
     dirichlet_rows(20)
   ))
-  expect_lte(max(res$first_order_se, res$total_se), 0.01)
+  expect_every(res[c("first_order_se", "total_se")] <= 0.01)
 })
 
 test_that("every line of questions.csv is met, by the method that it names", {
-  reference <- utils::read.csv(shared_file("reference", "questions.csv"))
+  reference <- shared_reference("questions.csv")
   parts <- c("target", "evidence", "uncertainty")
   withr::local_seed(1)
   for (lines in split(reference, do.call(paste, reference[c("network", parts)]))) {
@@ -204,12 +213,12 @@ test_that("every line of questions.csv is met, by the method that it names", {
     res <- do.call(bn_sobol, c(list(shared_network(lines$network[[1]])), asked))
     summary <- summary(res)
     expect_equal(summary$method, lines$method[[1]])
-    expect_length(summary$caveats, 0)
+    expect_identical(summary$caveats, character())
     found <- lapply(Filter(is.double, matching(res, lines)), function(x) replace(x, is.na(x), 0))
     exact <- summary$method == "exact"
     for (index in c("first_order", "total")) {
       within <- if (exact) 1e-7 else 0.005 + 3 * found[[paste0(index, "_se")]]
-      expect_lt(max(abs(found[[index]] - lines[[index]]) - within), 0)
+      expect_every(abs(found[[index]] - lines[[index]]) < within)
     }
     expected <- c(lines$mean[[1]], lines$variance[[1]])
     expect_close(c(summary$mean[[1]], summary$variance) / expected, 1, if (exact) 1e-7 else 0.04)

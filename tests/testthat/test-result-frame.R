@@ -6,7 +6,7 @@ old <- readRDS(test_path("saved", "format-1.rds"))$exact
 
 expect_no_title <- function(x) {
   testthat::expect_false(any(grepl("Sobol indices", capture.output(print(x), summary(x)))))
-  testthat::expect_error(bn_groups(x), class = "bngsa_error_input")
+  testthat::expect_error(bn_groups(x), "must be a result of", class = "bngsa_error_input")
 }
 
 test_that("base R never puts one query's title over another's lines", {

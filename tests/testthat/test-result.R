@@ -38,6 +38,15 @@ test_that("dplyr's verbs work", {
   expect_output(print(dplyr::count(res, node)), "Y 6")
 })
 
+# The engine answers anew from the saved question, and must find the top line's saved index.
+expect_follow_up <- function(old) {
+  groups <- bn_groups(old, list(all = old$parameter, top = old$parameter[[1]]))
+  total <- stats::setNames(groups$total, groups$group)
+  largest_se <- max(0, old[["total_se"]], groups[["total_se"]])
+  testthat::expect_equal(total[["all"]], 1)
+  testthat::expect_lt(abs(total[["top"]] - old$total[[1]]), 1e-8 + 4 * largest_se)
+}
+
 for (version in seq_len(format_version)) {
   test_that(sprintf("results saved in format %d open whole", version), {
     saved <- readRDS(test_path("saved", sprintf("format-%d.rds", version)))
@@ -55,7 +64,7 @@ for (version in seq_len(format_version)) {
         summary(old)$mean,
         tolerance = 0.02
       )
-      expect_equal(bn_groups(old, list(all = old$parameter))$total, 1)
+      expect_follow_up(old)
       expect_equal(nrow(bn_interactions(old, 2)), 1)
     }
     attr(saved$exact, "bngsa")$format_version <- 99L
@@ -66,9 +75,9 @@ for (version in seq_len(format_version)) {
 test_that("saved sets, expressions and gates can be followed up", {
   saved <- readRDS(test_path("saved", "format-2.rds"))
   expect_equal(summary(saved$set)$variance[[2]], summary(saved$contrast)$variance)
-  expect_equal(bn_groups(saved$decision)$evppi, saved$decision_groups$evppi, tolerance = 0.05)
+  expect_relative(bn_groups(saved$decision)$evppi, saved$decision_groups$evppi, tolerance = 0.05)
   expect_equal(summary(saved$plan)$variance, summary(saved$exact)$variance)
   for (old in saved[c("mixed", "whole_node", "contrast", "gate")]) {
-    expect_equal(bn_groups(old, list(all = old$parameter))$total, 1)
+    expect_follow_up(old)
   }
 })

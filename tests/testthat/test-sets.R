@@ -23,7 +23,7 @@ test_that("a set gives one result, and each query's lines are its ordinary resul
   cause <- res[res$query == "cause", ]
   alone <- run(queries$cause)
   alone <- alone[match(cause$parameter, alone$parameter), ]
-  expect_lt(max(abs(cause$total - alone$total) / (cause$total_se + alone$total_se + 1e-6)), 4)
+  expect_every(abs(cause$total - alone$total) / (cause$total_se + alone$total_se + 1e-6) < 4)
   expect_output(print(cause), "Sobol indices of cause")
   expect_equal(is.na(res$total_se), res$query != "cause")
 })
@@ -38,9 +38,12 @@ test_that("a query that fails is reported, and does not lose the others", {
   expect_equal(lines$query, names(queries))
   expect_equal(is.na(lines$problem), c(TRUE, TRUE, TRUE, FALSE, FALSE))
   expect_equal(lines$sd[[1]], sqrt(summary(run(queries$breath))$variance))
-  expect_true(all(lines$lower < lines$probability & lines$probability < lines$upper, na.rm = TRUE))
+  # A whole node has no one value, and nor has a query that failed.
+  inside <- lines$lower < lines$probability & lines$probability < lines$upper
+  expect_identical(inside, c(TRUE, TRUE, NA, NA, NA))
   expect_lte(max(nchar(capture.output(res, lines))), 80)
-  expect_output(print(res), "xray +P[(]xray.*|Caveat: There is no result")
+  expect_output(print(res), "xray +P[(]xray")
+  expect_output(print(res), "Caveat: There is no result for \"never\", \"sure\"")
   expect_error(run(queries[4:5]), class = "bngsa_error_evidence")
   values <- despite("query", bn_probability(asia, queries))
   expect_named(values, c("breath", "cause", "xray.yes", "xray.no", "never", "sure"))

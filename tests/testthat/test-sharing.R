@@ -37,12 +37,12 @@ test_that("a tied chain has two inputs, and three times the spread", {
   expect_equal(c(sd_of(res), sd(bn_draws(res, 8000))), rep(sd(plain), 2), tolerance = 0.02)
   expect_equal(sd(plain), 0.176, tolerance = 0.005)
   expect_output(print(res), "tied tables make the query a polynomial")
-  expect_length(summary(res)$hint, 0)
+  expect_identical(summary(res)$hint, character())
   expect_equal(
     as.list(bn_groups(res)[c("group", "total")]),
     list(group = "X1 [shared by 12]", total = 1)
   )
-  expect_equal(bn_interactions(res)$second_order, 1 - sum(res$first_order), tolerance = 0.3)
+  expect_relative(bn_interactions(res)$second_order, 1 - sum(res$first_order), tolerance = 0.3)
   expect_equal(plot(res, "network")$data$total[-1], rep(1, 12))
   expect_input_error(bn_sobol(tied, last, NULL, error_factor(), "exact"), "these ties")
 })

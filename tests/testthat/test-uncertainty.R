@@ -13,6 +13,7 @@ test_that("each row takes the first statement that covers it", {
   ))
   sd <- function(res, node) res$sd[res$node == node][order(res$row[res$node == node])]
   expect_equal(c(sd(res, "A"), sd(res, "B")), c(sqrt(0.24 / 101), sqrt(0.16 / 25), 0.03))
+  expect_length(sd(res, "Y"), 6)
   expect_equal(sd(res, "Y"), sd(run(error_factor(2)), "Y"))
   expect_output(print(res), "1 line; otherwise rows of A")
 })
