@@ -13,9 +13,11 @@
 #' res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = error_factor(2))
 #' quantile(bn_draws(res), c(0.05, 0.95))
 bn_draws <- function(res, n = 1000, control = NULL) {
-  record <- check_result(res, c("sobol", "decide"))
+  # The kind gives a function like draw_queries().
+  draw <- follow_up_of(res, "bn_draws")
+  record <- result_record(res)
   check_count(n)
-  draws <- draw_queries(
+  draws <- draw(
     record,
     control_for(record, control),
     res,

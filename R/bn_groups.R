@@ -23,74 +23,40 @@
 #' bn_groups(res)
 #' bn_groups(res, by = split(res$parameter, ifelse(res$node == "Y3", "disease", "tests")))
 bn_groups <- function(res, by = "node", control = NULL) {
-  check_result(res, c("sobol", "decide"))
-  if (identical(by, "node")) {
-    return(follow_up(res, function(res) {
-      record <- result_record(res)
-      node_groups(record, precise_nodes(record, control_for(record, control)))
-    }))
+  # The kind gives function(result of one query, labels of each group or NULL for nodes, control).
+  find_groups <- follow_up_of(res, "bn_groups")
+  labels <- if (!identical(by, "node")) {
+    lapply(read_groups(by, res), function(lines) res$parameter[lines])
   }
-  labels <- lapply(read_groups(by, res), function(lines) res$parameter[lines])
-  follow_up(res, function(res) listed_groups(res, labels, control))
+  follow_up(res, function(member) find_groups(member, labels, control))
 }
 
-# In a set, a query may have only some of a group's inputs, or none.
-listed_groups <- function(res, labels, control) {
-  record <- result_record(res)
-  lines <- lapply(labels, function(own) which(res$parameter %in% own & !duplicated(res$parameter)))
+# The result for groups that the user listed, of the `kind` that the engine's verb is named for.
+# In a set, a query may have only some of a group's inputs, or none. If it has none of any group,
+# the result has the `measures` as columns of 0. The column `rank_by` orders the lines.
+listed_groups <- function(res, labels, control, kind, measures, rank_by) {
+  is_first <- !duplicated(res$parameter)
+  lines <- lapply(labels, function(group) which(res$parameter %in% group & is_first))
   sizes <- unname(lengths(lines))
-  decision <- record$kind == "decide"
-  names <- if (decision) c("evppi", "evppi_se") else c("first_order", "total")
-  reply <- list(columns = rlang::rep_named(names, list(double())))
-  if (any(sizes > 0)) {
-    verb <- if (decision) "decide_groups" else "groups"
-    reply <- ask_about_inputs(verb, res, unlist(lines), control, group_sizes = sizes[sizes > 0])
+  has_inputs <- sizes > 0
+  reply <- if (any(has_inputs)) {
+    ask_about_inputs(kind, res, unlist(lines), control, group_sizes = sizes[has_inputs])
+  } else {
+    list(columns = rlang::rep_named(measures, list(double())))
   }
-  indices <- lapply(reply$columns, function(x) replace(double(length(sizes)), sizes > 0, x))
-  columns <- c(list(group = as_label(names(labels)), size = sizes), indices)
-  ranks <- order(-(columns$total %||% columns$evppi))
-  follow_up_result(lapply(columns, `[`, ranks), kind_of_groups(record), record, reply)
+  figures <- lapply(reply$columns, function(x) replace(double(length(sizes)), has_inputs, x))
+  columns <- c(list(group = as_label(names(labels)), size = sizes), figures)
+  ranks <- order(-columns[[rank_by]])
+  follow_up_result(lapply(columns, `[`, ranks), kind, result_record(res), reply)
 }
 
-kind_of_groups <- function(record) {
-  if (record$kind == "decide") "decide_groups" else "groups"
-}
-
-node_groups <- function(record, reply) {
+# The result of this `kind` for a reply with a line for each node.
+node_groups <- function(record, reply, kind) {
   nodes <- reply$columns
   network <- record$question$network
   tables <- tabulate(leading_nodes(network), length(network$nodes))[nodes$node + 1L]
   group <- list(group = paste0(network$nodes[nodes$node + 1L], shared_text(tables)))
-  follow_up_result(c(group, nodes[names(nodes) != "node"]), kind_of_groups(record), record, reply)
-}
-
-# The analysis has the nodes' indices already, but sampled only until the inputs' were precise.
-precise_nodes <- function(record, control) {
-  check_class(control, "bngsa_control", "`bn_control()`")
-  if (record$kind == "decide") {
-    return(ask_uncertain("decide_groups", record$question, control, seed = record$seed))
-  }
-  if (
-    !anyNA(record$nodes$total) &&
-      max(0, record$nodes$first_order_se, record$nodes$total_se) <= control$tolerance
-  ) {
-    return(list(columns = record$nodes))
-  }
-  ask_uncertain(
-    "nodes",
-    record$question,
-    control,
-    seed = record$seed,
-    sampled = record$details$method == "sampling"
-  )
-}
-
-# The indices of a gate, or of tied tables, take work of their own, which the analysis left undone.
-known_nodes <- function(record) {
-  if (!anyNA(record$nodes$total)) {
-    return(list(columns = record$nodes))
-  }
-  precise_nodes(record, control_for(record, NULL))
+  follow_up_result(c(group, nodes[names(nodes) != "node"]), kind, record, reply)
 }
 
 read_groups <- function(by, res) {

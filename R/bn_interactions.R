@@ -15,9 +15,10 @@
 #' @examplesIf engine_status()$ready
 #' bn_interactions(bn_sobol(medical_test, c(Y3 = "yes")))
 bn_interactions <- function(res, top = 20, control = NULL) {
-  check_result(res, "sobol")
+  # The kind gives function(result of one query, top, control).
+  find_pairs <- follow_up_of(res, "bn_interactions")
   check_limit(top, 2)
-  follow_up(res, function(res) top_pairs(res, top, control))
+  follow_up(res, function(member) find_pairs(member, top, control))
 }
 
 top_pairs <- function(res, top, control) {
@@ -35,9 +36,9 @@ top_pairs <- function(res, top, control) {
     )
     list(columns = none)
   }
-  found <- reply$columns
+  pairs <- reply$columns
   labels <- res$parameter[lines]
-  columns <- list(parameter_a = labels[found$a + 1L], parameter_b = labels[found$b + 1L])
-  columns <- c(columns, found[!names(found) %in% c("a", "b")])
+  columns <- list(parameter_a = labels[pairs$a + 1L], parameter_b = labels[pairs$b + 1L])
+  columns <- c(columns, pairs[!names(pairs) %in% c("a", "b")])
   follow_up_result(columns, "interactions", record, reply)
 }

@@ -30,17 +30,12 @@
 #' plan
 #' plot(plan)
 bn_plan <- function(res, n, cost = 1, control = NULL) {
-  if (!missing(res) && is_whole(res) && result_record(res)$kind == "decide") {
-    fail_input(
-      "A plan lowers the variance of one query, and a decision has several.",
-      "Plan for the gap between the two leading options: `bn_plan(bn_sobol(fit, a - b, ...), n)`."
-    )
-  }
-  network <- check_result(res, "sobol")$question$network
+  # The kind gives function(result of one query, budget, costs, control).
+  make_plan <- follow_up_of(res, "bn_plan")
   check_lines_left(res)
   check_number(n, function(x) x > 0 && x <= 1e15, "a positive number, up to 1e15")
-  costs <- read_costs(cost, n, network)
-  follow_up(res, function(res) plan_for(res, n, costs, control))
+  costs <- read_costs(cost, n, result_record(res)$question$network)
+  follow_up(res, function(member) make_plan(member, n, costs, control))
 }
 
 read_costs <- function(cost, budget, network) {

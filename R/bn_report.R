@@ -14,7 +14,7 @@
 #' res <- bn_sobol(medical_test, c(Y3 = "yes"))
 #' bn_report(res, tempfile(fileext = ".html"))
 bn_report <- function(res, file, title = "Sensitivity analysis of a Bayesian network") {
-  check_result(res, c("sobol", "decide"))
+  write_parts <- follow_up_of(res, "bn_report")
   check_lines_to_plot(res)
   check_string(title)
   format <- check_output_file(file, c("html", "docx", "pdf"))
@@ -29,7 +29,7 @@ bn_report <- function(res, file, title = "Sensitivity analysis of a Bayesian net
     paste(" ", escape_markdown(title)),
     "---",
     "",
-    report_text(res, folder)
+    report_text(res, folder, write_parts)
   )
   deliver_file(convert_report(text, format, folder), file)
   invisible(file)

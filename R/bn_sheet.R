@@ -26,19 +26,15 @@
 #' sheet[1, c("lower", "best", "upper")] <- c(0.45, 0.5, 0.55)
 #' bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = c(elicited(sheet), error_factor(2)))
 bn_sheet <- function(res, file = NULL, top = 20) {
-  record <- check_result(res, c("sobol", "sensitivity", "decide"))
+  # The kind gives function(key columns of its lines): those that an expert can be asked about.
+  lines_to_ask <- follow_up_of(res, "bn_sheet")
+  record <- result_record(res)
   check_limit(top)
   format <- if (!is.null(file)) check_output_file(file, c("csv", "xlsx"))
   network <- record$question$network
   lines <- as.data.frame(res)[!is.na(res$node), ]
-  if (is_set(record$question)) {
-    # The queries take turns, each with its next most important row.
-    lines <- lines[order(stats::ave(seq_len(nrow(lines)), lines$query, FUN = seq_along)), ]
-  }
-  lines <- lines[key_names]
-  if (record$kind == "sensitivity") {
-    lines <- lines[lines$value > 0 & lines$value < 1, ]
-  }
+  lines <- lines[result_kind(record)$line_order(lines), key_names]
+  lines <- lines_to_ask(lines)
   lines <- utils::head(lines[!duplicated(lines[c("node", "row")]), ], top)
   if (!nrow(lines)) {
     fail_input("There is nothing to ask: `res` has no row that can vary.")
@@ -46,8 +42,9 @@ bn_sheet <- function(res, file = NULL, top = 20) {
   nodes <- match(lines$node, network$nodes)
   rows <- engine_rows(network, nodes, lines$row)
   # A whole row may be described by an entry that cannot occur. Ask about one that can.
-  whole <- !is_one_entry(lines)
-  for (line in which(lines$value == 0 & whole & !nodes %in% which(lengths(network$gates) > 0))) {
+  whole_row <- !is_one_entry(lines)
+  is_gate <- nodes %in% which(lengths(network$gates) > 0)
+  for (line in which(lines$value == 0 & whole_row & !is_gate)) {
     values <- row_values(network, nodes[[line]], rows[[line]])
     lines$level[[line]] <- network$levels[[nodes[[line]]]][[which.max(values)]]
     lines$value[[line]] <- max(values)

@@ -6,7 +6,9 @@ ask_uncertain <- function(verb, question, control, ...) {
 
 # The settings of the analysis, unless the user gives others. A cluster is never stored.
 control_for <- function(record, control) {
-  control %||% do.call(bn_control, record$settings)
+  control <- control %||% do.call(bn_control, record$settings)
+  check_class(control, "bngsa_control", "`bn_control()`")
+  control
 }
 
 # Ask about some lines of a result, by the method and with the seed of that result.

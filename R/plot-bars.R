@@ -1,6 +1,6 @@
-plot_ranking <- function(x, top) {
-  grouped <- result_record(x)$kind == "groups"
-  data <- top_lines(x, if (grouped) x$group else x$parameter, top, x$total)
+# A bar for each line's total index, in two parts. `noun` is what the lines are.
+plot_ranking <- function(x, labels, noun, top) {
+  data <- top_lines(x, labels, top, x$total)
   parts <- c("First order", "Interaction")
   bars <- data.frame(
     place = data$place,
@@ -24,7 +24,7 @@ plot_ranking <- function(x, top) {
     plot,
     paste("What matters to", describe_query(result_record(x)$question)),
     c(
-      describe_top(data, x, if (grouped) "groups" else "inputs", x$total),
+      describe_top(data, x, noun, x$total),
       "A whole bar is the total index.",
       errors$text
     )
@@ -63,38 +63,9 @@ plot_bars <- function(x, labels, column, top, words, marks = error_whiskers) {
   finish_plot(plot, words$title, notes)
 }
 
-plot_shapley <- function(x, top) {
-  if (is.null(x[["shapley"]])) {
-    fail_input("This result has no Shapley effects.", "Call `bn_sobol()` with `shapley = TRUE`.")
-  }
-  x <- x[order(-x$shapley), ]
-  words <- list(
-    title = paste("Shapley effects on", describe_query(result_record(x)$question)),
-    note = "The effects of all inputs sum to 1.",
-    axis = "Share of the variance",
-    noun = "inputs"
-  )
-  plot_bars(x, x$parameter, "shapley", top, words)
-}
-
-plot_findings <- function(x, top) {
-  words <- list(title = describe_result(x)[[1]], axis = "Mutual information, bits", noun = "nodes")
-  plot_bars(x, x$node, "mutual_information", top, words, function(data, column) {
-    if ("lower" %in% result_record(x)$columns) {
-      whiskers(data, data$lower, data$upper, "Whiskers: 95% credible intervals.")
-    }
-  })
-}
-
-plot_allocation <- function(x, top) {
-  words <- list(title = describe_result(x)[[1]], axis = "Observations", noun = "inputs")
-  plot_bars(x, x$parameter, "n", top, words)
-}
-
-plot_evppi <- function(x, top) {
-  record <- result_record(x)
-  evpi <- record$details$evpi
-  grouped <- record$kind == "decide_groups"
+# A bar for the value of knowing each line. `noun` is what the lines are.
+plot_evppi <- function(x, labels, noun, top) {
+  evpi <- result_record(x)$details$evpi
   words <- list(
     title = describe_result(x)[[1]],
     note = if (evpi == 0) {
@@ -103,12 +74,7 @@ plot_evppi <- function(x, top) {
       sprintf("All inputs together: %s.", format_number(evpi))
     },
     axis = "Expected gain (EVPPI)",
-    noun = if (grouped) "groups" else "inputs"
+    noun = noun
   )
-  plot_bars(x, if (grouped) x$group else x$parameter, "evppi", top, words)
-}
-
-plot_strengths <- function(x, top) {
-  words <- list(title = "Strength of each arc", axis = "Total variation distance", noun = "arcs")
-  plot_bars(x, paste(x$from, "->", x$to), "strength", top, words)
+  plot_bars(x, labels, "evppi", top, words)
 }

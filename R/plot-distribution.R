@@ -1,3 +1,8 @@
+plot_draws <- function(x, log) {
+  record <- result_record(x)
+  plot_distribution(record, standard_draws(record), log)
+}
+
 # A whole node has a panel for each level, and a decision one for each option on a common scale.
 plot_distribution <- function(record, draws, log = NULL) {
   query <- record$question$query

@@ -49,15 +49,10 @@
 #' plot(bn_sensitivity(chest_clinic, c(lung = "yes")), range = 0.1)
 plot.bngsa_result <- function(x, type = NULL, top = NULL, ..., log = NULL, range = NULL) {
   record <- check_result(x)
-  plots <- plots_of(record$kind)
-  if (is_set(record$question)) {
-    plots <- c(
-      if (record$kind %in% names(heat_map_columns)) list(heatmap = plot_heat_map),
-      plots[names(plots) %in% c("curve", "distances", "contour", "budget")]
-    )
-    if (!length(plots) || !is.null(type) && !all(type %in% names(plots))) {
-      check_one_query(record, "This plot")
-    }
+  plots <- result_kind(record)$plots
+  is_offered <- is.null(type) || is.character(type) && all(type %in% names(plots))
+  if (!length(plots) || !is_offered) {
+    check_one_query(record, "This plot")
   }
   type <- check_choice(type %||% names(plots), names(plots), name = "type")
   if (!is.null(top)) {
@@ -81,33 +76,9 @@ autoplot.bngsa_result <- function(object, type = NULL, top = NULL, ...) {
 }
 # nolint end
 
+# The plots of one query's result, by the name of its kind. The sweep draws them all.
 plots_of <- function(kind) {
-  distribution <- function(x, log) {
-    plot_distribution(result_record(x), standard_draws(result_record(x)), log)
-  }
-  switch(
-    kind,
-    sobol = list(
-      ranking = plot_ranking,
-      comparison = plot_comparison,
-      network = plot_network,
-      interactions = function(x, top) plot_pairs(bn_interactions(x, max(2, top %||% 8)), top),
-      distribution = distribution,
-      shapley = plot_shapley
-    ),
-    groups = list(ranking = plot_ranking),
-    interactions = list(interactions = plot_pairs),
-    findings = list(ranking = plot_findings),
-    plan = list(budget = plot_budget, ranking = plot_allocation),
-    decide = list(ranking = plot_evppi, distribution = distribution),
-    decide_groups = list(ranking = plot_evppi),
-    arcs = list(network = plot_arcs, ranking = plot_strengths),
-    sensitivity = list(tornado = plot_tornado),
-    curve = list(curve = plot_curve, distances = plot_distances),
-    surface = list(contour = plot_surface),
-    tune = list(ranges = plot_tuning),
-    admissible = list(ranges = plot_admissible)
-  )
+  all_kinds()[[kind]]$one$plots
 }
 
 warn_unused <- function(names, type) {

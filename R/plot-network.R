@@ -74,27 +74,6 @@ query_graph <- function(question, asked) {
   list(nodes = nodes, arcs = arcs)
 }
 
-plot_arcs <- function(x, top) {
-  nodes <- data.frame(name = unique(c(rbind(x$from, x$to))))
-  arcs <- data.frame(
-    from = match(x$from, nodes$name),
-    to = match(x$to, nodes$name),
-    strength = x$strength
-  )
-  marks <- ggplot2::geom_point(
-    size = node_size(nodes),
-    shape = 21,
-    fill = "white",
-    colour = "grey20"
-  )
-  plot <- plot_graph(nodes, arcs, marks, seq_len(nrow(nodes)), top)
-  finish_graph(
-    plot,
-    "Strength of each arc",
-    c("Thicker arcs are stronger.", describe_result(x)[-1])
-  )
-}
-
 node_size <- function(nodes) {
   max(1.2, min(4.5, 17 / sqrt(nrow(nodes))))
 }

@@ -1,21 +1,17 @@
-# For each kind of result: the columns of a heat map's labels and sizes, and their names.
-heat_map_columns <- list(
-  sobol = c("parameter", "total", "inputs", "Total index"),
-  groups = c("group", "total", "groups", "Total index"),
-  sensitivity = c("parameter", "sensitivity_value", "entries", "Sensitivity value"),
-  findings = c("node", "mutual_information", "nodes", "Information, bits"),
-  plan = c("parameter", "n", "inputs", "Observations"),
-  decide = c("parameter", "evppi", "inputs", "EVPPI"),
-  decide_groups = c("group", "evppi", "groups", "EVPPI")
-)
+# For the `plots` of a set: a heat map of the column `size`, with a line for each `label`. `noun`
+# is what the lines are, and `legend` what the size is. With `by_row`, the lines of one row of a
+# table are one line, since under beta_entries() a row may have another level in each query.
+heat_map <- function(label, size, noun, legend, by_row = FALSE) {
+  function(x, top) {
+    data <- as.data.frame(x)
+    data[c("label", "size")] <- data[c(label, size)]
+    data$key <- if (by_row) paste(data$row, data$node) else data$label
+    plot_heat_map(data, noun, legend, top)
+  }
+}
 
-# Inputs by query. Under beta_entries() a row may have another level in each query.
-plot_heat_map <- function(x, top) {
-  columns <- heat_map_columns[[result_record(x)$kind]]
-  data <- as.data.frame(x)
-  data[c("label", "size")] <- data[columns[1:2]]
-  by_row <- columns[[3]] == "inputs"
-  data$key <- if (by_row) paste(data$row, data$node) else data$label
+# `data` has the columns `query`, `label`, `size`, and the `key` that matches lines across queries.
+plot_heat_map <- function(data, noun, legend, top) {
   queries <- unique(data$query)
   names <- utils::head(queries, 20)
   data <- data[data$query %in% names, ]
@@ -36,7 +32,7 @@ plot_heat_map <- function(x, top) {
   tiles$size <- data$size[at]
   plot <- ggplot2::ggplot(tiles, ggplot2::aes(.data$query, .data$place, fill = .data$size)) +
     ggplot2::geom_tile(colour = "white", linewidth = 0.6) +
-    index_fill(columns[[4]], tiles$size) +
+    index_fill(legend, tiles$size) +
     label_axis(lines) +
     ggplot2::scale_x_discrete(
       NULL,
@@ -46,7 +42,7 @@ plot_heat_map <- function(x, top) {
     plot,
     "What matters to each query",
     c(
-      describe_top(lines, ranked, columns[[3]]),
+      describe_top(lines, ranked, noun),
       describe_first(names, queries, "queries"),
       if (anyNA(tiles$size)) "White: it has no part in that query."
     ),

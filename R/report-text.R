@@ -1,6 +1,5 @@
-# The report as Markdown. Its figures are saved in `folder`. Each kind of result gives its
-# `findings` as sentences, and `advice` and `details` as Markdown.
-report_text <- function(res, folder) {
+# The report as Markdown. Its figures are saved in `folder`. `write_parts` is the kind's `report`.
+report_text <- function(res, folder, write_parts) {
   record <- result_record(res)
   count <- 0
   figure <- function(plot, caption, height = 4.5) {
@@ -9,14 +8,7 @@ report_text <- function(res, folder) {
     c("", sprintf("![%s](%s){width=90%%}", caption, file), "")
   }
   res <- res[record$columns]
-  write <- if (is_set(record$question)) {
-    report_of_set
-  } else if (record$kind == "decide") {
-    report_of_decision
-  } else {
-    report_of_indices
-  }
-  parts <- write(res, figure)
+  parts <- write_parts(res, figure)
   caveats <- caveat_texts(record)
   c(
     report_section("Findings", parts$question),
@@ -27,8 +19,8 @@ report_text <- function(res, folder) {
     parts$advice,
     parts$details,
     report_section("Assumptions"),
-    markdown_list(c(report_assumptions(res), parts$hint)),
-    if (!is_set(record$question)) report_skipped(record),
+    markdown_list(c(report_assumptions(res, parts$method), parts$hint)),
+    parts$appendix,
     report_section(
       "Source",
       sprintf(
@@ -42,16 +34,47 @@ report_text <- function(res, folder) {
   )
 }
 
+# What a kind of result puts into its report, in the order in which it shows.
+#   question  sentences: what was asked
+#   findings  sentences, as a list
+#   table     Markdown, under the findings
+#   advice    Markdown: what to measure next
+#   details   Markdown: further sections
+#   method    a sentence among the assumptions
+#   hint      a sentence that ends the assumptions
+#   appendix  Markdown, after the assumptions
+report_parts <- function(
+  question,
+  findings = NULL,
+  table = NULL,
+  advice,
+  details = NULL,
+  method = NULL,
+  hint = NULL,
+  appendix = NULL
+) {
+  list(
+    question = question,
+    findings = findings,
+    table = table,
+    advice = advice,
+    details = details,
+    method = method,
+    hint = hint,
+    appendix = appendix
+  )
+}
+
 report_section <- function(heading, text = NULL) {
   c("", paste("##", heading), "", escape_markdown(text), "")
 }
 
-report_assumptions <- function(res) {
+report_assumptions <- function(res, method) {
   record <- result_record(res)
   question <- record$question
   c(
     describe_uncertainty(record),
-    if (record$kind == "sobol") describe_methods(record),
+    method,
     "Inputs are independent of one another, and the structure of the network is certain.",
     describe_sharing(question$network),
     if (any(is_one_entry(res))) {

@@ -37,6 +37,7 @@
 NULL
 
 new_result <- function(columns, kind, question, details, caveats, ...) {
+  answers <- result_kind(list(kind = kind, question = question))$answers
   record <- list(
     format_version = format_version,
     kind = kind,
@@ -45,7 +46,7 @@ new_result <- function(columns, kind, question, details, caveats, ...) {
     caveats = caveats,
     columns = names(columns),
     lines = length(columns[[1]]),
-    answers = columns[intersect(answer_columns[[kind]], names(columns))],
+    answers = columns[intersect(answers, names(columns))],
     ...
   )
   structure(plain_frame(columns), class = c("bngsa_result", "data.frame"), bngsa = record)
@@ -116,13 +117,18 @@ with_keys <- function(replies, question) {
   Map(function(reply, own) c(reply, list(keys = lapply(keys, `[`, own))), replies, lines)
 }
 
-check_result <- function(res, kind = NULL, name = deparse(substitute(res))) {
-  if (missing(res) || !is_whole(res) || !is.null(kind) && !result_record(res)$kind %in% kind) {
-    fail_input(sprintf(
-      "`%s` must be a result of %s, with all its columns and only its own lines.",
-      name,
-      if (is.null(kind)) "bngsa" else paste0("`bn_", kind, "()`", collapse = " or ")
-    ))
+# The record of `res`, which must be a result of any kind.
+check_result <- function(res, name = deparse(substitute(res))) {
+  if (missing(res) || !is_intact_result(res)) {
+    fail_no_result(name, "bngsa")
   }
   result_record(res)
+}
+
+fail_no_result <- function(name, source) {
+  fail_input(sprintf(
+    "`%s` must be a result of %s, with all its columns and only its own lines.",
+    name,
+    source
+  ))
 }

@@ -1,28 +1,14 @@
 # A result under the verbs of base R, dplyr and vctrs. Its record holds for its own lines alone.
 # Some verbs, as data.table's, change a frame and ask no method, so the record also keeps the
 # `answers` by which those lines are known.
-answer_columns <- list(
-  sobol = c("first_order", "total"),
-  groups = c("first_order", "total"),
-  interactions = c("second_order", "total_interaction"),
-  findings = "mutual_information",
-  plan = "n",
-  decide = "evppi",
-  decide_groups = "evppi",
-  arcs = "strength",
-  sensitivity = "derivative",
-  curve = "probability",
-  surface = "probability",
-  tune = "new_value",
-  admissible = c("lower", "upper")
-)
 
 has_columns <- function(x) {
   record <- attr(x, "bngsa", exact = TRUE)
   is.data.frame(x) && !is.null(record) && all(record$columns %in% names(x))
 }
 
-is_whole <- function(x) {
+# Whether `x` is a result with all its columns, and with no lines but its own.
+is_intact_result <- function(x) {
   answers <- attr(x, "bngsa", exact = TRUE)$answers
   has_columns(x) && all(as.logical(Map(are_among, .subset(x, names(answers)), answers)))
 }
@@ -33,9 +19,9 @@ are_among <- function(x, answers) {
     return(is.numeric(x))
   }
   x <- x[!is.na(x)]
-  for (own in list(answers, 100 * answers)) {
+  for (scaled in list(answers, 100 * answers)) {
     for (digits in c(Inf, 0:8)) {
-      if (all(x %in% round(own, digits)) || all(x %in% signif(own, digits))) {
+      if (all(x %in% round(scaled, digits)) || all(x %in% signif(scaled, digits))) {
         return(TRUE)
       }
     }
@@ -70,10 +56,10 @@ restore_result <- function(data, template) {
   record <- attr(template, "bngsa", exact = TRUE)
   known <- record
   if (has_columns(template) && is.null(record$answers)) {
-    known$answers <- .subset(template, answer_columns[[record$kind]])
+    known$answers <- .subset(template, result_kind(record)$answers)
   }
   data <- structure(data, class = c("bngsa_result", "data.frame"), bngsa = known)
-  fits <- is_whole(data) && nrow(data) <= max(record$lines, nrow(template))
+  fits <- is_intact_result(data) && nrow(data) <= max(record$lines, nrow(template))
   if (fits) structure(data, bngsa = record) else as.data.frame(data)
 }
 
@@ -94,8 +80,8 @@ rbind.bngsa_result <- function(...) {
 # nolint start: object_name_linter, object_length_linter.
 #' @exportS3Method dplyr::dplyr_reconstruct
 dplyr_reconstruct.bngsa_result <- function(data, template) {
-  found <- restore_result(data, template)
-  if (has_columns(found)) as_member(found) else found
+  restored <- restore_result(data, template)
+  if (has_columns(restored)) as_member(restored) else restored
 }
 
 #' @exportS3Method dplyr::dplyr_row_slice

@@ -89,7 +89,7 @@ knits_markdown <- function() {
 # nolint start: object_name_linter.
 #' @exportS3Method knitr::knit_print
 knit_print.bngsa_result <- function(x, n = NULL, ...) {
-  if (!is_whole(x) || !knits_markdown()) {
+  if (!is_intact_result(x) || !knits_markdown()) {
     return(print(x, n))
   }
   heading <- describe_result(x)
@@ -107,7 +107,7 @@ knit_print.bngsa_summary <- function(x, ...) {
   if (!knits_markdown()) {
     return(print(x))
   }
-  options <- if (!is.null(x[["options"]])) c("", markdown_table(options_table(x$options)))
-  as_knit_output(markdown_list(summary_lines(x)), options)
+  table <- if (!is.null(attr(x, "table"))) c("", markdown_table(attr(x, "table")))
+  as_knit_output(markdown_list(summary_lines(x)), table)
 }
 # nolint end

@@ -1,7 +1,7 @@
 #' @rdname bngsa_result
 #' @export
 print.bngsa_result <- function(x, n = NULL, ...) {
-  if (!is_whole(x)) {
+  if (!is_intact_result(x)) {
     print(as.data.frame(x), ...)
     return(invisible(x))
   }

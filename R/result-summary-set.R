@@ -1,30 +1,19 @@
-set_summary <- function(res, draws, level) {
-  record <- result_record(res)
-  names <- intersect(names(record$members), res$query)
-  lines <- lapply(rlang::set_names(names), function(name) {
-    details <- record$members[[name]]$details
-    one <- function(x) if (length(x) == 1) x else NA
-    own <- draws[[name]]
-    interval <- credible_interval(if (!is.matrix(own)) own, level)
-    top <- which(res$query == name)
-    list(
-      probability = as.double(one(details$probability)),
-      mean = as.double(one(details$mean)),
-      sd = sqrt(as.double(one(details$variance))),
-      variance = as.double(one(details$variance)),
-      lower = interval[["lower"]],
-      upper = interval[["upper"]],
-      p_above = as.double(one(chance_above(record$question$queries[[name]], own)$p_above)),
-      method = as.character(one(details$method)),
-      inputs = as.integer(one(record$members[[name]]$lines)),
-      top_input = res$parameter[top[order(-res$total[top])][1]]
-    )
-  })
-  new_summaries(lines, record, level)
+# For the `summary` of a set: a line for each query, made of the figures in its own summary.
+# `shown` and `counts` are as in new_summaries().
+summarise_each <- function(shown, counts = character()) {
+  function(res, level, ...) {
+    check_lines_left(res)
+    lines <- lapply(members_of(res), function(member) {
+      line <- as.data.frame(summary(member, level = level, ...))
+      line[!names(line) %in% c("query", "uncertainty")]
+    })
+    new_summaries(lines, result_record(res), shown, counts)
+  }
 }
 
-# One line for each query that has `lines`, and for each that failed.
-new_summaries <- function(lines, record, level = NA) {
+# One line for each query that has `lines`, and for each that failed. The columns in `shown`
+# print, and those in `counts` as whole numbers. `level` is that of any `lower` and `upper`.
+new_summaries <- function(lines, record, shown, counts = character(), level = NA) {
   names <- intersect(names(record$question$queries), c(names(lines), names(record$problems)))
   columns <- lapply(rlang::set_names(unique(unlist(lapply(lines, names)))), function(column) {
     unlist(lapply(names, function(name) lines[[name]][[column]] %||% NA))
@@ -34,24 +23,25 @@ new_summaries <- function(lines, record, level = NA) {
     plain_frame(c(list(query = names), columns, problems)),
     class = c("bngsa_summaries", "data.frame"),
     notes = describe_caveats(caveat_texts(record)),
-    level = level
+    level = level,
+    shown = c("query", shown),
+    counts = counts
   )
 }
 
-summaries_table <- function(x) {
-  shown <- c("query", "probability", "mean", "sd", "lower", "upper", "p_above", "top_input")
-  shown <- intersect(c(shown, "expected_sd", "observations", "best", "p_best", "evpi"), names(x))
-  columns <- Filter(function(column) !all(is.na(column)), as.list(x)[shown])
-  cells <- text_table(
-    columns,
-    ifelse(names(columns) == "observations", c(format_count), c(format_number))
-  )
+summaries_table <- function(x, shown = attr(x, "shown")) {
+  columns <- as.list(x)[intersect(shown, names(x))]
+  columns <- Filter(function(column) !all(is.na(column)), columns)
+  formats <- lapply(names(columns), function(name) {
+    if (name %in% attr(x, "counts")) format_count else format_number
+  })
+  cells <- text_table(columns, formats)
   cells[] <- Map(replace, cells, lapply(columns, is.na), "")
   cells
 }
 
 is_summaries <- function(x) {
-  "query" %in% names(x) && !is.null(attr(x, "level")) && nrow(x) > 0
+  "query" %in% names(x) && !is.null(attr(x, "shown")) && nrow(x) > 0
 }
 
 summaries_level <- function(x) {

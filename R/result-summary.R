@@ -45,86 +45,36 @@
 #' @examplesIf engine_status()$ready
 #' summary(bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20)))
 summary.bngsa_result <- function(object, level = 0.95, ...) {
-  kind <- if (is_whole(object)) result_record(object)$kind else ""
-  if (kind %in% c("plan", "decide")) {
-    return(next_step_summary(object))
+  if (!is_intact_result(object)) {
+    return(summarise_as_frame(object, level, ...))
   }
-  if (kind != "sobol") {
-    return(summary(as.data.frame(object), ...))
-  }
-  check_number(level, function(x) x > 0 && x < 1, "a number between 0 and 1")
-  record <- result_record(object)
-  draws <- unless_no_engine(standard_draws(record, object))
-  if (is_set(record$question)) {
-    return(set_summary(object, draws, level))
-  }
-  new_summary(record, draws, level, unless_no_engine(sharing_hint(record)))
+  result_kind(result_record(object))$summary(object, level, ...)
 }
 
-new_summary <- function(record, draws, level, hint) {
-  details <- record$details
-  if (!is.null(details$converged)) {
-    details$converged <- as.logical(details$converged)
-  }
-  for (name in c("probability", "mean", "mean_se")) {
-    details[[name]] <- by_output(details[[name]], record)
-  }
-  details$sd <- sqrt(details$variance)
-  figures <- c(
-    "probability",
-    "mean",
-    "variance",
-    "sd",
-    "mean_dimension",
-    "interaction_share",
-    "skipped_share",
-    "unstated_share",
-    "method",
-    "samples",
-    "converged",
-    "largest_se",
-    "mean_se",
-    "variance_se",
-    "elements_before",
-    "elements_after",
-    "largest_rank",
-    "contraction_width",
-    "seconds_encoding",
-    "seconds_contracting"
-  )
+summarise_as_frame <- function(res, level, ...) {
+  summary(as.data.frame(res), ...)
+}
+
+# The summary of one query: what was asked, the kind's `figures`, and the caveats. It prints as the
+# sentences in `lines`, and then any `table` from text_table().
+new_summary <- function(res, figures, lines = describe_result(res), table = NULL) {
+  record <- result_record(res)
   summary <- c(
-    list(
-      query = describe_query(record$question),
-      expression = describe_expression(record$question$query, record$question$network),
-      uncertainty = record$question$uncertainty$description
-    ),
-    details[intersect(figures, names(details))],
-    chance_above(record$question$query, draws),
-    list(
-      reason = method_reason(details),
-      inputs = record$lines,
-      level = level,
-      interval = credible_interval(draws, level),
-      skipped = skipped_rows(record),
-      caveats = caveat_texts(record),
-      hint = as.character(hint)
-    )
+    list(query = describe_query(record$question)),
+    uncertainty = record$question$uncertainty$description,
+    figures,
+    list(caveats = caveat_texts(record))
   )
-  structure(summary, class = "bngsa_summary")
+  structure(summary, class = "bngsa_summary", lines = lines, table = table)
 }
 
-chance_above <- function(query, draws) {
-  threshold <- neutral_value(query)
-  if (!is.null(threshold)) {
-    above <- if (is.null(draws)) {
-      NA_real_
-    } else if (is.matrix(draws)) {
-      colMeans(draws > threshold)
-    } else {
-      mean(draws > threshold)
-    }
-    list(threshold = threshold, p_above = above)
-  }
+# A summary of bn_sobol() keeps no sentences, and is worded from its figures.
+summary_lines <- function(x) {
+  attr(x, "lines") %||% sobol_summary_lines(x)
+}
+
+check_level <- function(level) {
+  check_number(level, function(x) x > 0 && x < 1, "a number between 0 and 1")
 }
 
 # For a whole node, a line for each level.
@@ -147,68 +97,6 @@ describe_interval <- function(interval, level) {
   )
 }
 
-describe_chance <- function(x) {
-  if (length(x$p_above) && !anyNA(x$p_above)) {
-    sprintf(
-      "Chance that it is above %d: %s",
-      x$threshold,
-      enumerate(trimws(paste(names(x$p_above), format_chance(x$p_above))), 8)
-    )
-  }
-}
-
-summary_lines <- function(x) {
-  if (!is.null(attr(x, "lines"))) {
-    return(attr(x, "lines"))
-  }
-  reasons <- table(x$skipped$reason)
-  c(
-    paste0("Query: ", x$query, if (x$expression != x$query) paste(",", x$expression)),
-    paste("Uncertainty:", x$uncertainty),
-    paste0("Method: ", x$method, ", because ", x$reason),
-    if (x$method == "sampling") {
-      sprintf(
-        "Samples: %s, with a largest standard error of %s%s",
-        format_count(x$samples),
-        format_number(x$largest_se, 2),
-        if (x$converged) "" else " (not converged)"
-      )
-    },
-    paste("Value in the network:", describe_values(x$probability)),
-    sprintf(
-      "Mean: %s; %s: %s",
-      describe_values(x$mean),
-      if (is.null(names(x$mean))) "standard deviation" else "root of the summed variances",
-      format_number(sqrt(x$variance))
-    ),
-    describe_interval(x$interval, x$level),
-    describe_chance(x),
-    sprintf(
-      "Interactions: %s of the variance; mean dimension %.3f",
-      format_share(x$interaction_share),
-      x$mean_dimension
-    ),
-    if (x$method == "tt") train_lines(x),
-    paste("Inputs:", format_count(x$inputs)),
-    sprintf("No input where %s: %s", names(reasons), counted(as.vector(reasons), "row")),
-    describe_shares(x),
-    describe_caveats(x$caveats),
-    x$hint
-  )
-}
-
-train_lines <- function(x) {
-  c(
-    sprintf(
-      "Elements: %s before encoding, %s after",
-      format_count(x$elements_before),
-      format_count(x$elements_after)
-    ),
-    sprintf("Largest rank: %d; contraction width: %.1f", x$largest_rank, x$contraction_width),
-    sprintf("Seconds: %.2f to encode, %.2f to contract", x$seconds_encoding, x$seconds_contracting)
-  )
-}
-
 #' @export
 as.data.frame.bngsa_summary <- function(x, ...) {
   x <- unclass(x)
@@ -218,7 +106,7 @@ as.data.frame.bngsa_summary <- function(x, ...) {
   }
   texts <- intersect(c("caveats", "hint"), names(x))
   x[texts] <- lapply(x[texts], paste, collapse = " ")
-  x <- x[setdiff(names(x), c("interval", "skipped", "options"))]
+  x <- Filter(Negate(is.data.frame), x[names(x) != "interval"])
   # A whole node has a column for each level.
   columns <- Map(names(x), x, f = function(name, value) {
     rlang::set_names(
@@ -232,8 +120,8 @@ as.data.frame.bngsa_summary <- function(x, ...) {
 #' @export
 print.bngsa_summary <- function(x, ...) {
   write_wrapped(summary_lines(x))
-  if (!is.null(x[["options"]])) {
-    writeLines(c("", console_table(options_table(x$options))))
+  if (!is.null(attr(x, "table"))) {
+    writeLines(c("", console_table(attr(x, "table"))))
   }
   invisible(x)
 }

@@ -1,37 +1,36 @@
 # The part of a result's table that is shown.
 
-# The columns worth showing, and then the user's own, as text.
+# The first `n` lines as text: the columns that the kind shows, and then those that the user added.
 display_table <- function(x, n) {
   record <- result_record(x)
-  lines <- as.data.frame(x)[shown_lines(x, n), , drop = FALSE]
-  # The label of a whole row does not say which level `value` belongs to.
-  whole <- !is.null(lines[["level"]]) && !all(is_one_entry(lines), na.rm = TRUE)
-  entry <- c("parameter", if (whole) "level", "value")
-  shown <- switch(
-    record$kind,
-    sobol = c(entry, "first_order", "total", "shapley", "total_se"),
-    sensitivity = c("parameter", "value", "derivative", "at_zero", "at_one"),
-    tune = c("parameter", "value", "new_value", "cd_distance", "kl_divergence"),
-    admissible = c("parameter", "value", "lower", "upper"),
-    findings = setdiff(record$columns, c("lower_se", "upper_se", "p_best_se")),
-    interactions = c("parameter_a", "second_order", "total_interaction"),
-    plan = c("parameter", "n"),
-    decide = c(entry, "evppi", "evppi_se"),
-    record$columns
-  )
-  shown <- if (is_set(record$question)) union("query", shown) else setdiff(shown, "query")
-  shown <- intersect(shown, record$columns)
-  columns <- as.list(lines)[c(match(shown, names(x)), which(!names(x) %in% record$columns))]
-  formats <- rep(list(format_number), length(columns))
-  formats[grep("^(first_order|second_order|total|shapley|share$|p_best$)", shown)] <- list(
-    format_index
-  )
-  formats[which(shown == "n")] <- list(format_count)
-  if (record$kind == "interactions") {
-    columns$parameter_a <- paste(lines$parameter_a, "and", lines$parameter_b, recycle0 = TRUE)
-    names(columns)[names(columns) == "parameter_a"] <- "pair"
+  kind <- result_kind(record)
+  first <- sort(utils::head(kind$line_order(x), n))
+  lines <- as.data.frame(x)[first, , drop = FALSE]
+  shown <- c(lines[kind$leading_columns], kind$shown(lines[setdiff(record$columns, "query")]))
+  added <- as.list(lines)[!names(x) %in% record$columns]
+  formats <- lapply(names(shown), function(name) kind$formats[[name]] %||% format_number)
+  text_table(c(shown, added), c(formats, rep(list(format_number), length(added))))
+}
+
+# For a kind's `shown`: these columns, as far as the result has them.
+only_columns <- function(...) {
+  names <- c(...)
+  function(lines) as.list(lines)[intersect(names, names(lines))]
+}
+
+# For a kind's `shown`: each input's label and value, and then these columns.
+input_columns <- function(...) {
+  names <- c(...)
+  function(lines) {
+    # The label of a whole row does not say which level `value` belongs to.
+    has_whole_row <- !all(is_one_entry(lines), na.rm = TRUE)
+    only_columns("parameter", if (has_whole_row) "level", "value", names)(lines)
   }
-  text_table(columns, formats)
+}
+
+# For a kind's `formats`: these columns hold shares, with a fixed number of decimals.
+index_formats <- function(...) {
+  rlang::rep_named(c(...), list(format_index))
 }
 
 # Columns as text. The attribute `is_text` marks those that held no numbers.
@@ -49,26 +48,23 @@ text_table <- function(columns, formats = list(format_number)) {
   structure(cells, is_text = unname(!numbers))
 }
 
-# The first `n` lines, which a set shares out among its queries.
-shown_lines <- function(x, n) {
-  if (!is_set(result_record(x)$question)) {
-    return(seq_len(min(n, nrow(x))))
-  }
-  query <- match(x$query, unique(x$query))
-  rank <- stats::ave(query, query, FUN = seq_along)
-  sort(utils::head(order(rank), n))
+# The order in which the queries of a set take turns, each with its next line.
+lines_in_turn <- function(lines) {
+  query <- match(lines$query, unique(lines$query))
+  turn <- stats::ave(query, query, FUN = seq_along)
+  order(turn)
 }
 
 describe_rest <- function(x, n) {
-  whole <- result_record(x)$lines
+  all_lines <- result_record(x)$lines
   c(
     if (nrow(x) > n) sprintf("... and %s.", counted(nrow(x) - n, "more line")),
-    if (nrow(x) < whole) {
-      sprintf("This is %s of the %s.", format_count(nrow(x)), counted(whole, "line"))
+    if (nrow(x) < all_lines) {
+      sprintf("This is %s of the %s.", format_count(nrow(x)), counted(all_lines, "line"))
     }
   )
 }
 
 default_lines <- function(x) {
-  if (result_record(x)$kind == "curve") 63 else 10
+  result_kind(result_record(x))$default_lines
 }

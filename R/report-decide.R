@@ -1,4 +1,4 @@
-# The parts of reports that compare: the options of a decision, or the queries of a set.
+# The reports of bn_decide(), for one query and for a set.
 
 report_of_decision <- function(res, figure) {
   record <- result_record(res)
@@ -6,7 +6,7 @@ report_of_decision <- function(res, figure) {
   options <- summary(res)$options
   open <- record$details$evpi > 0
   groups <- if (open) bn_groups(res)
-  list(
+  report_parts(
     question = "Which option is best, and which probabilities does the choice hang on?",
     findings = c(describe_choice(record), describe_evpi(record)),
     table = c("", markdown_table(options_table(options))),
@@ -37,7 +37,8 @@ report_of_decision <- function(res, figure) {
           markdown_result(groups, 8)
         )
       }
-    )
+    ),
+    appendix = report_skipped(record)
   )
 }
 
@@ -54,51 +55,15 @@ describe_most_valuable <- function(what, labels, evppi) {
   }
 }
 
-report_of_set <- function(res, figure, most = 20) {
-  record <- result_record(res)
-  decisions <- record$kind == "decide"
-  members <- utils::head(members_of(res), most)
-  starts <- paste0(names(members), ": ")
-  summaries <- summary(res)
-  advice <- vapply(members, FUN.VALUE = "", function(own) {
-    if (decisions) {
-      order <- order(-own$evppi)
-      return(describe_most_valuable("the input", own$parameter[order], own$evppi[order]))
-    }
-    top <- which.max(own$first_order)
-    sprintf(
-      "Knowing %s would remove %s of the variance.",
-      own$parameter[[top]],
-      format_share(own$first_order[[top]])
-    )
-  })
-  queries <- if (decisions) {
-    first <- result_record(members[[1]])$question
-    paste0(first$query$options$names, ": ", describe_options(first), ", for ", names(members)[[1]])
-  } else {
-    paste0(
-      starts,
-      vapply(
-        record$question$queries[names(members)],
-        describe_expression,
-        "",
-        record$question$network
-      )
-    )
+report_of_decisions <- function(res, figure) {
+  advise <- function(member) {
+    ranks <- order(-member$evppi)
+    describe_most_valuable("the input", member$parameter[ranks], member$evppi[ranks])
   }
-  list(
-    question = c(paste0(describe_set(record)[[1]], "."), summaries_level(summaries)),
-    table = markdown_table(summaries_table(summaries[names(summaries) != "top_input"])),
-    advice = c(markdown_list(c(
-      paste0(starts, advice),
-      describe_first(members, unique(res$query), "queries")
-    ))),
-    details = c(
-      report_section("Which inputs matter", if (decisions) evppi_in_words),
-      figure(plot(res), "The inputs that matter to each query."),
-      markdown_result(res, max(20, 2 * length(members))),
-      report_section(if (decisions) "The options" else "The queries"),
-      markdown_list(queries)
-    )
-  )
+  describe_members <- function(members) {
+    first <- result_record(members[[1]])$question
+    options <- paste0(first$query$options$names, ": ", describe_options(first))
+    c(report_section("The options"), markdown_list(paste0(options, ", for ", names(members)[[1]])))
+  }
+  report_of_set(res, figure, advise, describe_members, measure = evppi_in_words)
 }

@@ -1,11 +1,12 @@
-# The parts of a report on one query's indices.
+# The reports of bn_sobol(), for one query and for a set.
+
 report_of_indices <- function(res, figure) {
   record <- result_record(res)
   res <- res[order(-res$total), ]
   draws <- standard_draws(record)
-  summary <- new_summary(record, draws, 0.95, sharing_hint(record))
+  summary <- sobol_summary(record, draws, 0.95, sharing_hint(record))
   nodes <- known_nodes(record)
-  groups <- node_groups(record, nodes)
+  groups <- node_groups(record, nodes, "groups")
   details <- c(
     report_section(
       "Which inputs matter",
@@ -14,7 +15,7 @@ report_of_indices <- function(res, figure) {
         "average. The total index is the share that would be left if every other input were known."
       )
     ),
-    figure(plot_ranking(res, NULL), "The inputs with the largest total indices."),
+    figure(plot_input_ranking(res, NULL), "The inputs with the largest total indices."),
     markdown_result(res, 10),
     figure(plot_comparison(res, NULL), "Sensitivity values beside the indices."),
     report_section("How uncertain the target is"),
@@ -32,13 +33,35 @@ report_of_indices <- function(res, figure) {
     ),
     describe_named(record$question)
   )
-  list(
+  report_parts(
     question = question,
     findings = report_findings(res, summary, groups),
     advice = c(report_plan(res), "", report_observation(record)),
     details = details,
-    hint = summary$hint
+    method = describe_method(record$details),
+    hint = summary$hint,
+    appendix = report_skipped(record)
   )
+}
+
+report_of_indices_set <- function(res, figure) {
+  advise <- function(member) {
+    top <- which.max(member$first_order)
+    sprintf(
+      "Knowing %s would remove %s of the variance.",
+      member$parameter[[top]],
+      format_share(member$first_order[[top]])
+    )
+  }
+  describe_members <- function(members) {
+    expressions <- vapply(members, FUN.VALUE = "", function(member) {
+      question <- result_record(member)$question
+      describe_expression(question$query, question$network)
+    })
+    c(report_section("The queries"), markdown_list(paste0(names(members), ": ", expressions)))
+  }
+  method <- describe_methods(result_record(res))
+  report_of_set(res, figure, advise, describe_members, method = method)
 }
 
 report_findings <- function(res, summary, groups) {
@@ -89,7 +112,7 @@ report_pairs <- function(res, figure) {
       "Pairs take long to compute for this network: see bn_interactions()."
     ))
   }
-  pairs <- bn_interactions(res, 8)
+  pairs <- bn_interactions(res, inputs_to_pair)
   c(
     report_section(heading, "These are the pairs among the inputs with the largest interactions."),
     figure(plot_pairs(pairs, NULL), "The total interaction of each pair."),
