@@ -1,6 +1,10 @@
-"""The errors that the core raises on purpose."""
+"""The errors that the core raises on purpose. `codes.py` lists the codes of each kind."""
 
 from typing import Any, ClassVar
+
+from .codes import EngineCode, EvidenceCode, InputCode, NoVarianceCode, TooLargeCode
+
+_GIB = 2**30
 
 
 class BngsaError(Exception):
@@ -12,34 +16,58 @@ class BngsaError(Exception):
 
     kind: ClassVar[str] = "engine"
 
-    def __init__(self, message: str, code: str = "other", **details: Any) -> None:
+    def __init__(self, message: str, code: EngineCode = "other", **details: Any) -> None:
         super().__init__(message)
-        self.code = code
+        self.code: str = code
         self.details = details
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Let a worker send the error back: pickle would leave out the `code` that it needs."""
+        return type(self), (str(self), self.code), vars(self)
 
 
 class InputError(BngsaError, ValueError):
     """The network, query or uncertainty is not valid."""
 
     kind = "input"
+    code: InputCode
+
+    def __init__(self, message: str, code: InputCode = "other", **details: Any) -> None:
+        super().__init__(message, **details)
+        self.code = code
 
 
 class EvidenceError(BngsaError):
     """The evidence has probability zero."""
 
     kind = "evidence"
+    code: EvidenceCode
+
+    def __init__(self, message: str, code: EvidenceCode = "impossible", **details: Any) -> None:
+        super().__init__(message, **details)
+        self.code = code
 
 
 class NoVarianceError(BngsaError):
     """No uncertain input moves the query."""
 
     kind = "no_variance"
+    code: NoVarianceCode
+
+    def __init__(self, message: str, code: NoVarianceCode, **details: Any) -> None:
+        super().__init__(message, **details)
+        self.code = code
 
 
 class TooLargeError(BngsaError):
     """The work does not fit the memory budget."""
 
     kind = "too_large"
+    code: TooLargeCode
+
+    def __init__(self, message: str, code: TooLargeCode, **details: Any) -> None:
+        super().__init__(message, **details)
+        self.code = code
 
 
 def impossible_evidence() -> EvidenceError:
@@ -49,10 +77,11 @@ def impossible_evidence() -> EvidenceError:
 
 def too_large(needed: float, budget: float) -> TooLargeError:
     """Build the refusal for work that needs `needed` bytes and may take `budget`."""
-    needed, budget = needed / 2**30, budget / 2**30
+    needed_gib = needed / _GIB
+    budget_gib = budget / _GIB
     return TooLargeError(
-        f"This needs about {needed:.3g} GiB, and max_memory is {budget:.3g} GiB.",
+        f"This needs about {needed_gib:.3g} GiB, and max_memory is {budget_gib:.3g} GiB.",
         "memory",
-        needed=needed,
-        budget=budget,
+        needed=needed_gib,
+        budget=budget_gib,
     )
