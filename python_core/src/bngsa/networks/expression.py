@@ -3,24 +3,51 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from ..support.arrays import Floats, Tensor, added
+from ..support.arrays import Floats, Tensor
 from ..support.errors import InputError
 
-Value: TypeAlias = tuple[Tensor, Tensor]  # an offset and the rest, each with an axis of outputs
+_OPERAND_COUNTS = {"+": 2, "-": 2, "*": 2, "/": 2, "log": 1}
 
-_OPERANDS = {"+": 2, "-": 2, "*": 2, "/": 2, "log": 1}
+# A degree in the terms that is over 1, for a logarithm of a term or a division by one.
+_NONLINEAR = 2
+
+_Item = TypeVar("_Item")
+
+
+class SplitValue(NamedTuple):
+    """The value `offset + rest`. The first axis of each part runs over the outputs.
+
+    A probability near 1 is an offset of 1 and a small rest, whose digits the sum would lose.
+    """
+
+    offset: Tensor
+    rest: Tensor
+
+    @property
+    def total(self) -> Floats:
+        return np.asarray(self.offset + self.rest)
+
+
+Value: TypeAlias = tuple[Tensor, Tensor]  # a `SplitValue`, or a plain pair of its fields
+
+
+class _Dual(NamedTuple):
+    """A dual number of forward differentiation: a value, and its derivative in one direction."""
+
+    value: SplitValue
+    change: Floats
 
 
 @dataclass(frozen=True)
 class Expression:
-    """Postfix steps: a whole number stands for that term, and a float for itself.
+    """Postfix steps: an int stands for that term, a float for itself, and a word for an operation.
 
-    `widths` gives each term's number of outputs. A term of one output goes with each of a
-    whole node's.
+    What the steps leave on the stack makes up the outputs, one after another. `widths` gives each
+    term's number of outputs. A term of one output goes with each of a whole node's.
     """
 
     steps: tuple[int | float | str, ...]
@@ -28,121 +55,165 @@ class Expression:
 
     @property
     def is_term(self) -> bool:
+        """Whether this is one term, with no arithmetic."""
         return len(self.steps) == 1 and isinstance(self.steps[0], int)
-
-    def _run(self, leaf: Callable[[Any], Any], apply: Callable[..., Any]) -> list[Any]:
-        stack: list[Any] = []
-        for step in self.steps:
-            if isinstance(step, str):
-                count = _OPERANDS[step]
-                stack[-count:] = [apply(step, *stack[-count:])]
-            else:
-                stack.append(leaf(step))
-        return stack
 
     @cached_property
     def linear(self) -> bool:
         """Whether this is a weighted sum of its terms."""
-
-        def degree(word: str, a: int, b: int = 0) -> int:
-            if word == "log":
-                return 2 * a
-            return a + b if word == "*" else a + 2 * b if word == "/" else max(a, b)
-
-        return all(x <= 1 for x in self._run(lambda step: int(isinstance(step, int)), degree))
+        degrees = self._run(of_term=lambda _: 1, of_constant=lambda _: 0, apply=_degree)
+        return max(degrees, default=0) <= 1
 
     @property
     def divides(self) -> bool:
+        """Whether this is not linear and has a division, so that it may be unbounded."""
         return "/" in self.steps and not self.linear
 
-    def __call__(self, terms: Sequence[Value]) -> Value:
-        """Evaluate. Offsets stay apart through sums, so `1 - p` keeps its digits near 1.
+    def __call__(self, terms: Sequence[Value]) -> SplitValue:
+        """Give the value, which is infinite or NaN where it is not defined.
 
-        Where the value is not defined it is infinite or NaN.
+        Offsets stay apart through sums and products, so `1 - p` keeps its digits near 1.
         """
+        values = [SplitValue(*term) for term in terms]
         if self.is_term:
-            return terms[0]
-        shape = (1,) * max(np.ndim(rest) for _, rest in terms)
-
-        def leaf(step: int | float) -> Value:
-            return terms[step] if isinstance(step, int) else (np.full(shape, step), np.zeros(shape))
-
-        with np.errstate(all="ignore"):
-            parts = self._run(leaf, _apply)
+            return values[0]
+        axes = max(np.ndim(value.rest) for value in values)
+        parts = self._run(values.__getitem__, lambda number: _constant(number, axes), _apply)
         if len(parts) == 1:
-            return parts[0]  # type: ignore[no-any-return]
-        lead, tail = (
-            np.broadcast_shapes(*(np.shape(x)[1:] for x in own)) for own in zip(*parts, strict=True)
-        )
-        return (
-            np.concatenate([np.broadcast_to(x, (len(rest), *lead)) for x, rest in parts]),
-            np.concatenate([np.broadcast_to(rest, (len(rest), *tail)) for _, rest in parts]),
+            return parts[0]
+        widths = [len(part.rest) for part in parts]
+        return SplitValue(
+            offset=_concatenate([part.offset for part in parts], widths),
+            rest=_concatenate([part.rest for part in parts], widths),
         )
 
     def derive(self, terms: Sequence[Value], changes: Sequence[Floats]) -> Floats:
         """Give the derivative along `changes` of the terms, by the chain rule."""
         if self.is_term:
             return changes[0]
-        shape = (1,) * np.ndim(changes[0])
+        axes = np.ndim(changes[0])
 
-        def leaf(step: int | float) -> tuple[Value, Floats]:
-            if isinstance(step, int):
-                return terms[step], changes[step]
-            return (np.full(shape, step), np.zeros(shape)), np.zeros(shape)
+        def of_term(term: int) -> _Dual:
+            return _Dual(SplitValue(*terms[term]), changes[term])
 
-        def apply(word: str, *operands: tuple[Value, Floats]) -> tuple[Value, Floats]:
-            values, moves = zip(*operands, strict=True)
-            return _apply(word, *values), _chain(word, *map(added, values), *moves)
+        def of_constant(number: float) -> _Dual:
+            return _Dual(_constant(number, axes), change=np.zeros((1,) * axes))
 
-        with np.errstate(all="ignore"):
-            parts = [change for _, change in self._run(leaf, apply)]
-        tail = np.broadcast_shapes(*(part.shape[1:] for part in parts))
-        return np.concatenate([np.broadcast_to(part, (len(part), *tail)) for part in parts])
+        def apply(word: str, operands: Sequence[_Dual]) -> _Dual:
+            value = _apply(word, [operand.value for operand in operands])
+            return _Dual(value, _chain_rule(word, operands))
+
+        parts = [part.change for part in self._run(of_term, of_constant, apply)]
+        return _concatenate(parts, [len(part) for part in parts])
 
     def jacobian(self, terms: Sequence[Value]) -> list[Floats]:
-        """Give, for each term, the derivatives of the outputs (rows) by its own (columns)."""
-        ends = np.cumsum(self.widths)
-        columns = [(offset[:, None], rest[:, None]) for offset, rest in terms]
-        found = self.derive(columns, np.split(np.eye(ends[-1]), ends[:-1]))
-        return np.split(found, ends[:-1], axis=1)
+        """Give, for each term, the derivatives as an array (outputs, the term's outputs)."""
+        boundaries = np.cumsum(self.widths)[:-1]
+        # Each column is one direction, in which one output of one term moves.
+        directions = np.split(np.eye(sum(self.widths)), boundaries)
+        columns = [SplitValue(offset[:, None], rest[:, None]) for offset, rest in terms]
+        derivatives = self.derive(columns, directions)
+        return np.split(derivatives, boundaries, axis=1)
 
     def fault(self, terms: Sequence[Value]) -> InputError:
-        """Name the step that leaves the value undefined."""
+        """Give the error for a value that is not finite, naming the first step that made it so."""
         errors = []
 
-        def apply(word: str, *operands: Value) -> Value:
-            last = operands[-1][0] + operands[-1][1]
-            if word == "/" and (last == 0).any():
+        def apply(word: str, operands: Sequence[SplitValue]) -> SplitValue:
+            last_operand = operands[-1].total
+            if word == "/" and (last_operand == 0).any():
                 errors.append(InputError("The query divides by 0.", "divides_by_zero"))
-            if word == "log" and (last <= 0).any():
+            if word == "log" and (last_operand <= 0).any():
                 message = "The query takes the logarithm of a value that is not positive."
-                errors.append(InputError(message, "log_not_positive", value=np.nanmin(last)))
-            return _apply(word, *operands)
+                lowest = np.nanmin(last_operand)
+                errors.append(InputError(message, "log_not_positive", value=lowest))
+            return _apply(word, operands)
 
-        def leaf(step: int | float) -> Value:
-            return terms[step] if isinstance(step, int) else (np.array(step), np.array(0.0))
-
-        with np.errstate(all="ignore"):
-            self._run(leaf, apply)
+        values = [SplitValue(*term) for term in terms]
+        self._run(values.__getitem__, lambda number: _constant(number, axes=0), apply)
         return errors[0] if errors else InputError("The query overflows.", "overflows")
 
+    def _run(
+        self,
+        of_term: Callable[[int], _Item],
+        of_constant: Callable[[float], _Item],
+        apply: Callable[[str, Sequence[_Item]], _Item],
+    ) -> list[_Item]:
+        """Give the stack that the steps leave, in the arithmetic that the three functions define.
 
-def _apply(word: str, a: Value, b: Value = (0.0, 0.0)) -> Value:
-    if word in "+-":
-        sign = 1 if word == "+" else -1
-        return a[0] + sign * b[0], a[1] + sign * b[1]
+        NumPy's warnings are off: a result that is not defined is left for the caller to find.
+        """
+        stack: list[_Item] = []
+        with np.errstate(all="ignore"):
+            for step in self.steps:
+                if isinstance(step, str):
+                    count = _OPERAND_COUNTS[step]
+                    stack[-count:] = [apply(step, stack[-count:])]
+                elif isinstance(step, int):
+                    stack.append(of_term(step))
+                else:
+                    stack.append(of_constant(step))
+        return stack
+
+
+def _constant(number: float, axes: int) -> SplitValue:
+    """Give a number as an offset with no rest, in arrays that broadcast over `axes` axes."""
+    shape = (1,) * axes
+    return SplitValue(np.full(shape, number), np.zeros(shape))
+
+
+def _concatenate(parts: Sequence[Tensor], widths: Sequence[int]) -> Floats:
+    """Join parts of `widths` outputs along the first axis, and broadcast their other axes."""
+    other_axes = np.broadcast_shapes(*(np.shape(part)[1:] for part in parts))
+    broadcast = [
+        np.broadcast_to(part, (width, *other_axes))
+        for part, width in zip(parts, widths, strict=True)
+    ]
+    return np.concatenate(broadcast)
+
+
+def _degree(word: str, degrees: Sequence[int]) -> int:
+    """Give an operation's degree in the terms: 0 if it is constant, 1 if linear, or more."""
+    if word == "log":
+        return _NONLINEAR if degrees[0] > 0 else 0
+    left, right = degrees
     if word == "*":
-        return a[0] * b[0], a[1] * (b[0] + b[1]) + a[0] * b[1]
-    if word == "log":
-        return 0 * a[0], np.where(a[0] == 1, np.log1p(a[1]), np.log(a[0] + a[1]))
-    return 0 * (a[0] + b[0]), (a[0] + a[1]) / (b[0] + b[1])
+        return left + right
+    if word == "/":
+        return _NONLINEAR if right > 0 else left
+    return max(left, right)
 
 
-def _chain(word: str, *x: Floats) -> Floats:
-    """`x` holds the operands, and then their changes."""
+def _apply(word: str, operands: Sequence[SplitValue]) -> SplitValue:
+    """Give the result of one operation. A logarithm or a quotient has an offset of 0."""
     if word == "log":
-        return x[1] / x[0]
-    a, b, da, db = x
-    if word in "+-":
-        return da + db if word == "+" else da - db
-    return da * b + a * db if word == "*" else (da - a / b * db) / b
+        (argument,) = operands
+        near_one = argument.offset == 1
+        logarithm = np.where(near_one, np.log1p(argument.rest), np.log(argument.total))
+        return SplitValue(0 * argument.offset, logarithm)
+    left, right = operands
+    if word == "+":
+        return SplitValue(left.offset + right.offset, left.rest + right.rest)
+    if word == "-":
+        return SplitValue(left.offset - right.offset, left.rest - right.rest)
+    if word == "*":
+        rest = left.rest * right.total + left.offset * right.rest
+        return SplitValue(left.offset * right.offset, rest)
+    return SplitValue(0 * (left.offset + right.offset), left.total / right.total)
+
+
+def _chain_rule(word: str, operands: Sequence[_Dual]) -> Floats:
+    """Give the change in the result of one operation."""
+    if word == "log":
+        (argument,) = operands
+        return argument.change / argument.value.total
+    left, right = operands
+    if word == "+":
+        return left.change + right.change
+    if word == "-":
+        return left.change - right.change
+    if word == "*":
+        return left.change * right.value.total + left.value.total * right.change
+    divisor = right.value.total
+    quotient = left.value.total / divisor
+    return (left.change - quotient * right.change) / divisor

@@ -1,4 +1,8 @@
-"""Find the gate behind a table, or show that there is none."""
+"""Find the gate behind a table, or the nearest one if there is none.
+
+At each level, a gate's distribution function is the leak's times one *factor* for each parent:
+the distribution function of that parent's effect, which is 1 at its neutral level.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,165 +12,213 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support.arrays import Floats, Ints, Tensor, divide, log
-from ..support.errors import InputError
+from .gate_misfit import Fitted, checked_gate, judge_gate
 from .gates import Gate, from_log_cdf, log_cdf
 from .network import Network
 
+__all__ = ["checked_gate", "find_gate", "fit_gate"]
 
-class Fitted(NamedTuple):
-    """A gate, and its worst `entry`, which `excess` measures against what rounding explains."""
+# Least squares is tried only between these values of `Fitted.excess`. Both are judgements.
+# Rounding alone leaves the true gate about half a unit off, so there is little to gain below.
+_CLOSE_ENOUGH = 0.55
+# The rounding of each parent's effect adds to a row's gap, but not by as much as this.
+_HOPELESS_PER_PARENT = 4
 
-    gate: Gate
-    entry: int
-    implied: float
-    excess: float
+# Rounds of least squares over the parents. It starts near the answer, so a few are taken to do.
+_SWEEPS = 4
+# Least squares may divide an entry by this at most, so that a stated effect never becomes 0.
+# The size is a judgement.
+_MOST_SHRINKAGE = 1000
+
+# Margins over the rounding error of doubles, each a judgement.
+_NOISE = 1e-13  # an effect under this share of the leak's entry is left from subtracting logarithms
+_TIED = 1e-9  # the relative gap within which two levels of a parent are equally neutral
+_MISS_DECIMALS = 12  # to which two levels must fit alike for the first to be taken
 
 
 def fit_gate(network: Network, node: int, order: Sequence[int], neutral: Sequence[int]) -> Fitted:
-    """Read the effects off the rows with one cause. If the table is rounded, all rows help."""
+    """Fit a gate to the table of `node`, given its levels' order and each parent's neutral level.
+
+    The effects are read off the rows with one cause. If the table is rounded, all rows help.
+    """
     table = network.table(node)
-    logs = log_cdf(table[tuple(neutral)], order)
-    alone = _one_cause(table, neutral)
-    with np.errstate(invalid="ignore"):
-        effects = [np.nan_to_num(log_cdf(x, order) - logs, neginf=-np.inf) for x in alone]
-    # The table cannot tell apart the levels that the leak always reaches. They count as the lowest.
-    hidden = int(np.isneginf(logs).sum())
-    for effect in effects if hidden < len(logs) else []:
-        effect[:, :hidden] = effect[:, hidden, None]
-    found = _judged(network, node, _gate(order, neutral, logs, effects))
-    if not 0.55 < found.excess < 4 * len(neutral):
-        return found
-    refined = _judged(network, node, _by_least_squares(table, found.gate))
-    return min(found, refined, key=lambda fitted: fitted.excess)
-
-
-def checked_gate(network: Network, node: int, fitted: Fitted) -> Gate:
-    """Give the gate, or name the entry that it misses most."""
-    if network.missing[network.tables.items(np.array([node]))].any():
-        raise InputError(f"Table {node} has missing rows.", "gate_missing", node=node)
-    if fitted.excess > 1:
-        row, level = divmod(fitted.entry, int(network.levels[node]))
-        value = network.entries[network.entries_of(node)][fitted.entry]
-        details = {"node": node, "row": row, "level": level, "value": value}
-        raise InputError(
-            f"Table {node} is no gate.", "gate_misfit", implied=fitted.implied, **details
-        )
-    return fitted.gate
+    read_off = judge_gate(network, node, _read_off(table, order, neutral))
+    if not _CLOSE_ENOUGH < read_off.excess < _HOPELESS_PER_PARENT * len(neutral):
+        return read_off
+    refined = judge_gate(network, node, _by_least_squares(table, read_off.gate))
+    return min(read_off, refined, key=lambda fitted: fitted.excess)
 
 
 def find_gate(network: Network, node: int, absent: Ints) -> Fitted:
-    """Work out the order of the levels, and each parent's neutral level.
+    """Fit a gate, working out the order of the levels and each parent's neutral level.
 
-    Several answers may fit, as with one parent. Then a node's `absent` level, where it has one
-    (or -1), comes lowest, and after that the smallest leak wins.
+    `absent` gives, for each node, the level that means "absent", or -1. Several answers may fit,
+    as with one parent. Then that level comes lowest, and after that the smallest leak wins.
     """
-    table, parents = network.table(node), network.parents[node]
-    tops = table.reshape(-1, table.shape[-1]).max(axis=0)
-    tried = []
-    for lowest in sorted(
-        np.flatnonzero(tops).tolist(), key=lambda y: (y != absent[node], -tops[y])
-    ):
-        neutral = []
-        for axis, parent in enumerate(parents):
-            # Where the lowest level is nearly certain, the others keep more digits.
-            raised = np.delete(table, lowest, -1).swapaxes(0, axis).reshape(table.shape[axis], -1)
-            sums = raised.sum(axis=1)
-            quiet = np.flatnonzero(sums <= sums.min() * (1 + 1e-9)).tolist()
-            neutral.append(int(absent[parent]) if absent[parent] in quiet else quiet[0])
+    table = network.table(node)
+    largest_entries = table.reshape(-1, table.shape[-1]).max(axis=0)
+    candidates = np.flatnonzero(largest_entries).tolist()
+    candidates.sort(key=lambda level: (level != absent[node], -largest_entries[level]))
+    misfits = []
+    for lowest in candidates:
+        neutral = [
+            _neutral_level(table, axis, lowest, preferred=int(absent[parent]))
+            for axis, parent in enumerate(network.parents[node])
+        ]
         for order in _orders(table, lowest, neutral):
-            tried.append(fit_gate(network, node, order, neutral))
-            if tried[-1].excess <= 1:
-                return tried[-1]
-    return min(tried, key=lambda fitted: fitted.excess)
+            fitted = fit_gate(network, node, order, neutral)
+            if fitted.excess <= 1:
+                return fitted
+            misfits.append(fitted)
+    return min(misfits, key=lambda fitted: fitted.excess)
+
+
+def _neutral_level(table: Floats, axis: int, lowest: int, preferred: int) -> int:
+    """Give the level of the parent on `axis` that raises the node least often above `lowest`."""
+    # Where the lowest level is nearly certain, the others keep more digits than 1 minus it.
+    higher_levels = np.delete(table, lowest, -1)
+    raised = higher_levels.swapaxes(0, axis).reshape(table.shape[axis], -1).sum(axis=1)
+    quietest: list[int] = np.flatnonzero(raised <= raised.min() * (1 + _TIED)).tolist()
+    return preferred if preferred in quietest else quietest[0]
 
 
 def _orders(table: Floats, lowest: int, neutral: list[int]) -> Iterator[list[int]]:
-    """Try the stated order and its reverse, and then add the level that fits best, in turn."""
-    levels = list(range(table.shape[-1]))
-    yield from (order for order in (levels, levels[::-1]) if order[0] == lowest)
-    order, before = [lowest], _factors(table[..., lowest], neutral)
+    """Yield orders that start at `lowest`: the stated one or its reverse, then a greedy one."""
+    stated = list(range(table.shape[-1]))
+    plain_orders = (stated, stated[::-1])
+    for order in plain_orders:
+        if order[0] == lowest:
+            yield order
+    greedy = _greedy_order(table, lowest, neutral)
+    if greedy not in plain_orders:
+        yield greedy
+
+
+class _NextLevel(NamedTuple):
+    """A level that may come next, with the factors there and the most that their product misses."""
+
+    level: int
+    factors: list[Floats]
+    miss: float
+
+
+def _greedy_order(table: Floats, lowest: int, neutral: list[int]) -> list[int]:
+    """Order the levels by adding, in turn, the one whose distribution function factors best."""
+    levels = range(table.shape[-1])
+    order = [lowest]
+    factors = _factors(table[..., lowest], neutral)
     while len(order) < len(levels):
-        misses = {}
-        for level in (y for y in levels if y not in order):
-            below = table[..., [*order, level]].sum(axis=-1)
-            own = [x.clip(low, 1) for x, low in zip(_factors(below, neutral), before, strict=True)]
-            product = below[tuple(neutral)] * reduce(np.multiply.outer, own)
-            misses[level] = round(float(np.abs(product - below).max()), 12), own
-        order.append(min(misses, key=lambda level: misses[level][0]))
-        before = misses[order[-1]][1]
-    if order not in (levels, levels[::-1]):
-        yield order
+        candidates = [
+            _try_next(table, neutral, order, factors, level)
+            for level in levels
+            if level not in order
+        ]
+        best = min(candidates, key=lambda candidate: candidate.miss)
+        order.append(best.level)
+        factors = best.factors
+    return order
 
 
-def _factors(below: Floats, neutral: Sequence[int]) -> list[Floats]:
-    return [divide(x, below[tuple(neutral)], 1.0).clip(0, 1) for x in _one_cause(below, neutral)]
+def _try_next(
+    table: Floats, neutral: list[int], order: list[int], factors_below: list[Floats], level: int
+) -> _NextLevel:
+    """Put `level` on top of `order`. No factor may fall under its value at the level below."""
+    cdf = table[..., [*order, level]].sum(axis=-1)
+    factors = [
+        factor.clip(factor_below, 1)
+        for factor, factor_below in zip(_factors(cdf, neutral), factors_below, strict=True)
+    ]
+    product = cdf[tuple(neutral)] * reduce(np.multiply.outer, factors)
+    miss = float(np.abs(product - cdf).max())
+    return _NextLevel(level, factors, round(miss, _MISS_DECIMALS))
+
+
+def _factors(cdf: Floats, neutral: Sequence[int]) -> list[Floats]:
+    """Give each parent's factor, from the distribution function (parents...) at one level."""
+    leak = cdf[tuple(neutral)]
+    return [divide(part, leak, 1.0).clip(0, 1) for part in _one_cause(cdf, neutral)]
 
 
 def _one_cause(table: Tensor, neutral: Sequence[int]) -> list[Floats]:
     """Give, for each parent, the part of a table in which all others are neutral."""
-    return [table[(*neutral[:i], slice(None), *neutral[i + 1 :])] for i in range(len(neutral))]
+    return [
+        table[(*neutral[:axis], slice(None), *neutral[axis + 1 :])] for axis in range(len(neutral))
+    ]
 
 
-def _gate(
-    order: Sequence[int], neutral: Sequence[int], leak: Floats, effects: list[Floats]
+def _read_off(table: Floats, order: Sequence[int], neutral: Sequence[int]) -> Gate:
+    """Give the gate whose leak is the row with no cause, and that meets the rows with one."""
+    leak_logs = log_cdf(table[tuple(neutral)], order)
+    with np.errstate(invalid="ignore"):
+        effect_logs = [
+            np.nan_to_num(log_cdf(rows, order) - leak_logs, neginf=-np.inf)
+            for rows in _one_cause(table, neutral)
+        ]
+    # The table cannot tell apart the levels that the leak always reaches. They count as the lowest.
+    hidden = int(np.isneginf(leak_logs).sum())
+    if hidden < len(leak_logs):
+        for logs in effect_logs:
+            logs[:, :hidden] = logs[:, hidden, None]
+    return _gate_from_logs(order, neutral, leak_logs, effect_logs)
+
+
+def _gate_from_logs(
+    order: Sequence[int], neutral: Sequence[int], leak_logs: Floats, effect_logs: list[Floats]
 ) -> Gate:
-    """Build a gate from `log_cdf`s, made to rise, and without entries that are only rounding."""
+    """Build a gate from the `log_cdf` of its leak and effects, without entries that are noise."""
+    leak = _rows_from_logs(leak_logs, order, noise=np.zeros(len(order)))
+    noise = _NOISE * leak
+    noise[order[0]] = 0
+    effects = tuple(_rows_from_logs(logs, order, noise) for logs in effect_logs)
+    return Gate(tuple(order), tuple(neutral), leak, effects)
 
-    def rows(logs: Floats, noise: Floats) -> Floats:
-        found = from_log_cdf(np.maximum.accumulate(np.minimum(logs, 0), axis=-1), order)
-        found[found < noise] = 0
-        return np.asarray(found / found.sum(axis=-1, keepdims=True))
 
-    own = rows(leak, np.zeros(len(order)))
-    noise = 1e-13 * own * (np.arange(len(order)) != order[0])
-    return Gate(tuple(order), tuple(neutral), own, tuple(rows(x, noise) for x in effects))
+def _rows_from_logs(logs: Floats, order: Sequence[int], noise: Floats) -> Floats:
+    """Give rows from a `log_cdf` that is first made to rise. Entries under `noise` become 0."""
+    rising = np.maximum.accumulate(np.minimum(logs, 0), axis=-1)
+    rows = from_log_cdf(rising, order)
+    rows[rows < noise] = 0
+    return _normalised(rows)
 
 
 def _by_least_squares(table: Floats, start: Gate) -> Gate:
-    """Fit each level's distribution function by a product, one parent at a time."""
-    order, neutral = start.order, start.neutral
-    below = table[..., list(order)].cumsum(-1)[..., :-1]
+    """Refine a gate on all rows: at each level, a fit of rank one by alternating least squares."""
+    order = start.order
+    cdf = table[..., list(order)].cumsum(-1)[..., :-1]
     factors = [np.exp(log_cdf(effect, order)) for effect in start.effects]
-    for i in [*range(len(factors))] * 4:
-        part, norm = np.moveaxis(below, i, -2), np.ones(below.shape[-1])
-        for other in factors[:i] + factors[i + 1 :]:
-            part, norm = np.einsum("x...y,xy->...y", part, other), norm * (other**2).sum(axis=0)
-        factors[i] = divide(part, norm)
-    leak = np.prod([x[at] for x, at in zip(factors, neutral, strict=True)], axis=0)
-    effects = [log(divide(x, x[at], 1.0)) for x, at in zip(factors, neutral, strict=True)]
-    found = _gate(order, neutral, log(leak), effects)
+    for _ in range(_SWEEPS):
+        for axis in range(len(factors)):
+            factors[axis] = _best_factor(cdf, factors, axis)
 
-    def with_zeros(rows: Floats, like: Floats) -> Floats:
-        rows = np.where(like > 0, np.maximum(rows, like / 1000), 0.0)
-        return np.asarray(rows / rows.sum(axis=-1, keepdims=True))
-
-    kept = tuple(map(with_zeros, found.effects, start.effects))
-    return replace(found, leak=with_zeros(found.leak, start.leak), effects=kept)
-
-
-def _judged(network: Network, node: int, gate: Gate) -> Fitted:
-    stated, implied = network.table(node).ravel(), gate.table().ravel()
-    gaps = np.abs(implied - stated)
-    if (gaps <= 1e-9 * stated).all():
-        return Fitted(gate, 0, float(implied[0]), 0.0)
-    # Rescaling a rounded row moves its entries a little further.
-    unit = 1.1 * _rounding_unit(network, node) * (1 + (network.levels[node] - 2) * stated / 2)
-    excess = gaps / np.maximum(unit, 1e-5 * stated)
-    worst = int(excess.argmax())
-    return Fitted(gate, worst, float(implied[worst]), float(excess[worst]))
+    # The fit leaves each factor's scale free. Making it 1 at the neutral level gives the leak.
+    scales = [factor[level] for factor, level in zip(factors, start.neutral, strict=True)]
+    leak_logs = log(np.prod(scales, axis=0))
+    effect_logs = [
+        log(divide(factor, scale, 1.0)) for factor, scale in zip(factors, scales, strict=True)
+    ]
+    refined = _gate_from_logs(order, start.neutral, leak_logs, effect_logs)
+    return replace(
+        refined,
+        leak=_with_zeros_of(refined.leak, start.leak),
+        effects=tuple(map(_with_zeros_of, refined.effects, start.effects)),
+    )
 
 
-def _rounding_unit(network: Network, node: int) -> float:
-    """Give the last decimal that the roundest tenth of the rows need, from the third on.
+def _best_factor(cdf: Floats, factors: list[Floats], axis: int) -> Floats:
+    """Give the factor (parent's levels, levels) on `axis` that fits best, with the others held."""
+    projection = np.moveaxis(cdf, axis, -2)
+    squared_norm = np.ones(cdf.shape[-1])
+    for other in factors[:axis] + factors[axis + 1 :]:
+        projection = np.einsum("x...y,xy->...y", projection, other)
+        squared_norm = squared_norm * (other**2).sum(axis=0)
+    return divide(projection, squared_norm)
 
-    A table of rare events has many decimals, and is held to them.
-    """
-    sums = network.sums[network.tables.items(np.array([node]))]
-    rows = network.table(node).reshape(len(sums), -1) * sums[:, None]
-    rows = rows[(rows > 0).sum(axis=1) > 1]
-    for decimals in range(3, 12):
-        scaled = rows * 10**decimals
-        near = np.abs(scaled - np.round(scaled)) <= 1e-7 * scaled  # single precision will do
-        if not len(rows) or near.all(axis=1).mean() >= 0.1:
-            return float(10.0**-decimals)
-    return 1e-15
+
+def _with_zeros_of(rows: Floats, start: Floats) -> Floats:
+    """Give `rows` with 0 exactly where `start` has it."""
+    positive = np.maximum(rows, start / _MOST_SHRINKAGE)
+    return _normalised(np.where(start > 0, positive, 0.0))
+
+
+def _normalised(rows: Floats) -> Floats:
+    return np.asarray(rows / rows.sum(axis=-1, keepdims=True))

@@ -7,65 +7,92 @@ distribution function of a row is the product of the leak's and its causes'.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Floats, Ints, log
+from ..support.arrays import Floats, Ints, log, lookup
 from .network import Network, build_network
+
+
+class KeyRows(NamedTuple):
+    """The rows of a gate's full table by which its numbers are known."""
+
+    leak: int  # the row with no cause
+    effects: list[Ints]  # for each parent, the rows where only it varies; one is the leak's
 
 
 @dataclass(frozen=True)
 class Gate:
-    """`effects` has a table for each parent, whose row at the `neutral` level is certain."""
+    """A gate's numbers. The leak, and each row of an effect, has an entry for each level."""
 
     order: tuple[int, ...]  # the node's levels, from the lowest
-    neutral: tuple[int, ...]
+    neutral: tuple[int, ...]  # each parent's level that has no effect
     leak: Floats
-    effects: tuple[Floats, ...]
+    effects: tuple[Floats, ...]  # a table for each parent, whose neutral row is certain
 
     def table(self) -> Floats:
         """Build the full table, with the axes (parents..., node)."""
         logs = log_cdf(self.leak, self.order)
         for effect in reversed(self.effects):
-            own = log_cdf(effect, self.order)
-            logs = own.reshape(len(own), *[1] * (logs.ndim - 1), -1) + logs
+            effect_logs = log_cdf(effect, self.order)
+            later_parents = (1,) * (logs.ndim - 1)
+            logs = effect_logs.reshape(len(effect), *later_parents, -1) + logs
         return from_log_cdf(logs, self.order)
 
     def with_rows(self, rows: Ints, entries: Floats) -> "Gate":
         """Put `entries` in place of the leak or the effects that have these key `rows`."""
-        none, *alone = self.key_rows()
-        moved = (np.isin(own, rows) & (own != none) for own in alone)
-        pairs = zip(moved, self.effects, strict=True)
-        effects = tuple(np.where(own[:, None], entries, effect) for own, effect in pairs)
-        return replace(self, leak=entries if none[0] in rows else self.leak, effects=effects)
+        keys = self.key_rows()
+        effects = []
+        for effect, effect_rows in zip(self.effects, keys.effects, strict=True):
+            moved = np.isin(effect_rows, rows) & (effect_rows != keys.leak)
+            effects.append(np.where(moved[:, None], entries, effect))
+        leak = entries if keys.leak in rows else self.leak
+        return replace(self, leak=leak, effects=tuple(effects))
 
-    def key_rows(self) -> list[Ints]:
-        """Give the row with no cause, and then for each parent those where only it varies."""
+    def key_rows(self) -> KeyRows:
+        """Give the row with no cause, and for each parent those where only it varies."""
         sizes = [len(effect) for effect in self.effects]
-        strides = [math.prod(sizes[i + 1 :]) for i in range(len(sizes))]
-        none = sum(stride * level for stride, level in zip(strides, self.neutral, strict=True))
-        alone = zip(sizes, strides, self.neutral, strict=True)
-        return [np.array([none]), *(none + by * (np.arange(n) - at) for n, by, at in alone)]
+        strides = [math.prod(sizes[axis + 1 :]) for axis in range(len(sizes))]
+        leak_row = sum(stride * level for stride, level in zip(strides, self.neutral, strict=True))
+        effect_rows = [
+            leak_row + stride * (np.arange(size) - level)
+            for size, stride, level in zip(sizes, strides, self.neutral, strict=True)
+        ]
+        return KeyRows(leak_row, effect_rows)
 
 
 def log_cdf(rows: Floats, order: Sequence[int]) -> Floats:
     """Give the logarithm of the distribution function, at all levels but the highest."""
     ordered = rows[..., list(order)]
-    below, above = ordered.cumsum(-1)[..., :-1], ordered[..., ::-1].cumsum(-1)[..., -2::-1]
-    return np.where(above < 0.5, np.log1p(-np.minimum(above, 0.5)), log(below))
+    up_to = ordered.cumsum(-1)[..., :-1]
+    above = ordered[..., ::-1].cumsum(-1)[..., -2::-1]
+    # The smaller of the two sums has more digits.
+    from_above = np.log1p(-np.minimum(above, 0.5))
+    return np.where(above < 0.5, from_above, log(up_to))
 
 
 def from_log_cdf(logs: Floats, order: Sequence[int]) -> Floats:
     """Undo `log_cdf`, without losing the digits of a rare level."""
-    rows, below = np.empty((*logs.shape[:-1], len(order))), logs[..., 0]
-    rows[..., order[0]] = np.exp(below)
-    for step, level in enumerate(order[1:-1], 1):
-        here = logs[..., step]
+    rows = np.empty((*logs.shape[:-1], len(order)))
+    log_below = logs[..., 0]
+    rows[..., order[0]] = np.exp(log_below)
+    for rank, level in enumerate(order[1:-1], 1):
+        log_here = logs[..., rank]
         with np.errstate(invalid="ignore"):
-            rows[..., level] = np.where(here > below, np.exp(here) * -np.expm1(below - here), 0.0)
-        below = here
-    rows[..., order[-1]] = 0.0 - np.expm1(below)
+            difference = np.exp(log_here) * -np.expm1(log_below - log_here)
+        rows[..., level] = np.where(log_here > log_below, difference, 0.0)
+        log_below = log_here
+    rows[..., order[-1]] = 0.0 - np.expm1(log_below)  # a bare minus would give -0
     return rows
+
+
+class _Node(NamedTuple):
+    """A node of a network whose gates are being spelled out."""
+
+    parents: Sequence[int]
+    table: Floats
+    keys: Ints  # the stated row by which each of its rows is known, or -1
 
 
 def with_gates(network: Network, gates: Mapping[int, Gate]) -> Network:
@@ -75,38 +102,58 @@ def with_gates(network: Network, gates: Mapping[int, Gate]) -> Network:
     """
     if not gates:
         return network
-    count = len(network.levels)
-    parents, tables = list(network.parents), [network.table(v) for v in range(count)]
-    keys = np.split(network.keys, network.tables.starts[1:])
-
-    def add(own: list[int], table: Floats, rows: Ints) -> int:
-        parents.append(own)
-        tables.append(table)
-        keys.append(rows)
-        return len(tables) - 1
-
-    for node, gate in gates.items():
-        rank = np.argsort(gate.order)
-        highest = np.eye(len(rank))[np.array(gate.order)[np.maximum.outer(rank, rank)]]
-        none, *alone = (network.tables.starts[node] + rows for rows in gate.key_rows())
-        last, logic = add([], gate.leak, none), np.full(len(rank) ** 2, -1)
-        for parent, effect, rows in zip(network.parents[node], gate.effects, alone, strict=True):
-            pair = [last, add([parent], effect, np.where(rows == none, -1, rows))]
-            if parent != network.parents[node][-1]:
-                last = add(pair, highest, logic)
-        parents[node], tables[node], keys[node] = pair, highest, logic
-    levels, sizes = (
-        np.array(x) for x in zip(*((t.shape[-1], t.size) for t in tables), strict=True)
-    )
-    spelled = build_network(levels, parents, sizes, np.concatenate([t.ravel() for t in tables]))
-    key = np.concatenate(keys)
-    # The place at the end is the one that rows without a key, numbered -1, look up.
-    place = np.full(network.rows.count + 1, -1)
-    place[key[key >= 0]] = np.flatnonzero(key >= 0)
-    source = place[np.append(network.source, -1)[key]]
-    missing = np.append(network.missing, False)[key]
-    copies = np.flatnonzero(source >= 0)
-    spelled.entries[spelled.rows.items(copies)] = spelled.entries[
-        spelled.rows.items(source[copies])
+    keys_by_node = np.split(network.keys, network.tables.starts[1:])
+    nodes = [
+        _Node(network.parents[node], network.table(node), keys)
+        for node, keys in enumerate(keys_by_node)
     ]
-    return replace(spelled, missing=missing, source=source, keys=key, base=network, gates=gates)
+    for node, gate in gates.items():
+        _spell_out(nodes, node, gate, first_row=network.tables.starts[node])
+    spelled = build_network(
+        levels=np.array([node.table.shape[-1] for node in nodes]),
+        parents=[node.parents for node in nodes],
+        sizes=np.array([node.table.size for node in nodes]),
+        entries=np.concatenate([node.table.ravel() for node in nodes]),
+    )
+
+    # Carry the ties over. Copying from the source makes tied rows agree to the last digit.
+    keys = np.concatenate([node.keys for node in nodes])
+    keyed = np.flatnonzero(keys >= 0)
+    spelled_row = np.full(network.rows.count, -1)
+    spelled_row[keys[keyed]] = keyed
+    source = lookup(spelled_row, lookup(network.source, keys, -1), -1)
+    copies = np.flatnonzero(source >= 0)
+    source_entries = spelled.entries[spelled.rows.items(source[copies])]
+    spelled.entries[spelled.rows.items(copies)] = source_entries
+
+    missing = lookup(network.missing, keys, False)
+    return replace(spelled, missing=missing, source=source, keys=keys, base=network, gates=gates)
+
+
+def _spell_out(nodes: list[_Node], node: int, gate: Gate, first_row: int) -> None:
+    """Append a gate's own nodes to `nodes`, and turn `node` into the last MAX table."""
+
+    def add(new: _Node) -> int:
+        nodes.append(new)
+        return len(nodes) - 1
+
+    parents = nodes[node].parents
+    key_rows = gate.key_rows()
+    max_table = _max_table(gate.order)
+    no_keys = np.full(len(gate.order) ** 2, -1)
+    highest_so_far = add(_Node([], gate.leak, np.array([first_row + key_rows.leak])))
+    for parent, effect, rows in zip(parents, gate.effects, key_rows.effects, strict=True):
+        effect_keys = np.where(rows == key_rows.leak, -1, first_row + rows)
+        cause = add(_Node([parent], effect, effect_keys))
+        maximum = _Node([highest_so_far, cause], max_table, no_keys)
+        if parent == parents[-1]:
+            nodes[node] = maximum
+        else:
+            highest_so_far = add(maximum)
+
+
+def _max_table(order: Sequence[int]) -> Floats:
+    """Give the certain table of a node that takes the higher of its two parents' levels."""
+    ranks = np.argsort(order)
+    higher_level = np.array(order)[np.maximum.outer(ranks, ranks)]
+    return np.asarray(np.eye(len(order))[higher_level])

@@ -10,10 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..support.arrays import Bools, Floats, Ints
+from ..support.codes import RowFault
 from ..support.errors import InputError
 from ..support.segments import Segments
+from .graph import topological_order
 
-ROUNDING = 0.01  # how far from 1 the sum of a row may be
+# How far from 1 the sum of a row may be. It is a judgement, which lets 0.33, 0.33, 0.33 pass.
+ROUNDING = 0.01
+_SUM_ERROR = 1e-12  # what adding doubles may put on top, so that a sum of just 0.99 passes
 
 
 @dataclass(frozen=True)
@@ -24,18 +28,18 @@ class Network:
     `(*levels of its parents, its own levels)`, and its rows are numbered in C order.
     """
 
-    levels: Ints
+    levels: Ints  # how many each node has
     parents: Sequence[Sequence[int]]
-    order: list[int]
-    entries: Floats
-    rows: Segments
-    tables: Segments
-    missing: Bools
+    order: list[int]  # of the nodes, with parents first
+    entries: Floats  # of all rows of all tables, end to end
+    rows: Segments  # of the entries
+    tables: Segments  # of the rows
+    missing: Bools  # marks the rows that were stated as NaN
     sums: Floats  # of the rows, before they were rescaled
     source: Ints  # the row that holds each row's number, or -1 where it only spells out logic
     keys: Ints  # the row of the stated network by which each row is known, or -1
     base: Network | None = None  # the stated network, if gates or formulas have added nodes
-    gates: Mapping[int, Any] = field(default_factory=dict)
+    gates: Mapping[int, Any] = field(default_factory=dict)  # the `Gate` of each node that is one
 
     @staticmethod
     def from_tables(parents: Sequence[Sequence[int]], tables: Sequence[Any]) -> Network:
@@ -44,10 +48,11 @@ class Network:
         if not arrays or len(arrays) != len(parents):
             raise InputError("Give one list of parents and one table for each node.")
         levels = [array.shape[-1] for array in arrays]
-        for node, (own, array) in enumerate(zip(parents, arrays, strict=True)):
-            if len(set(own)) != len(own) or not all(0 <= p < len(arrays) for p in own):
+        for node, (its_parents, array) in enumerate(zip(parents, arrays, strict=True)):
+            distinct = len(set(its_parents)) == len(its_parents)
+            if not distinct or not all(0 <= parent < len(arrays) for parent in its_parents):
                 raise InputError(f"The parents of node {node} must be distinct nodes.")
-            shape = tuple(levels[v] for v in (*own, node))
+            shape = tuple(levels[variable] for variable in (*its_parents, node))
             if array.shape != shape or not array.size:
                 raise InputError(f"Table {node} has the shape {array.shape}, not {shape}.")
         sizes = np.array([array.size for array in arrays])
@@ -60,52 +65,71 @@ class Network:
         return self.base or self
 
     def table(self, node: int) -> Floats:
+        """Give a node's table, with the axes (parents..., node)."""
         shape = self.levels[[*self.parents[node], node]]
         return self.entries[self.entries_of(node)].reshape(shape)
 
     def entries_of(self, node: int) -> slice:
+        """Give the place of a node's table among the entries."""
         start = int(self.rows.starts[self.tables.starts[node]])
-        return slice(start, start + int(self.tables.lengths[node] * self.levels[node]))
+        size = int(self.tables.lengths[node] * self.levels[node])
+        return slice(start, start + size)
+
+    def table_rows(self, node: int) -> Ints:
+        """List the rows of a node's table."""
+        first = int(self.tables.starts[node])
+        return np.arange(first, first + int(self.tables.lengths[node]))
+
+    def has_missing_rows(self, node: int) -> bool:
+        return bool(self.missing[self.table_rows(node)].any())
 
     def locate_rows(self, rows: Ints) -> dict[str, Ints]:
         """Give the stated node, and the row within its table."""
-        tables, keys = self.stated.tables, self.keys[rows]
-        return {"node": tables.owner[keys], "row": keys - tables.starts[tables.owner[keys]]}
+        stated_tables = self.stated.tables
+        stated_rows = self.keys[rows]
+        nodes = stated_tables.owner[stated_rows]
+        return {"node": nodes, "row": stated_rows - stated_tables.starts[nodes]}
 
     def number_rows(self, nodes: Ints, rows: Ints) -> Ints:
         """Find the rows that hold the numbers of stated rows; -1 where a gate implies the row."""
-        return np.asarray(self._numbers[self.stated.tables.starts[nodes] + rows])
+        stated_rows = self.stated.tables.starts[nodes] + rows
+        return np.asarray(self._stated_sources[stated_rows])
 
     def rows_of(self, nodes: Ints) -> tuple[Ints, Ints]:
         """List the rows that hold the numbers of stated tables, each with its place in `nodes`."""
-        tables = self.stated.tables
-        rows = self._numbers[tables.items(nodes)]
-        return rows[rows >= 0], np.arange(len(nodes)).repeat(tables.lengths[nodes])[rows >= 0]
+        stated_tables = self.stated.tables
+        rows = self._stated_sources[stated_tables.items(nodes)]
+        places = np.arange(len(nodes)).repeat(stated_tables.lengths[nodes])
+        has_number = rows >= 0
+        return rows[has_number], places[has_number]
 
     @cached_property
-    def _numbers(self) -> Ints:
-        found = np.full(self.stated.rows.count + 1, -1)
-        found[self.keys] = self.source
-        return found[:-1]
+    def _stated_sources(self) -> Ints:
+        """The row that holds each stated row's number, or -1 where a gate implies the row."""
+        sources = np.full(self.stated.rows.count, -1)
+        has_key = self.keys >= 0
+        sources[self.keys[has_key]] = self.source[has_key]
+        return sources
 
     def with_logic(self, parents: Sequence[Sequence[int]], tables: Sequence[Floats]) -> Network:
         """Add nodes whose tables hold no number of the user's. Parents come before children."""
         if not tables:
             return self
         levels = np.array([table.shape[-1] for table in tables])
-        counts = np.array([table.size for table in tables]) // levels
-        none, first = np.full(counts.sum(), -1), len(self.levels)
+        row_counts = np.array([table.size for table in tables]) // levels
+        new_rows = row_counts.sum()
+        first_node = len(self.levels)
         return Network(
             levels=np.concatenate([self.levels, levels]),
             parents=[*self.parents, *parents],
-            order=[*self.order, *range(first, first + len(tables))],
+            order=[*self.order, *range(first_node, first_node + len(tables))],
             entries=np.concatenate([self.entries, *(table.ravel() for table in tables)]),
-            rows=Segments(np.concatenate([self.rows.lengths, levels.repeat(counts)])),
-            tables=Segments(np.concatenate([self.tables.lengths, counts])),
-            missing=np.concatenate([self.missing, none > 0]),
-            sums=np.concatenate([self.sums, np.ones(len(none))]),
-            source=np.concatenate([self.source, none]),
-            keys=np.concatenate([self.keys, none]),
+            rows=Segments(np.concatenate([self.rows.lengths, levels.repeat(row_counts)])),
+            tables=Segments(np.concatenate([self.tables.lengths, row_counts])),
+            missing=np.concatenate([self.missing, np.zeros(new_rows, dtype=bool)]),
+            sums=np.concatenate([self.sums, np.ones(new_rows)]),
+            source=np.concatenate([self.source, np.full(new_rows, -1)]),
+            keys=np.concatenate([self.keys, np.full(new_rows, -1)]),
             base=self.stated,
             gates=self.gates,
         )
@@ -114,64 +138,53 @@ class Network:
 def build_network(
     levels: Ints, parents: Sequence[Sequence[int]], sizes: Ints, entries: Floats
 ) -> Network:
-    """Build a network from its tables laid end to end."""
+    """Build a network from its tables, of `sizes` entries each, laid end to end."""
     tables = Segments(sizes // levels)
     rows = Segments(tables.spread(levels))
     with np.errstate(invalid="ignore", over="ignore"):
         sums = rows.sum(entries)
-    missing = np.isnan(sums)
-    if missing.any():
+    missing = np.zeros(rows.count, dtype=bool)
+    if np.isnan(sums).any():
         missing = rows.sum(np.isnan(entries)) == rows.lengths
-        entries = np.where(rows.spread(missing), rows.spread(1 / rows.lengths), entries)
+        uniform = rows.spread(1 / rows.lengths)
+        entries = np.where(rows.spread(missing), uniform, entries)
         sums[missing] = 1
     _check_rows(entries, sums, rows, tables)
-    order = _topological_order(parents)
-    entries, own = entries / rows.spread(sums), np.arange(rows.count)
-    return Network(levels, parents, order, entries, rows, tables, missing, sums, own, own)
+    each_row = np.arange(rows.count)
+    return Network(
+        levels=levels,
+        parents=parents,
+        order=topological_order(parents),
+        entries=entries / rows.spread(sums),
+        rows=rows,
+        tables=tables,
+        missing=missing,
+        sums=sums,
+        source=each_row,
+        keys=each_row,
+    )
 
 
 def _check_rows(entries: Floats, sums: Floats, rows: Segments, tables: Segments) -> None:
-    faulty = ~(np.abs(sums - 1) <= ROUNDING + 1e-12)
+    """Refuse the first row that is no distribution, and say why."""
+    sums_to_one = np.abs(sums - 1) <= ROUNDING + _SUM_ERROR  # false for NaN
+    faulty = ~sums_to_one
     faulty[rows.owner[entries < 0]] = True
     if not faulty.any():
         return
-    at = int(faulty.argmax())
-    node = int(tables.owner[at])
-    row = at - int(tables.starts[node])
-    values = entries[rows.owner == at]
+    first_faulty = int(faulty.argmax())
+    node = int(tables.owner[first_faulty])
+    row = first_faulty - int(tables.starts[node])
+    values = entries[rows.owner == first_faulty]
+
+    def error(code: RowFault, fault: str) -> InputError:
+        message = f"Row {row} of table {node} {fault}."
+        return InputError(message, code, node=node, row=row, values=values)
+
     if np.isnan(values).any():
-        code, fault = "row_partly_missing", "is partly missing"
-    elif np.isinf(values).any():
-        code, fault = "row_infinite", "holds an infinite entry"
-    elif (values < 0).any():
-        code, fault = "row_negative", "holds a negative entry"
-    else:
-        code, fault = "row_sum", f"sums to {sums[at]:.6g}, not 1"
-    raise InputError(f"Row {row} of table {node} {fault}.", code, node=node, row=row, values=values)
-
-
-def _topological_order(parents: Sequence[Sequence[int]]) -> list[int]:
-    waiting = [len(own) for own in parents]
-    children: list[list[int]] = [[] for _ in parents]
-    for node, own in enumerate(parents):
-        for parent in own:
-            children[parent].append(node)
-    order = [node for node, count in enumerate(waiting) if not count]
-    for node in order:
-        for child in children[node]:
-            waiting[child] -= 1
-            if not waiting[child]:
-                order.append(child)
-    if len(order) < len(parents):
-        cycle = _find_cycle(parents, waiting)
-        raise InputError(f"The nodes {cycle} form a cycle.", "cycle", nodes=cycle)
-    return order
-
-
-def _find_cycle(parents: Sequence[Sequence[int]], waiting: list[int]) -> list[int]:
-    node = next(v for v, count in enumerate(waiting) if count)
-    visited: dict[int, int] = {}
-    while node not in visited:
-        visited[node] = len(visited)
-        node = next(parent for parent in parents[node] if waiting[parent])
-    return list(visited)[visited[node] :][::-1]
+        raise error("row_partly_missing", "is partly missing")
+    if np.isinf(values).any():
+        raise error("row_infinite", "holds an infinite entry")
+    if (values < 0).any():
+        raise error("row_negative", "holds a negative entry")
+    raise error("row_sum", f"sums to {sums[first_faulty]:.6g}, not 1")

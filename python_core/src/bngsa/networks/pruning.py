@@ -19,11 +19,11 @@ class Subnetwork(RowSet):
 
     nodes: list[int]  # whose tables are kept, parents first
     scopes: list[tuple[int, ...]]  # each table's variables: its parents, then its node
-    levels: dict[int, int]
+    levels: dict[int, int]  # how many each variable has, before the evidence
     evidence: dict[int, Ints]  # the levels that the evidence leaves
     output: int
     values: Floats  # (outputs, levels)
-    tables: Segments
+    tables: Segments  # of the rows, in the order of `nodes`
 
     @cached_property
     def conditional(self) -> bool:
@@ -34,10 +34,10 @@ class Subnetwork(RowSet):
 def prune(
     network: Network, term: Term, separate: bool = True
 ) -> tuple[Subnetwork, Subnetwork | None]:
-    """Split the ancestors of target and evidence by d-separation, if they are to be `separate`.
+    """Give the subnetwork of a term, and that of the tables that cancel from it, if any.
 
-    The first subnetwork gives the term. The second holds the other tables, if any. They
-    cancel from the term, but can still make the evidence impossible.
+    Only ancestors of the target and the evidence matter. With `separate`, those that the evidence
+    d-separates from the target go to the second. They can still make the evidence impossible.
     """
     kept = ancestors(network, [term.output, *term.evidence], term.held)
     linked = linked_tables(network, kept, [term.output], term.evidence) if separate else kept
@@ -51,23 +51,25 @@ def ancestors(
     network: Network, nodes: Iterable[int], held: frozenset[int] = frozenset()
 ) -> set[int]:
     """Find the nodes and their ancestors. One that is `held`, or has one level, has no table."""
-    found: set[int] = set()
+    reached: set[int] = set()
     stack = list(nodes)
     while stack:
         node = stack.pop()
-        if node not in found and node not in held and network.levels[node] > 1:
-            found.add(node)
+        if node not in reached and node not in held and network.levels[node] > 1:
+            reached.add(node)
             stack.extend(network.parents[node])
-    return found
+    return reached
 
 
 def linked_tables(
     network: Network, kept: set[int], targets: Iterable[int], evidence: dict[int, Ints]
 ) -> set[int]:
-    """Find the tables that reach a target through variables that are not observed."""
+    """Find the `kept` tables that reach a target through variables that are not observed."""
     if not evidence:
         return kept
-    tables_of = {node: [node] for node in kept if len(evidence.get(node, (0, 1))) > 1}
+    observed = _observed(evidence)
+    # For each variable that is not observed, the tables that it stands in.
+    tables_of = {node: [node] for node in kept if node not in observed}
     for node in kept:
         for parent in network.parents[node]:
             if parent in tables_of:
@@ -75,7 +77,8 @@ def linked_tables(
     linked: set[int] = set()
     stack = list(targets)
     while stack:
-        for table in tables_of.pop(stack.pop(), []):
+        variable = stack.pop()
+        for table in tables_of.pop(variable, []):
             if table not in linked:
                 linked.add(table)
                 stack.extend((table, *network.parents[table]))
@@ -85,23 +88,29 @@ def linked_tables(
 def keep_tables(
     network: Network, kept: set[int], evidence: dict[int, Ints], term: Term | None = None
 ) -> Subnetwork:
-    """Take the tables of the `kept` nodes. With no `term`, the output has one level."""
+    """Take the tables of the `kept` nodes.
+
+    With no `term`, the output is a new variable of one level, so that a contraction gives the
+    probability of the evidence.
+    """
     nodes = [node for node in network.order if node in kept]
     scopes = [(*network.parents[node], node) for node in nodes]
-    counts = network.levels.tolist()
-    output, values = (term.output, term.values) if term else (len(counts), np.ones((1, 1)))
-    levels = {v: counts[v] for scope in scopes for v in scope} | {output: values.shape[1]}
-    chosen = np.array(nodes, dtype=np.intp)
+    level_counts = network.levels.tolist()
+    output = term.output if term else len(level_counts)
+    values = term.values if term else np.ones((1, 1))
+    levels = {variable: level_counts[variable] for scope in scopes for variable in scope}
+    levels[output] = values.shape[1]
+    tables = np.array(nodes, dtype=np.intp)
     return Subnetwork(
         network=network,
-        network_rows=network.tables.items(chosen),
+        network_rows=network.tables.items(tables),
         nodes=nodes,
         scopes=scopes,
         levels=levels,
-        evidence={v: left for v, left in evidence.items() if v in levels},
+        evidence={variable: left for variable, left in evidence.items() if variable in levels},
         output=output,
         values=values,
-        tables=Segments(network.tables.lengths[chosen]),
+        tables=Segments(network.tables.lengths[tables]),
     )
 
 
@@ -109,10 +118,18 @@ def informative_nodes(network: Network, term: Term) -> list[int]:
     """List the nodes that the evidence does not separate from the output, parents first."""
     kept = ancestors(network, [term.output, *term.evidence], term.held)
     linked = linked_tables(network, kept, [term.output], term.evidence)
-    found: dict[int, None] = {}
+    observed = _observed(term.evidence)
+    informative: set[int] = set()
     for node in network.order:
-        free = network.levels[node] > 1 and len(term.evidence.get(node, (0, 1))) > 1
-        below = node not in kept and any(parent in found for parent in network.parents[node])
-        if free and (node in linked or below):
-            found[node] = None
-    return list(found)
+        if network.levels[node] == 1 or node in observed:
+            continue
+        # A node that is no ancestor tells of the output only through its parents.
+        inherits = node not in kept and not informative.isdisjoint(network.parents[node])
+        if node in linked or inherits:
+            informative.add(node)
+    return [node for node in network.order if node in informative]
+
+
+def _observed(evidence: dict[int, Ints]) -> set[int]:
+    """Give the variables that have one level left. Only those block a path."""
+    return {variable for variable, left in evidence.items() if len(left) <= 1}

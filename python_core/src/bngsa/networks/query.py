@@ -24,9 +24,9 @@ class Likelihood:
 
 @dataclass(frozen=True)
 class Formula:
-    """An event in postfix form: `(node, levels)` for a test, and `(word, operands)` to combine.
+    """An event in postfix form: `(node, levels)` for a test, and `(word, count)` to combine.
 
-    The words are "and", "or" and "not".
+    The words are "and", "or" and "not", and `count` is their number of operands.
     """
 
     steps: Sequence[tuple[int, Sequence[int]] | tuple[str, int]]
@@ -34,6 +34,7 @@ class Formula:
 
 Levels: TypeAlias = Mapping[int, int | Sequence[int]]
 Evidence: TypeAlias = Mapping[int, int | Sequence[int] | Likelihood] | Formula
+Target: TypeAlias = Levels | ExpectedValue | Formula | int
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Query:
     A node alone, as the target, stands for all its levels. `do` sets nodes by intervention.
     """
 
-    target: Levels | ExpectedValue | Formula | int
+    target: Target
     evidence: Evidence | Sequence[Evidence] = field(default_factory=dict)
     do: Mapping[int, int] = field(default_factory=dict)
 
@@ -60,17 +61,26 @@ class Compound:
 
 
 def terms_of(query: Query | Compound) -> list[Query]:
-    return [query] if isinstance(query, Query) else [x for x in query.steps if isinstance(x, Query)]
+    """List a query's terms as they were stated, with any repeats."""
+    if isinstance(query, Query):
+        return [query]
+    return [step for step in query.steps if isinstance(step, Query)]
+
+
+def findings_of(term: Query) -> Sequence[Evidence]:
+    """List the parts of a term's evidence, all of which hold."""
+    return term.evidence if isinstance(term.evidence, Sequence) else [term.evidence]
 
 
 def named_nodes(query: Query | Compound) -> Iterator[int]:
     """Yield the nodes of all targets and findings."""
     for term in terms_of(query):
-        findings = term.evidence if isinstance(term.evidence, Sequence) else [term.evidence]
-        for part in (term.target, *findings):
+        for part in (term.target, *findings_of(term)):
             if isinstance(part, Formula):
-                yield from (first for first, _ in part.steps if not isinstance(first, str))
+                yield from (head for head, _ in part.steps if not isinstance(head, str))
             elif isinstance(part, Mapping):
                 yield from part
+            elif isinstance(part, ExpectedValue):
+                yield part.node
             else:
-                yield part.node if isinstance(part, ExpectedValue) else part
+                yield part

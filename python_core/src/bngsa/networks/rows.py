@@ -57,6 +57,10 @@ class RowSet:
 
     @cached_property
     def _places(self) -> Ints:
-        own = np.full(self.network.rows.count + 1, -1)
-        own[self.network_rows] = np.arange(self.rows.count)
-        return own
+        """The place in this set of each of the network's rows, or -1.
+
+        One more -1 at the end answers for a row numbered -1, as in `lookup` but with no copy.
+        """
+        places = np.full(self.network.rows.count + 1, -1)
+        places[self.network_rows] = np.arange(self.rows.count)
+        return places

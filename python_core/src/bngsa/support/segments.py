@@ -12,6 +12,10 @@ import numpy as np
 from .arrays import Floats, Ints, Tensor
 from .wide import Wide, ratio, zeros
 
+# An item leads its segment from this share of the sum. Any share over a half gives at most one
+# such item, and taking a smaller item from the sum loses at most two bits.
+LEADING_SHARE = 0.75
+
 _PER_RUN = 1000  # elements, below which one more call costs more than a copy
 
 
