@@ -1,4 +1,5 @@
 import itertools
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from numpy.testing import assert_allclose
 import reference as ref
 from bngsa import BetaEntries, Control, DirichletRows, ErrorFactor, Network, Query, sobol
 from bngsa.analyses.plan import Indices, plan
+from bngsa.methods.exact import Exact
 from bngsa.networks.gate_fitting import fit_gate
 from bngsa.networks.gates import with_gates
 from bngsa.support.allocation import Allocation
@@ -18,7 +20,7 @@ from cases import elicited, keys_of, random_line
 seeds = st.integers(0, 10**6)
 
 
-def planned(network, query, uncertainty, budget, cost=1.0):
+def planned(network, query, uncertainty, budget, cost=1.0, **options):
     """Give the plan by key, and the figures of the whole."""
     found = sobol(network, query, uncertainty)
     posed, columns = pose(network, query, uncertainty, Control()), found.columns
@@ -26,7 +28,8 @@ def planned(network, query, uncertainty, budget, cost=1.0):
     indices = Indices(
         columns["first_order"], columns["total"], *figures, columns.get("first_order_se")
     )
-    result = plan(posed, posed.rows_of(columns["node"], columns["row"]), indices, budget, cost)
+    rows = posed.rows_of(columns["node"], columns["row"])
+    result = plan(posed, rows, indices, budget, cost, **options)
     keys = [keys_of(columns)[line] for line in result.columns["line"]]
     return dict(zip(keys, result.columns["n"].astype(int), strict=True)), result
 
@@ -159,3 +162,20 @@ def test_a_tiny_variance_keeps_its_digits():
         details = planned(network, Query({3: 0}), DirichletRows(ess), 10 * ess)[1].details
         shares.append(details["expected_variance"] / details["variance"])
     assert_allclose(*shares, rtol=1e-4)
+
+
+def test_a_plan_without_its_curve_is_the_same_for_less_work():
+    network = Network.from_tables(*ref.random_network(1, 4))
+
+    def run(**options):
+        with mock.patch.object(Exact, "removed", autospec=True, side_effect=Exact.removed) as spy:
+            n, result = planned(network, Query({3: 0}), DirichletRows(10), 100, **options)
+        return n, result, spy.call_count
+
+    n, result, trials = run()
+    bare_n, bare_result, bare_trials = run(with_curve=False)
+    assert list(result.tables) == ["curve"]
+    assert bare_result.tables == {}
+    assert list(bare_n.items()) == list(n.items())
+    assert bare_result.details == result.details
+    assert 0 < bare_trials < trials
