@@ -1,6 +1,11 @@
-"""The query as one entry moves, under three schemes for the rest of its row, or as two do."""
+"""The query as one entry moves, under three schemes for the rest of its row, or as two do.
+
+A scheme takes a `row`, the `level` of the entry that moves, and its `new` values. It gives the new
+rows as columns, with the shape (levels, new values).
+"""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,22 +17,29 @@ from ..networks.network import Network
 from ..networks.query import Compound, Query
 from ..support.arrays import Floats, Ints, divide
 from ..support.control import Control
+from ..support.details import Details
 from ..support.errors import InputError
 from ..support.results import Result
 from ..support.segments import Segments
 from .assembly import one_valued, result_at
 from .distances import Divergences, row_distances
 
+# Two relative allowances for rounding in the new values.
+_AT_LIMIT = 1e-12  # a value this little over the order-preserving limit counts as on it
+_UNMOVED = 1e-15  # a value within a few last digits of the entry's own counts as that
+
 
 def proportional(row: Floats, level: int, new: Floats) -> Floats:
-    """Scale the other entries by one factor. Rows come back as columns, one per new value."""
-    _, shares = Covariation(Segments(np.array([len(row)])), row).shares(np.array([level]))
+    """Scale the other entries by one factor."""
+    covariation = Covariation(Segments(np.array([len(row)])), row)
+    _, shares = covariation.shares(np.array([level]))
     return _with_entry(np.outer(shares, 1 - new), level, new)
 
 
 def uniform(row: Floats, level: int, new: Floats) -> Floats:
     """Share what is left equally among the other entries."""
-    return _with_entry(np.tile((1 - new) / (len(row) - 1), (len(row), 1)), level, new)
+    each = (1 - new) / (len(row) - 1)
+    return _with_entry(np.tile(each, (len(row), 1)), level, new)
 
 
 def order_preserving(row: Floats, level: int, new: Floats) -> Floats:
@@ -36,17 +48,20 @@ def order_preserving(row: Floats, level: int, new: Floats) -> Floats:
     The row moves on a straight line to one of two ends. Downwards, the entry and all
     smaller ones reach 0. Upwards, the smaller ones reach 0 and the others become equal.
     """
+    value = row[level]
     rank = np.argsort(np.argsort(row, kind="stable"))
-    larger, value = rank > rank[level], row[level]
+    larger = rank > rank[level]
     if not larger.any():
         return np.full((len(row), len(new)), np.nan)
-    limit = 1 / (1 + larger.sum())
-    bottom = row * larger / row[larger].sum()
-    top = (rank >= rank[level]) * limit
-    down = divide(value - new, value).clip(0, 1)
-    up = divide(new - value, limit - value).clip(0, 1)
-    rows = np.outer(row, 1 - down - up) + np.outer(bottom, down) + np.outer(top, up)
-    return np.where(new <= limit * (1 + 1e-12), _with_entry(rows, level, new), np.nan)
+    limit = 1 / (1 + larger.sum())  # the most that the entry can be without passing a larger one
+    bottom_row = np.where(larger, row / row[larger].sum(), 0.0)
+    top_row = np.where(rank >= rank[level], limit, 0.0)
+    way_down = divide(value - new, value).clip(0, 1)
+    way_up = divide(new - value, limit - value).clip(0, 1)
+    staying = 1 - way_down - way_up
+    rows = np.outer(row, staying) + np.outer(bottom_row, way_down) + np.outer(top_row, way_up)
+    possible = new <= limit * (1 + _AT_LIMIT)
+    return np.where(possible, _with_entry(rows, level, new), np.nan)
 
 
 SCHEMES: dict[str, Callable[[Floats, int, Floats], Floats]] = {
@@ -70,25 +85,27 @@ def curve(
     control: Control,
 ) -> Result:
     """Move the entry `(node, row, level)` to each `new` value under each scheme in turn."""
-    at, level = rows_of_entries(network, [entry]), entry[2]
-    old = network.entries[network.rows.items(at)]
-    new = np.where(np.abs(new - old[level]) <= 1e-15 * old[level], old[level], new)
-    rows = np.concatenate([SCHEMES[name](old, level, new) for name in schemes], axis=1)
-    defined = ~np.isnan(rows[0])
-    rows = np.where(defined, rows, old[:, None])
-    point, values = query_with_rows(network, query, at, rows, control)
+    _, _, level = entry
+    rows = _rows_of_entries(network, [entry])
+    (row,) = rows.tolist()
+    old_row = _entries_of_row(network, row)
+    value = old_row[level]
+    new = np.where(np.abs(new - value) <= _UNMOVED * value, value, new)
+    new_rows = np.concatenate([SCHEMES[name](old_row, level, new) for name in schemes], axis=1)
+    # Where a scheme gives no row, the old one stands in, and its figures are dropped.
+    defined = ~np.isnan(new_rows[0])
+    new_rows = np.where(defined, new_rows, old_row[:, None])
+
+    point, probabilities = _query_with_rows(network, query, rows, new_rows, control)
+    distances = row_distances(old_row[:, None], new_rows).chan_darwiche
+    divergences = Divergences(network, rows, control).of_row(row, new_rows)
     columns = {
-        "probability": values,
-        "cd_distance": row_distances(old[:, None], rows)[0],
-        "kl_divergence": Divergences(network, at, control).of_row(int(at[0]), rows),
+        "new_value": np.tile(new, len(schemes)),
+        "probability": np.where(defined, probabilities, np.nan),
+        "cd_distance": np.where(defined, distances, np.nan),
+        "kl_divergence": np.where(defined, divergences, np.nan),
     }
-    columns = {name: np.where(defined, x, np.nan) for name, x in columns.items()}
-    result = result_at(point, {"new_value": np.tile(new, len(schemes)), **columns})
-    located = network.locate_rows(at)
-    result.details.update(
-        {"node": located["node"], "row": located["row"], "value": float(old[level])}
-    )
-    return result
+    return replace(result_at(point, columns), details=_details(network, rows, float(value)))
 
 
 def surface(
@@ -98,48 +115,67 @@ def surface(
     new: Floats,
     control: Control,
 ) -> Result:
-    """Move two entries to each pair of `new` values, the first running fastest."""
-    at, levels = rows_of_entries(network, entries), np.array(entries)[:, 2]
-    if at[0] == at[1]:
+    """Move two entries, `a` and `b`, to each pair of `new` values, with `a` running fastest."""
+    rows = _rows_of_entries(network, entries)
+    row_a, row_b = rows.tolist()
+    if row_a == row_b:
         raise InputError("The two entries lie in one row.", "same_row")
-    grid = np.tile(new, len(new)), new.repeat(len(new))
-    old = np.split(network.entries[network.rows.items(at)], network.rows.lengths[at[:1]])
-    rows = np.vstack(list(map(proportional, old, levels, grid)))
-    point, values = query_with_rows(network, query, at, rows, control)
-    result = result_at(
-        point, {"new_value_a": grid[0], "new_value_b": grid[1], "probability": values}
-    )
-    located = network.locate_rows(at)
-    value = network.entries[network.rows.starts[at] + levels]
-    result.details.update({"node": located["node"], "row": located["row"], "value": value})
-    return result
+    level_a, level_b = (level for _, _, level in entries)
+    old_row_a = _entries_of_row(network, row_a)
+    old_row_b = _entries_of_row(network, row_b)
+    new_a = np.tile(new, len(new))
+    new_b = new.repeat(len(new))
+    new_rows_a = proportional(old_row_a, level_a, new_a)
+    new_rows_b = proportional(old_row_b, level_b, new_b)
+    new_rows = np.vstack([new_rows_a, new_rows_b])
+
+    point, probabilities = _query_with_rows(network, query, rows, new_rows, control)
+    columns = {"new_value_a": new_a, "new_value_b": new_b, "probability": probabilities}
+    values = np.array([old_row_a[level_a], old_row_b[level_b]])
+    return replace(result_at(point, columns), details=_details(network, rows, values))
 
 
-def rows_of_entries(network: Network, entries: Sequence[tuple[int, int, int]]) -> Ints:
-    """Find the rows that hold the numbers of stated entries `(node, row, level)`."""
-    nodes, rows, _ = np.array(entries).T
-    found = network.number_rows(nodes, rows)
-    if (found < 0).any():
-        at = found.argmin()
-        raise InputError("A gate implies this row.", "gate_row", node=nodes[at], row=rows[at])
-    return found
+def _rows_of_entries(network: Network, entries: Sequence[tuple[int, int, int]]) -> Ints:
+    """Find the network's rows that hold the numbers of stated entries `(node, row, level)`."""
+    nodes, table_rows, _ = np.array(entries).T
+    rows = network.number_rows(nodes, table_rows)
+    implied = rows < 0
+    if implied.any():
+        first = implied.argmax()
+        message = "A gate implies this row."
+        raise InputError(message, "gate_row", node=nodes[first], row=table_rows[first])
+    return rows
 
 
-def query_with_rows(
-    network: Network, query: Query | Compound, rows: Ints, entries: Floats, control: Control
+def _entries_of_row(network: Network, row: int) -> Floats:
+    return network.entries[network.rows.items(np.array([row]))]
+
+
+def _details(network: Network, rows: Ints, value: float | Floats) -> Details:
+    """Say where the entries that move stand, and which `value` they had."""
+    located = network.locate_rows(rows)
+    return {"node": located["node"], "row": located["row"], "value": value}
+
+
+def _query_with_rows(
+    network: Network, query: Query | Compound, rows: Ints, new_rows: Floats, control: Control
 ) -> tuple[Point, Floats]:
-    """Give the query now, and with each column of `entries` in place of the network's `rows`.
+    """Give the query as it is, and with each column of `new_rows` in place of the network's `rows`.
 
     It is NaN where the evidence becomes impossible. Tables that cancel can bring that about
     too, so they are brought back if they hold one of the rows.
     """
     compiled = compile_query(network, query)
-    point = holder = one_valued(PlannedQuery(compiled, control).at())
-    cancelled = (compiled.network.source[rest.network_rows] for rest in point.planned.cancelled)
-    if any(np.isin(rows, own).any() for own in cancelled):
-        holder = PlannedQuery(compiled, control, separate=False).at()
-    own = holder.domain.find_rows(rows)
-    if (own < 0).all():
-        return point, point.value.repeat(entries.shape[1])
-    kept = (own >= 0).repeat(network.rows.lengths[rows])
-    return point, Moves(holder).with_rows(own[own >= 0], entries[kept])[0]
+    point = one_valued(PlannedQuery(compiled, control).at())
+    source = compiled.network.source
+    moves_cancelled_table = any(
+        np.isin(rows, source[subnet.network_rows]).any() for subnet in point.planned.cancelled
+    )
+    start = PlannedQuery(compiled, control, separate=False).at() if moves_cancelled_table else point
+    domain_rows = start.domain.find_rows(rows)
+    relevant = domain_rows >= 0
+    if not relevant.any():
+        return point, point.value.repeat(new_rows.shape[1])
+    relevant_entries = relevant.repeat(network.rows.lengths[rows])
+    values = Moves(start).with_rows(domain_rows[relevant], new_rows[relevant_entries])
+    return point, values[0]

@@ -1,5 +1,7 @@
 """How far a network moves when one of its rows changes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..inference.evaluator import Evaluator
@@ -11,86 +13,116 @@ from ..support.control import Control
 from ..support.segments import Sums
 
 
-def row_distances(old: Floats, new: Floats) -> tuple[Floats, Floats]:
-    """Give the Chan-Darwiche distance and the divergence KL(old, new) along the first axis.
+class Distances(NamedTuple):
+    """Two measures of the way from an old distribution to a new one."""
 
-    The distance is `log max(new / old) - log min(new / old)`, where 0 / 0 counts as 1.
-    """
+    chan_darwiche: Floats  # log max(new / old) - log min(new / old), where 0 / 0 counts as 1
+    kullback_leibler: Floats  # Σ old log(old / new)
+
+
+def row_distances(old: Floats, new: Floats) -> Distances:
+    """Give the distances between rows whose levels run along the first axis."""
     with np.errstate(invalid="ignore"):
-        logs = np.where((old == 0) & (new == 0), 0.0, log(new) - log(old))
-    divergence = -(old * np.where(old == 0, 0.0, logs)).sum(axis=0)
-    return logs.max(axis=0) - logs.min(axis=0), np.maximum(divergence, 0.0)
+        log_ratios = np.where((old == 0) & (new == 0), 0.0, log(new) - log(old))
+    chan_darwiche = log_ratios.max(axis=0) - log_ratios.min(axis=0)
+    divergence = -(old * np.where(old == 0, 0.0, log_ratios)).sum(axis=0)
+    return Distances(chan_darwiche, np.maximum(divergence, 0.0))
 
 
-def proportional_distances(
-    point: Point, entries: Ints, new: Floats, rest: Floats
-) -> tuple[Floats, Floats]:
+def proportional_distances(point: Point, entries: Ints, new: Floats, rest: Floats) -> Distances:
     """Give the distance of the row, and the divergence of the joint, as each entry moves alone.
 
-    The rest of its row moves as one, so the row counts as one of two levels.
+    It moves to `new`, and the rest of its row to `rest`. That moves as one, so the row counts as
+    one of two levels.
     """
     domain = point.domain
+    network = domain.network
     old = np.stack([domain.entries[entries], domain.covariation.rest[entries]])
-    cd, kl = row_distances(old, np.stack([new, rest]))
-    rows = domain.network_rows[domain.rows.owner[entries]]
-    if not len(rows):
-        return cd, kl
-    divergences = Divergences(domain.network, rows, point.planned.control, point.terms[0].evaluator)
-    found = _weighted(divergences.weights[rows], kl)
-    for i in np.flatnonzero(
-        np.isin(domain.row_nodes[domain.rows.owner[entries]], list(domain.network.gates))
-    ):
-        items, shares = domain.covariation.shares(entries[[i]])
-        row = shares * rest[i] + (items == entries[i]) * new[i]
-        found[i] = divergences.of_row(int(rows[i]), row[:, None])[0]
-    return cd, found
+    of_rows = row_distances(old, np.stack([new, rest]))
+    if not len(entries):
+        return of_rows
+    rows = domain.rows.owner[entries]
+    network_rows = domain.network_rows[rows]
+    evaluator = point.terms[0].evaluator
+    divergences = Divergences(network, network_rows, point.planned.control, evaluator)
+    of_joint = _weighted(divergences.weights[network_rows], of_rows.kullback_leibler)
+    # A gate's leak or effect changes many rows of its table, each in its own way.
+    in_gate = np.isin(domain.row_nodes[rows], list(network.gates))
+    for move in np.flatnonzero(in_gate):
+        row_entries, shares = domain.covariation.shares(entries[[move]])
+        new_row = np.where(row_entries == entries[move], new[move], shares * rest[move])
+        (of_joint[move],) = divergences.of_row(int(network_rows[move]), new_row[:, None])
+    return Distances(of_rows.chan_darwiche, of_joint)
 
 
 class Divergences:
     """KL(old, new) of the stated nodes' joint distribution, as one of `rows` and its copies move.
 
     It is the sum of the stated rows' own divergences, each weighted by P(its parents' levels).
-    An `evaluator` is used if it has just the tables that are needed, and no evidence.
+    `weights` has that probability for each of `rows`, summed over its copies. An `evaluator` at
+    hand may save planning another.
     """
 
     def __init__(
         self, network: Network, rows: Ints, control: Control, evaluator: Evaluator | None = None
     ) -> None:
-        self.network, stated = network, network.stated
+        self.network = network
+        stated = network.stated
         copies = np.flatnonzero(np.isin(network.source, rows))
-        kept = ancestors(stated, np.unique(network.locate_rows(copies)["node"]).tolist())
-        serves = evaluator and not evaluator.subnet.evidence and not network.gates
-        if not (evaluator and serves and kept <= set(evaluator.subnet.nodes)):
-            evaluator = Evaluator(keep_tables(stated, kept, {}), control)
-        # P(parents' levels) is the derivative of the joint's sum by any entry of the row.
-        subnet = evaluator.subnet
-        (gradient,) = evaluator.at(subnet.entries, [np.ones(subnet.values.shape[1])]).gradients
-        chances = np.zeros(subnet.network.rows.count)
-        chances[subnet.network_rows] = gradient[subnet.rows.starts, 0]
+        nodes = np.unique(network.locate_rows(copies)["node"])
+        needed = ancestors(stated, nodes.tolist())
+        if evaluator is None or network.gates or not _gives_prior(evaluator, needed):
+            evaluator = Evaluator(keep_tables(stated, needed, {}), control)
+        chances = _parent_chances(evaluator)
         self._chances = chances[: stated.rows.count]
-        self.weights = Sums(network.source[copies], network.rows.count)(
-            chances[network.keys[copies]]
-        )
+        sum_by_source = Sums(network.source[copies], network.rows.count)
+        self.weights = sum_by_source(chances[network.keys[copies]])
 
     def of_row(self, row: int, new: Floats) -> Floats:
         """Give the divergence with each column of `new` in place of `row`."""
         network = self.network
-        keys = network.locate_rows(np.flatnonzero(network.source == row))
-        if int(keys["node"][0]) not in network.gates:
+        copies = network.locate_rows(np.flatnonzero(network.source == row))
+        if int(copies["node"][0]) not in network.gates:
             old = network.entries[network.rows.items(np.array([row]))]
-            return _weighted(self.weights[row], row_distances(old[:, None], new)[1])
-        found = np.zeros(new.shape[1])
-        for node in np.unique(keys["node"]).tolist():
-            gate, levels = network.gates[node], len(new)
-            chances = self._chances[network.stated.tables.items(np.array([node]))]
-            old = gate.table().reshape(-1, levels).T
-            for i, entries in enumerate(new.T):
-                moved = gate.with_rows(keys["row"][keys["node"] == node], entries).table()
-                found[i] += _weighted(
-                    chances, row_distances(old, moved.reshape(-1, levels).T)[1]
-                ).sum()
-        return found
+            distances = row_distances(old[:, None], new)
+            return _weighted(self.weights[row], distances.kullback_leibler)
+        divergences = np.zeros(new.shape[1])
+        for node in np.unique(copies["node"]).tolist():
+            divergences += self._of_gate(node, copies["row"][copies["node"] == node], new)
+        return divergences
+
+    def _of_gate(self, node: int, key_rows: Ints, new: Floats) -> Floats:
+        """Give what a gate's table adds, with each column of `new` as its numbers at `key_rows`."""
+        gate = self.network.gates[node]
+        levels = len(new)
+        chances = self._chances[self.network.stated.tables.items(np.array([node]))]
+        old_table = gate.table().reshape(-1, levels).T
+        divergences = np.zeros(new.shape[1])
+        for move, new_row in enumerate(new.T):
+            new_table = gate.with_rows(key_rows, new_row).table().reshape(-1, levels).T
+            distances = row_distances(old_table, new_table)
+            divergences[move] = _weighted(chances, distances.kullback_leibler).sum()
+        return divergences
+
+
+def _gives_prior(evaluator: Evaluator, nodes: set[int]) -> bool:
+    """Say whether an evaluator has the tables of all `nodes`, and no evidence."""
+    return not evaluator.subnet.evidence and nodes <= set(evaluator.subnet.nodes)
+
+
+def _parent_chances(evaluator: Evaluator) -> Floats:
+    """Give P(its parents' levels) for each row of the network; 0 outside the evaluator's tables.
+
+    That is the derivative of the joint distribution's sum by any entry of the row.
+    """
+    subnet = evaluator.subnet
+    all_levels = np.ones(subnet.values.shape[1])
+    (gradient,) = evaluator.at(subnet.entries, [all_levels]).gradients
+    chances = np.zeros(subnet.network.rows.count)
+    chances[subnet.network_rows] = gradient[subnet.rows.starts, 0]
+    return chances
 
 
 def _weighted(weights: Tensor, divergences: Floats) -> Floats:
+    """Multiply, so that a weight of 0 cancels even an infinite divergence."""
     return np.asarray(weights * np.where(weights > 0, divergences, 0.0))
