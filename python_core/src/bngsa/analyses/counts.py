@@ -1,8 +1,13 @@
-"""How many cases of a data set stand behind each entry."""
+"""How many cases of a data set stand behind each entry.
+
+A case is a line of `codes`, which gives each node's level, or -1 for a missing value. A table's
+*family* is its node and that node's parents.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,150 +18,202 @@ from ..support.control import Control
 from ..support.details import Details
 from ..support.results import Result
 
+# Two rough figures, which only choose between two ways to the same counts.
 _PER_GROUP = 2e-3  # nominal seconds to plan and start the cases that lack the same nodes
+_CASES_PER_GROUP = 4  # the guess at a group's size, before the groups are worked out
+
+_ROUNDING = 1e-9  # a smaller share of the cases is rounding in the sums of weights
+
+
+class _Group(NamedTuple):
+    """Some `lines` of the data, and the contraction that is `planned` for their missing values."""
+
+    planned: Cases
+    lines: Ints
 
 
 def count_cases(
     network: Network, codes: Ints, weights: Floats, nodes: Ints, fill: bool, control: Control
 ) -> Result:
-    """Count the tables of `nodes`; `codes` is (cases, all nodes), with -1 for a missing value.
+    """Count the tables of `nodes`, from `codes` (cases, all nodes) and the cases' `weights`.
 
     A table either leaves out a case that lacks one of its variables or, with `fill`, shares
     it out by its posterior under the network. The result has `counts` for all entries, and for
     each node the share of the cases that were `dropped` and `filled`, and the `bias`: the largest
     shift, in standard deviations, that dropping makes in the frequency of a level.
     """
-    codes = np.where(network.levels == 1, 0, codes)
-    seen = [_tally(codes[:, v], weights, k) for v, k in enumerate(network.levels)]
-    fixed = [v for v in nodes.tolist() if _is_held(network, v, seen[v])]
-    counts, complete = np.zeros(network.rows.size), np.zeros(len(seen))
+    node_count = len(network.levels)
+    codes = np.where(network.levels == 1, 0, codes)  # a node's only level is never in doubt
+    level_counts = [
+        _tally(codes[:, node], weights, levels) for node, levels in enumerate(network.levels)
+    ]
+    counts = np.zeros(network.rows.size)
+    complete_weight = np.zeros(node_count)
     for node in nodes.tolist():
         table = _count_complete(network, node, codes, weights)
-        counts[network.entries_of(node)], complete[node] = table, table.sum()
-    used = complete
+        counts[network.entries_of(node)] = table
+        complete_weight[node] = table.sum()
+
     details: Details = {}
+    used_weight = complete_weight
     if fill:
-        prior = _released(network, seen)
-        added, impossible = _fill(prior, codes, weights, control)
-        asked = network.rows.spread(network.tables.spread(np.isin(range(len(seen)), nodes)))
-        counts += added * asked
-        used = network.tables.sum(network.rows.sum(counts))
-        details = {"impossible": np.flatnonzero(impossible)}
-    total, bias = float(weights.sum()), np.zeros(len(seen))
-    dropped, filled = (
-        np.where(x > 1e-9 * total, x / total, 0.0) for x in (total - used, used - complete)
-    )
+        released = _with_roots_released(network, level_counts)
+        expected, impossible = _expected_counts(released, codes, weights, control)
+        asked_nodes = np.isin(np.arange(node_count), nodes)
+        asked_entries = network.rows.spread(network.tables.spread(asked_nodes))
+        counts += np.where(asked_entries, expected, 0.0)
+        used_weight = network.tables.sum(network.rows.sum(counts))
+        details["impossible"] = np.flatnonzero(impossible)
+    held = [node for node in nodes.tolist() if _is_held(network, node, level_counts[node])]
+    details["fixed"] = np.array(held, dtype=np.intp)
+
+    total_weight = float(weights.sum())
+    dropped = _share(total_weight - used_weight, total_weight)
+    filled = _share(used_weight - complete_weight, total_weight)
+    bias = np.zeros(node_count)
     for node in nodes[dropped[nodes] > 0].tolist():
-        bias[node] = _bias(network, node, counts[network.entries_of(node)], seen)
+        bias[node] = _bias(network, node, counts[network.entries_of(node)], level_counts)
     by_node = {"dropped": dropped, "filled": filled, "bias": bias}
-    details["fixed"] = np.array(fixed, dtype=np.intp)
     return Result(math.nan, {"counts": counts}, details, {"nodes": by_node})
+
+
+def _family(network: Network, node: int) -> list[int]:
+    """List the variables of a node's table, in the order of its axes."""
+    return [*network.parents[node], node]
+
+
+def _share(weight: Floats, total_weight: float) -> Floats:
+    return np.where(weight > _ROUNDING * total_weight, weight / total_weight, 0.0)
 
 
 def _tally(codes: Ints, weights: Floats, size: int) -> Floats:
     """Add up the weights by code, without those of code -1."""
-    return np.asarray(np.bincount(codes + 1, weights, size + 1)[1:], dtype=float)
+    sums = np.bincount(codes + 1, weights, size + 1)
+    return np.asarray(sums[1:], dtype=float)
 
 
 def _count_complete(network: Network, node: int, codes: Ints, weights: Floats) -> Floats:
-    entry, lacking = np.zeros(len(codes), dtype=np.intp), np.zeros(len(codes), dtype=bool)
-    for v in (*network.parents[node], node):
-        entry = entry * network.levels[v] + codes[:, v]
-        lacking |= codes[:, v] < 0
+    """Count, for each entry of a node's table, the cases that have all of its family."""
+    entries = np.zeros(len(codes), dtype=np.intp)
+    incomplete = np.zeros(len(codes), dtype=bool)
+    for variable in _family(network, node):
+        entries = entries * network.levels[variable] + codes[:, variable]
+        incomplete |= codes[:, variable] < 0
     size = network.tables.lengths[node] * network.levels[node]
-    return _tally(np.where(lacking, -1, entry), weights, size)
+    return _tally(np.where(incomplete, -1, entries), weights, size)
 
 
-def _is_held(network: Network, node: int, seen: Floats) -> bool:
-    """Whether this is a root that the network sets to one level, while the data show others."""
+def _is_held(network: Network, node: int, level_counts: Floats) -> bool:
+    """Say whether this is a root that the network sets to one level, while the data show others."""
     if network.parents[node]:
         return False
     row = network.entries[network.entries_of(node)]
-    return bool(np.count_nonzero(row) == 1 and seen[row == 0].any())
+    return bool(np.count_nonzero(row) == 1 and level_counts[row == 0].any())
 
 
-def _released(network: Network, seen: list[Floats]) -> Network:
+def _with_roots_released(network: Network, level_counts: list[Floats]) -> Network:
     """Give held roots their frequencies in the data, which were not gathered under the hold."""
     entries = network.entries.copy()
-    for node, counts in enumerate(seen):
+    for node, counts in enumerate(level_counts):
         if _is_held(network, node, counts):
             entries[network.entries_of(node)] = counts / counts.sum()
     return replace(network, entries=entries)
 
 
-def _bias(network: Network, node: int, counts: Floats, seen: list[Floats]) -> float:
-    family = (*network.parents[node], node)
-    total, worst, before = counts.sum(), 0.0, 1
-    for v in family:
-        used = counts.reshape(before, network.levels[v], -1).sum(axis=(0, 2))
-        share = divide(seen[v], seen[v].sum())
-        shifts = divide(np.abs(used - total * share), np.sqrt(total * share * (1 - share)))
-        worst, before = max(worst, shifts.max()), before * network.levels[v]
-    return float(worst)
+def _bias(network: Network, node: int, counts: Floats, level_counts: list[Floats]) -> float:
+    """Give the largest binomial z-score of a level of the family, among a table's `counts`.
+
+    Each level is held against its frequency in all cases that observe its variable.
+    """
+    total = counts.sum()
+    largest = 0.0
+    earlier_size = 1  # of the table's axes before the variable's
+    for variable in _family(network, node):
+        levels = network.levels[variable]
+        counted = counts.reshape(earlier_size, levels, -1).sum(axis=(0, 2))
+        frequencies = divide(level_counts[variable], level_counts[variable].sum())
+        expected = total * frequencies
+        sd = np.sqrt(expected * (1 - frequencies))
+        scores = divide(np.abs(counted - expected), sd)
+        largest = max(largest, scores.max())
+        earlier_size *= levels
+    return float(largest)
 
 
-def _fill(network: Network, codes: Ints, weights: Floats, control: Control) -> tuple[Floats, Bools]:
-    """Give the expected counts of the tables that lack a value, and mark the impossible cases."""
-    counts, impossible = np.zeros(network.rows.size), np.zeros(len(codes), dtype=bool)
-    groups = _groups(
-        network, codes, np.flatnonzero((codes < 0).any(axis=1) & (weights > 0)), control
-    )
-    done, work = 0, sum(len(lines) for _, lines in groups)
-    for cases, lines in groups:
-        families = [[*network.parents[v], v] for nodes in cases.scopes.values() for v in nodes]
-        own = codes[lines]
-        for part, posteriors, possible in cases.posteriors(own):
-            impossible[lines[part]] |= ~possible
-            for family, (entries, posterior) in zip(families, posteriors, strict=True):
-                lacking = (own[part, family] < 0).any(axis=1)
-                first = network.entries_of(family[-1])
-                shares = (posterior * (weights[lines[part]] * lacking)).ravel()
-                counts[first] += np.bincount(
-                    entries.ravel() - first.start, shares, first.stop - first.start
-                )
-            done += len(possible)
+def _expected_counts(
+    network: Network, codes: Ints, weights: Floats, control: Control
+) -> tuple[Floats, Bools]:
+    """Give each entry's expected count from the cases that lack some of its table's family.
+
+    This is one E-step of the EM algorithm. Also mark the cases that are impossible.
+    """
+    counts = np.zeros(network.rows.size)
+    impossible = np.zeros(len(codes), dtype=bool)
+    incomplete_lines = np.flatnonzero((codes < 0).any(axis=1) & (weights > 0))
+    groups = _groups(network, codes, incomplete_lines, control)
+    lines_to_do = sum(len(group.lines) for group in groups)
+    lines_done = 0
+    for planned, group_lines in groups:
+        nodes = [node for scope_nodes in planned.scopes.values() for node in scope_nodes]
+        group_codes = codes[group_lines]
+        for batch, posteriors, possible in planned.posteriors(group_codes):
+            lines = group_lines[batch]
+            impossible[lines] |= ~possible
+            for node, (entries, posterior) in zip(nodes, posteriors, strict=True):
+                # A case that has all of this family is among the table's complete counts.
+                incomplete = (group_codes[batch, _family(network, node)] < 0).any(axis=1)
+                shares = posterior * np.where(incomplete, weights[lines], 0.0)
+                table = network.entries_of(node)
+                places = entries.ravel() - table.start
+                counts[table] += np.bincount(places, shares.ravel(), table.stop - table.start)
+            lines_done += len(lines)
             if control.progress is not None:
-                control.progress(done / work)
+                control.progress(lines_done / lines_to_do)
     return counts, impossible
 
 
-def _groups(
-    network: Network, codes: Ints, lines: Ints, control: Control
-) -> list[tuple[Cases, Ints]]:
-    """Contract all nodes that any case lacks, for all cases, unless that is wide.
+def _groups(network: Network, codes: Ints, lines: Ints, control: Control) -> list[_Group]:
+    """Plan the contractions for the incomplete cases `lines`.
 
-    Then take each case's gaps apart. Gaps that share no table are independent, and cases
-    with the same gap share a plan.
+    One group takes all cases, over all nodes that any of them lacks, unless that is wide. Then each
+    case's missing nodes are split into *gaps* that share no table, and so are independent. The
+    cases with the same gap form a group.
     """
     if not len(lines):
         return []
-    tables_of: list[list[int]] = [[v] for v in range(len(network.levels))]
+    tables_with = [[node] for node in range(len(network.levels))]  # by variable
     for node, parents in enumerate(network.parents):
         for parent in parents:
-            tables_of[parent].append(node)
+            tables_with[parent].append(node)
 
-    def group(hidden: Iterable[int], own: Ints) -> tuple[Cases, Ints]:
-        nodes = sorted({node for v in hidden for node in tables_of[v]})
-        return Cases(network, nodes, set(hidden), len(own), control), own
+    def group(hidden: Iterable[int], members: Ints) -> _Group:
+        nodes = sorted({node for variable in hidden for node in tables_with[variable]})
+        return _Group(Cases(network, nodes, set(hidden), len(members), control), members)
 
-    lacking = codes[lines] < 0
-    whole = group(np.flatnonzero(lacking.any(axis=0)).tolist(), lines)
-    if whole[0].seconds < _PER_GROUP * len(lines) / 4:
-        return [whole]
-    neighbours = [{v for t in own for v in (*network.parents[t], t)} for own in tables_of]
-    gaps: dict[frozenset[int], list[int]] = {}
-    for line, marks in zip(lines.tolist(), lacking, strict=True):
-        for gap in _components(set(np.flatnonzero(marks).tolist()), neighbours):
-            gaps.setdefault(gap, []).append(line)
-    if whole[0].seconds < _PER_GROUP * len(gaps):
-        return [whole]
-    return [group(gap, np.array(own)) for gap, own in gaps.items()]
+    missing = codes[lines] < 0
+    together = group(np.flatnonzero(missing.any(axis=0)).tolist(), lines)
+    if together.planned.seconds < _PER_GROUP * len(lines) / _CASES_PER_GROUP:
+        return [together]
+
+    # Two variables are neighbours if they share a table: this is the moral graph.
+    neighbours = [
+        {variable for node in nodes for variable in _family(network, node)} for nodes in tables_with
+    ]
+    lines_by_gap: dict[frozenset[int], list[int]] = {}
+    for line, missing_in_case in zip(lines.tolist(), missing, strict=True):
+        missing_nodes = set(np.flatnonzero(missing_in_case).tolist())
+        for gap in _components(missing_nodes, neighbours):
+            lines_by_gap.setdefault(gap, []).append(line)
+    if together.planned.seconds < _PER_GROUP * len(lines_by_gap):
+        return [together]
+    return [group(gap, np.array(members)) for gap, members in lines_by_gap.items()]
 
 
-def _components(left: set[int], neighbours: list[set[int]]) -> Iterator[frozenset[int]]:
-    while left:
-        found = [left.pop()]
-        for v in found:
-            found += neighbours[v] & left
-            left -= neighbours[v]
-        yield frozenset(found)
+def _components(unvisited: set[int], neighbours: list[set[int]]) -> Iterator[frozenset[int]]:
+    """Yield the connected components of the nodes `unvisited`, and empty that set on the way."""
+    while unvisited:
+        component = [unvisited.pop()]
+        for node in component:  # a breadth-first search: the list grows as it is read
+            component += neighbours[node] & unvisited
+            unvisited -= neighbours[node]
+        yield frozenset(component)

@@ -16,27 +16,27 @@ from ..support.control import Control, run_tasks
 from ..support.errors import BngsaError, InputError
 from ..support.results import Result
 from ..uncertainty.coverage import Statement, cover
-from ..uncertainty.statements import BetaEntries
 
 Analysis: TypeAlias = Callable[[Query | Compound, Control], Result]
 
 
 @dataclass(frozen=True)
 class _Members:
-    """A job: each task is one whole query, and gives its result or its error."""
+    """A job: each task is one query, and gives its result or its error."""
 
     analysis: Analysis
     queries: Sequence[Query | Compound]
     control: Control
 
     def __call__(self, task: int) -> Result | BngsaError:
-        control = self.control.during(task / len(self.queries), (task + 1) / len(self.queries))
+        count = len(self.queries)
+        control = self.control.during(task / count, (task + 1) / count)
         try:
             return self.analysis(self.queries[task], control)
         except BngsaError as error:
             if error.kind == "engine":
-                raise
-            return error.with_traceback(None)
+                raise  # no fault of this query, so the others would fail too
+            return error.with_traceback(None)  # its frames would keep the query's arrays alive
 
 
 def for_each(
@@ -44,13 +44,14 @@ def for_each(
 ) -> list[Result | BngsaError]:
     """Analyse each query. One that fails does not lose the others, and a repeat is done once.
 
-    Workers take whole queries.
+    Each query goes to one worker.
     """
     distinct = list({id(query): query for query in queries}.values())
     shared_out = control.pool is not None and len(distinct) > 1
     job = _Members(analysis, distinct, control.portable() if shared_out else control)
-    found = dict(zip(map(id, distinct), run_tasks(job, range(len(distinct)), control), strict=True))
-    return [found[id(query)] for query in queries]
+    results = run_tasks(job, range(len(distinct)), control)
+    result_by_id = {id(query): result for query, result in zip(distinct, results, strict=True)}
+    return [result_by_id[id(query)] for query in queries]
 
 
 def share_draws(
@@ -59,16 +60,18 @@ def share_draws(
     uncertainty: Sequence[Statement],
     control: Control,
 ) -> SharedDraws | None:
-    """Prepare draws for all queries, unless a row's law depends on the query."""
-    if any(isinstance(statement, BetaEntries) for statement in uncertainty):
+    """Prepare draws of all rows that can affect any query; None if they cannot be shared."""
+    if any(statement.depends_on_query for statement in uncertainty):
         return None
-    nodes = [node for query in queries for node in named_nodes(query)]
-    rows = network.source[
-        network.tables.items(np.array(sorted(ancestors(network, nodes)), np.intp))
-    ]
-    domain = RowSet(network, np.unique(rows[rows >= 0]))
+    named = [node for query in queries for node in named_nodes(query)]
+    nodes = np.array(sorted(ancestors(network, named)), np.intp)
+    sources = network.source[network.tables.items(nodes)]
+    domain = RowSet(network, np.unique(sources[sources >= 0]))
     try:
-        laws = [law for law in cover(Gradient.flat(domain), uncertainty).laws if len(law.rows)]
+        coverage = cover(Gradient.flat(domain), uncertainty)
     except InputError:
         return None  # the queries that it concerns will raise it
-    return SharedDraws(domain, laws, control) if domain.rows.size else None
+    if not domain.rows.size:
+        return None
+    laws = [law for law in coverage.laws if len(law.rows)]
+    return SharedDraws(domain, laws, control)

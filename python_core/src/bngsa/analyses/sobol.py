@@ -39,9 +39,9 @@ def sobol(
     uncertain = pose(network, query, uncertainty or BetaEntries(), control or Control())
     if not uncertain.moving_terms:
         raise no_variance(uncertain)
-    found = decompose(uncertain, method, shapley)
+    decomposition = decompose(uncertain, method, shapley)
     inputs = uncertain.inputs
-    indices = bounded(found.inputs, "first_order", "total")
+    indices = bounded(decomposition.inputs, "first_order", "total")
     order, indices["total"] = ranked(indices["total"])
     columns = {
         **uncertain.domain.locate(inputs.described),
@@ -55,20 +55,20 @@ def sobol(
     }
     result = result_at(uncertain.fit, take(columns, order))
     figures: Details = {
-        "mean": one_or_all(found.mean),
-        "variance": found.variance,
+        "mean": one_or_all(decomposition.mean),
+        "variance": decomposition.variance,
         "mean_dimension": max(1.0, float(indices["total"].sum())),
         "interaction_share": max(0.0, 1 - float(indices["first_order"].sum())),
     }
-    details = merged(figures, sensitivity_shares(uncertain), found.details)
+    details = merged(figures, sensitivity_shares(uncertain), decomposition.details)
     tables = {
-        "nodes": by_node(uncertain, found.tables),
+        "nodes": by_node(uncertain, decomposition.tables),
         "skipped": skipped_rows(uncertain),
         **result.tables,
     }
     caveats = [
         *result.caveats,
-        *of_uncertainty(uncertain, found),
+        *of_uncertainty(uncertain, decomposition),
         *of_precision(details, uncertain.control, uncertain.expression.divides),
     ]
     return replace(result, details=details, tables=tables, caveats=caveats)

@@ -11,6 +11,10 @@ from .details import CaveatDetails, Details
 
 Columns: TypeAlias = dict[str, np.ndarray[Any, Any]]
 
+# The digits that count in a ranking. It is a judgement: the last five of a double's sixteen are
+# left to the rounding of a contraction, which differs between machines.
+_RANKED_DIGITS = 11
+
 
 @dataclass(frozen=True)
 class Caveat:
@@ -44,11 +48,13 @@ def take(columns: Columns, which: Tensor) -> Columns:
 def ranked(key: Floats, largest_first: bool = True) -> tuple[Ints, Floats]:
     """Give an order by `key`, in which keys that differ by rounding alone keep their places.
 
-    Also give the key with those differences levelled up, so that it is truly sorted.
+    Also give the key with those differences levelled up, so that it is truly sorted in that order.
     """
     mantissa, exponent = np.frexp(-key if largest_first else key)
-    order = np.argsort(np.ldexp(np.round(mantissa, 11), exponent), kind="stable")
-    rising, levelled = order[::-1] if largest_first else order, key.copy()
+    rounded = np.ldexp(np.round(mantissa, _RANKED_DIGITS), exponent)
+    order = np.argsort(rounded, kind="stable")
+    rising = order[::-1] if largest_first else order
+    levelled = key.copy()
     levelled[rising] = np.maximum.accumulate(key[rising])
     return order, levelled
 
