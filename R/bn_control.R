@@ -63,12 +63,19 @@ bn_control <- function(
 default_threads <- function() {
   the$cores <- the$cores %||% max(1L, parallel::detectCores(), na.rm = TRUE)
   limit <- suppressWarnings(as.integer(Sys.getenv("OMP_THREAD_LIMIT")))
-  if (is_forked() || is_worker()) 1L else max(1L, min(2L, the$cores, limit, na.rm = TRUE))
+  count <- if (is_forked() || is_worker()) 1L else max(1L, min(2L, the$cores, limit, na.rm = TRUE))
+  the$default_threads <- list(process = Sys.getpid(), count = count)
+  count
 }
 
-# Settings may have been made in another process, or by a release without threads.
+# Settings may have been made in another process, or by a release without threads. So unless they
+# state a number, it is this process's default, which bn_control() has usually just worked out.
 threads_of <- function(control) {
-  if (isFALSE(attr(control, "default_threads"))) control$threads else default_threads()
+  if (isFALSE(attr(control, "default_threads"))) {
+    return(control$threads)
+  }
+  latest <- the$default_threads
+  if (identical(latest$process, Sys.getpid())) latest$count else default_threads()
 }
 
 # The settings that the engine reads, and that a result keeps.

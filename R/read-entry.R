@@ -62,35 +62,48 @@ read_two_entries <- function(x, network) {
 # Labels are matched, and not parsed, since names may hold any character. Spacing, letter case and
 # the order of the parents may differ.
 find_entry <- function(label, network) {
-  tight <- function(x) gsub(" ", "", fold_label(x), fixed = TRUE)
-  unshared <- function(x) sub(" *\\[shared by [0-9]+\\]", "", x)
-  nodes <- which(startsWith(tight(label), tight(paste0("P(", network$nodes))))
+  nodes <- which(startsWith(tight_label(label), tight_label(paste0("P(", network$nodes))))
   nodes <- nodes[lengths(network$levels[nodes]) > 1]
-  sizes <- lengths(network$levels[nodes])
-  counts <- sizes * row_counts(network)[nodes]
-  place <- sequence(counts) - 1L
-  size <- rep.int(sizes, counts)
-  entries <- list(node = rep.int(nodes, counts) - 1L, row = place %/% size, level = place %% size)
-  keys <- key_columns(network, entries)
-  plain <- key_columns(network[names(network) != "gates"], entries)$parameter
-  in_order <- function(x) {
-    parts <- strsplit(sub("[)]$", "", tight(x)), "[|,]")
-    vapply(parts, function(x) paste(c(x[1], sort(x[-1], method = "radix")), collapse = ","), "")
-  }
-  for (read in c(identity, tight, in_order)) {
-    wanted <- read(unshared(label))
-    found <- which(read(unshared(keys$parameter)) == wanted | read(unshared(plain)) == wanted)
-    if (length(found) == 1) {
-      return(lapply(entries, `[[`, found))
+  entries <- entries_of(network, nodes)
+  labels <- key_columns(network, entries)$parameter
+  # The entry of a gate also goes by all its parents' levels.
+  ungated_labels <- key_columns(network[names(network) != "gates"], entries)$parameter
+  for (loosen in c(identity, tight_label, loose_label)) {
+    read <- function(x) loosen(sub(" *\\[shared by [0-9]+\\]", "", x))
+    wanted <- read(label)
+    matches <- which(read(labels) == wanted | read(ungated_labels) == wanted)
+    if (length(matches) == 1) {
+      return(lapply(entries, `[[`, matches))
     }
   }
   fail_input(
     sprintf("`parameters` has %s, which is the label of no single entry.", quoted(label)),
     if (length(nodes)) {
-      suggest_labels(label, keys$parameter, "label")
+      suggest_labels(label, labels, "label")
     } else {
       suggest_labels(sub("^P[(]([^=|)]*).*", "\\1", label), network$nodes, "node")
     },
     "The label of a whole row names no level. Add one, or give the lines, as in `res[1:2, ]`."
   )
+}
+
+# Every entry of some nodes, as the engine numbers them.
+entries_of <- function(network, nodes) {
+  sizes <- lengths(network$levels[nodes])
+  counts <- sizes * row_counts(network)[nodes]
+  place <- sequence(counts) - 1L
+  size <- rep.int(sizes, counts)
+  list(node = rep.int(nodes, counts) - 1L, row = place %/% size, level = place %% size)
+}
+
+tight_label <- function(label) {
+  gsub(" ", "", fold_label(label), fixed = TRUE)
+}
+
+# An entry's label in a form that is the same for any order of its parents.
+loose_label <- function(label) {
+  text <- chartr("|", ",", sub("[)]$", "", tight_label(label)))
+  entry <- sub(",.*", "", text)
+  parents <- sub("^[^,]*,?", "", text)
+  paste(entry, loose_parents(parents), recycle0 = TRUE)
 }

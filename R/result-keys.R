@@ -61,13 +61,13 @@ describe_row <- function(network, node, row) {
 # As `parents`, but for the leak or an effect of a gate, only what it is.
 conditions_text <- function(network, node, row, parents) {
   for (gate in intersect(node, which(lengths(network$gates) > 0))) {
-    own <- which(node == gate)
-    found <- gate_causes(network$gates[[gate]], network, gate, row[own])
-    parents[own[found$cause %in% 0]] <- "no cause"
-    for (i in which(found$cause > 0)) {
-      parent <- network$parents[[gate]][[found$cause[[i]]]]
-      level <- network$levels[[parent]][[found$levels[i, found$cause[[i]]]]]
-      parents[[own[[i]]]] <- paste(network$nodes[[parent]], "=", level, "alone")
+    lines <- which(node == gate)
+    causes <- gate_causes(network$gates[[gate]], network, gate, row[lines])
+    parents[lines[causes$cause %in% 0]] <- "no cause"
+    for (i in which(causes$cause > 0)) {
+      parent <- network$parents[[gate]][[causes$cause[[i]]]]
+      level <- network$levels[[parent]][[causes$levels[i, causes$cause[[i]]]]]
+      parents[[lines[[i]]]] <- paste(network$nodes[[parent]], "=", level, "alone")
     }
   }
   parents
@@ -91,12 +91,12 @@ key_columns <- function(network, columns) {
   name <- network$nodes[node]
   level <- unlist(network$levels)[(cumsum(sizes) - sizes)[node] + columns$level + 1L]
   parents <- parents_text(network, node, columns$row)
-  whole <- as.logical(columns$whole_row %||% FALSE)
+  whole_row <- as.logical(columns$whole_row %||% FALSE)
   parameter <- paste0(
     "P(",
     name,
-    c(" = ", "")[whole + 1L],
-    replace(level, which(whole), ""),
+    c(" = ", "")[whole_row + 1L],
+    replace(level, which(whole_row), ""),
     c("", " | ")[nzchar(parents) + 1L],
     conditions_text(network, node, columns$row, parents),
     ")",
@@ -126,17 +126,18 @@ key_columns <- function(network, columns) {
 match_parents_text <- function(text, network, node) {
   rows <- seq_len(prod(lengths(network$levels[network$parents[[node]]]))) - 1L
   known <- parents_text(network, rep.int(node, length(rows)), rows)
-  found <- match(text, replace(known, known %in% known[duplicated(known)], NA), incomparables = NA)
-  if (anyNA(found)) {
-    tidy <- function(x) {
-      parts <- strsplit(gsub(" ?([=,]) ?", "\\1", fold_label(x)), ",", fixed = TRUE)
-      vapply(parts, function(x) paste(sort(x, method = "radix"), collapse = ","), "")
-    }
-    keys <- tidy(known)
-    keys[keys %in% keys[duplicated(keys)]] <- NA
-    found[is.na(found)] <- match(tidy(text[is.na(found)]), keys)
+  unambiguous <- function(x) replace(x, x %in% x[duplicated(x)], NA)
+  at <- match(text, unambiguous(known), incomparables = NA)
+  if (anyNA(at)) {
+    at[is.na(at)] <- match(loose_parents(text[is.na(at)]), unambiguous(loose_parents(known)))
   }
-  rows[found]
+  rows[at]
+}
+
+# A `parents` text in a form that is the same for any spacing, letter case and order of the parents.
+loose_parents <- function(text) {
+  parts <- strsplit(gsub(" ?([=,]) ?", "\\1", fold_label(text)), ",", fixed = TRUE)
+  vapply(parts, function(x) paste(sort(x, method = "radix"), collapse = ","), "")
 }
 
 # The entries of a row, as the engine numbers it, rescaled as the engine does.
