@@ -28,5 +28,5 @@ bn_admissible <- function(fit, node, evidence = NULL, control = bn_control()) {
       )
     }
   }
-  entry_results(ask("admissible", question, control), "admissible", question)
+  entry_results(ask_members("admissible", question, control), "admissible", question)
 }

@@ -17,9 +17,10 @@
 #' bn_arcs(chest_clinic)
 bn_arcs <- function(fit, control = bn_control()) {
   question <- list(network = read_fit(fit))
-  each_result(ask("arcs", question, control), question, function(reply, question) {
+  build_result(ask_members("arcs", question, control), question, function(reply, member) {
     columns <- reply$columns
-    columns[1:2] <- lapply(columns[1:2], function(x) question$network$nodes[x + 1L])
-    new_result(columns, "arcs", question, NULL, reply_caveats(reply, question))
+    ends <- c("from", "to")
+    columns[ends] <- lapply(columns[ends], function(x) member$network$nodes[x + 1L])
+    new_result(columns, "arcs", member, NULL, reply_caveats(reply, member))
   })
 }

@@ -13,19 +13,18 @@
 #' res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = error_factor(2))
 #' quantile(bn_draws(res), c(0.05, 0.95))
 bn_draws <- function(res, n = 1000, control = NULL) {
-  # The kind gives a function like draw_queries().
+  # The kind gives a function like draw_members().
   draw <- follow_up_of(res, "bn_draws")
-  record <- result_record(res)
   check_count(n)
-  draws <- draw(
-    record,
-    control_for(record, control),
-    res,
-    count = as.integer(n),
-    seed = new_seed()
-  )
-  if (!is_set(record$question)) {
-    return(draws)
+  record <- result_record(res)
+  draws <- draw(res, control_for(record, control), count = as.integer(n), seed = new_seed())
+  bind_draws(draws, record$question)
+}
+
+# The draws of a set are the columns of one matrix.
+bind_draws <- function(draws, question) {
+  if (!is_set(question)) {
+    return(draws[[1]])
   }
   columns <- do.call(cbind, unname(draws))
   names <- Map(names(draws), draws, f = function(name, x) {
@@ -36,29 +35,26 @@ bn_draws <- function(res, n = 1000, control = NULL) {
 
 # The same draws every time, for summaries and plots, and as many as their cost allows. They use
 # NumPy, so that a result from a GPU can be read anywhere.
-standard_draws <- function(record, res = NULL) {
-  draw_queries(record, bn_control(max_memory = record$settings$max_memory), res, seed = record$seed)
+standard_draws <- function(res) {
+  record <- result_record(res)
+  draw_members(res, bn_control(max_memory = record$settings$max_memory), seed = record$seed)
 }
 
-# For a set, a list with the draws of each query that has lines in `res`.
-draw_queries <- function(record, control, res, ...) {
-  question <- record$question
-  shaped <- function(reply, query) {
+# The draws of each member that has lines in `res`: a vector, or a matrix with a column for each
+# level or option.
+draw_members <- function(res, control, ...) {
+  question <- remaining_question(res)
+  replies <- ask_uncertain("draws", question, control, ...)
+  Map(replies, question_members(question), f = function(reply, member) {
     if (!is.null(reply$error)) {
-      do.call(fail, word_error(reply, c(question, list(query = query))))
+      do.call(fail, word_error(reply, member))
     }
-    levels <- output_levels(query, question$network)
+    levels <- output_levels(member$query, member$network)
     draws <- reply$columns$draws
     if (is.null(levels)) {
       draws
     } else {
       matrix(draws, ncol = length(levels), dimnames = list(NULL, levels))
     }
-  }
-  if (!is_set(question)) {
-    return(shaped(ask_uncertain("draws", question, control, ...), question$query))
-  }
-  check_lines_left(res)
-  question$queries <- question$queries[intersect(names(record$members), res$query)]
-  Map(shaped, ask_uncertain("draws", question, control, ...), question$queries)
+  })
 }

@@ -34,15 +34,15 @@ bn_findings <- function(fit, node, evidence = NULL, uncertainty = NULL, control 
   }
   resolved <- NULL
   if (is.null(uncertainty)) {
-    replies <- ask("findings", question, control)
+    replies <- ask_members("findings", question, control)
   } else {
     resolved <- resolve_uncertainty(uncertainty, question$network, control)
     question$uncertainty <- resolved[c("description", "statements")]
     replies <- ask_uncertain("findings", question, control, seed = new_seed())
   }
-  each_result(replies, question, function(reply, question) {
-    columns <- replace(reply$columns, "node", list(question$network$nodes[reply$columns$node + 1L]))
-    caveats <- c(resolved$caveats, reply_caveats(reply, question))
-    new_result(columns, "findings", question, reply$details, caveats)
+  build_result(replies, question, function(reply, member) {
+    columns <- replace(reply$columns, "node", list(member$network$nodes[reply$columns$node + 1L]))
+    caveats <- c(resolved$caveats, reply_caveats(reply, member))
+    new_result(columns, "findings", member, reply$details, caveats)
   })
 }

@@ -39,7 +39,7 @@ bn_noisy <- function(fit, nodes) {
       "A gate has parents, and two levels or more."
     )
   }
-  found <- ask(
+  gates_fitted <- ask(
     "gates",
     list(network = network),
     bn_control(),
@@ -49,8 +49,8 @@ bn_noisy <- function(fit, nodes) {
   by_node <- function(x, sizes) split_by(x + 1L, rep.int(seq_along(nodes), sizes), length(nodes))
   mark$gates[network$nodes[nodes]] <- Map(
     function(order, neutral) list(order = order, neutral = rev(neutral)),
-    by_node(found$order, lengths(network$levels[nodes])),
-    by_node(found$neutral, lengths(network$parents[nodes]))
+    by_node(gates_fitted$order, lengths(network$levels[nodes])),
+    by_node(gates_fitted$neutral, lengths(network$parents[nodes]))
   )
   with_checked_mark(fit, mark)
 }

@@ -16,7 +16,7 @@
 bn_probability <- function(fit, target, evidence = NULL, control = bn_control()) {
   question <- read_question(fit, target, evidence, keep_cases = TRUE)
   cases <- question$cases
-  replies <- ask(
+  replies <- ask_members(
     "probability",
     question,
     control,
@@ -24,40 +24,35 @@ bn_probability <- function(fit, target, evidence = NULL, control = bn_control())
     case_nodes = cases$nodes - 1L,
     count = length(cases$names)
   )
-  sorted <- if (is_set(question)) {
-    sort_replies(replies, question)
-  } else {
-    list(replies = list(query = replies))
-  }
-  caveats <- lapply(sorted$replies, reply_caveats, question)
-  queries <- unname(queries_of(question))
-  replies <- if (is_set(question)) replies else list(replies)
+  members <- unname(question_members(question))
+  sorted <- sort_replies(replies, members)
   problems <- c(
     sorted$problems,
-    if (!is.null(cases)) unlist(Map(case_problems, queries, replies, list(cases)))
+    if (!is.null(cases)) unlist(Map(case_problems, members, replies, list(cases)))
   )
-  warn_caveats(set_caveats(caveats, problems))
-  unlist(Map(queries, replies, f = function(query, reply) {
-    levels <- output_levels(query, question$network)
-    names <- if (is.null(cases)) query$name else case_names(query, cases)
-    values <- if (is.null(reply$error)) {
-      reply$columns$value %||% reply$details$probability
-    } else {
-      NA_real_
-    }
-    values <- rep_len(
-      replace(values, is.nan(values), NA),
-      max(1, length(names)) * max(1, length(levels))
-    )
-    both <- if (length(names) && length(levels)) {
-      paste0(rep(names, each = length(levels)), ".", levels)
-    }
-    stats::setNames(values, both %||% names %||% levels)
-  }))
+  warn_caveats(set_caveats(Map(reply_caveats, sorted$replies, sorted$members), problems))
+  unlist(Map(named_values, members, replies, list(cases)))
 }
 
-case_problems <- function(query, reply, cases) {
+# A member's value for each case and level, with NA where it has none.
+named_values <- function(member, reply, cases) {
+  levels <- output_levels(member$query, member$network)
+  names <- if (is.null(cases)) member$query$name else case_names(member$query, cases)
+  values <- if (is.null(reply$error)) {
+    reply$columns$value %||% reply$details$probability
+  } else {
+    NA_real_
+  }
+  count <- max(1, length(names)) * max(1, length(levels))
+  values <- rep_len(replace(values, is.nan(values), NA), count)
+  both <- if (length(names) && length(levels)) {
+    paste0(rep(names, each = length(levels)), ".", levels)
+  }
+  stats::setNames(values, both %||% names %||% levels)
+}
+
+case_problems <- function(member, reply, cases) {
   lines <- lapply(reply$details[c("impossible", "undefined")], function(x) x + 1L)
   reasons <- c("The evidence is impossible.", "The query divides by 0, or has no logarithm.")
-  stats::setNames(rep(reasons, lengths(lines)), case_names(query, cases)[unlist(lines)])
+  stats::setNames(rep(reasons, lengths(lines)), case_names(member$query, cases)[unlist(lines)])
 }

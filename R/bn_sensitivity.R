@@ -22,5 +22,5 @@
 bn_sensitivity <- function(fit, target, evidence = NULL, control = bn_control()) {
   question <- read_question(fit, target, evidence)
   question <- by_levels(question)
-  entry_results(ask("sensitivity", question, control), "sensitivity", question)
+  entry_results(ask_members("sensitivity", question, control), "sensitivity", question)
 }

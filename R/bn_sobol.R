@@ -66,7 +66,7 @@ bn_sobol <- function(
     require_extra("tt")
   }
   seed <- peek_seed()
-  reply <- ask_uncertain(
+  replies <- ask_uncertain(
     "sobol",
     question,
     control,
@@ -76,10 +76,10 @@ bn_sobol <- function(
   )
   # Only a run that samples uses up random numbers, and only its result depends on them.
   sampled <- function(reply) identical(reply$details$method, "sampling") && is.null(reply$error)
-  if (any(vapply(if (is_set(question)) reply else list(reply), sampled, NA))) {
+  if (any(vapply(replies, sampled, NA))) {
     new_seed()
   }
-  entry_results(reply, "sobol", question, caveats = resolved$caveats, more = function(reply) {
+  entry_results(replies, "sobol", question, caveats = resolved$caveats, more = function(reply) {
     list(
       nodes = reply$nodes,
       skipped = reply$skipped,

@@ -28,6 +28,6 @@ bn_tune <- function(fit, target, to, evidence = NULL, control = bn_control()) {
     sprintf(" from %s to %s", as_label(span[[1]]), as_label(span[[2]]))
   }
   check_number(to, function(x) x >= span[[1]] && x <= span[[2]], paste0("a number", wanted))
-  reply <- ask("tune", question, control, to = as.double(to))
-  entry_results(reply, "tune", question, function(reply) list(to = to))
+  replies <- ask_members("tune", question, control, to = as.double(to))
+  entry_results(replies, "tune", question, function(reply) list(to = to))
 }

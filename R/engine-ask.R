@@ -1,6 +1,6 @@
-# One call into the engine: `...` are the verb's own fields. A set gets a list of replies,
-# each of which may be an `error`.
-ask <- function(verb, question, control, ...) {
+# One call into the engine, which gives a reply for each of question_members(). `...` are the verb's
+# own fields. In a set a reply may be an `error`; any other error is raised.
+ask_members <- function(verb, question, control, ...) {
   check_class(control, "bngsa_control", "`bn_control()`")
   if (control$backend == "torch") {
     prepare_torch()
@@ -31,10 +31,22 @@ ask <- function(verb, question, control, ...) {
   if (!is.null(reply$error)) {
     do.call(fail, word_error(reply, question))
   }
-  if (is_set(question)) member_replies(reply, names(question$queries)) else reply
+  member_replies(reply, question)
 }
 
-member_replies <- function(reply, names) {
+# The reply to a question that has one member: a single query, or only a network.
+ask <- function(verb, question, control, ...) {
+  replies <- ask_members(verb, question, control, ...)
+  stopifnot(length(replies) == 1)
+  replies[[1]]
+}
+
+# On the wire, each part of a set's reply starts with the number of its member.
+member_replies <- function(reply, question) {
+  if (!is_set(question)) {
+    return(list(reply))
+  }
+  names <- names(question$queries)
   number <- as.integer(sub(":.*", "", names(reply)))
   names(reply) <- sub("^[0-9]+:", "", names(reply))
   rlang::set_names(split_by(reply, number, length(names)), names)

@@ -1,7 +1,14 @@
 # What the functions that go on from a result of bn_sobol() or bn_decide() have in common.
 
+# As ask_members(), under the question's uncertainty.
 ask_uncertain <- function(verb, question, control, ...) {
-  do.call(ask, c(list(verb, question, control, ...), uncertainty_fields(question$uncertainty)))
+  fields <- c(list(...), uncertainty_fields(question$uncertainty))
+  do.call(ask_members, c(list(verb, question, control), fields))
+}
+
+# Ask about the one query of a result, with the seed of that result.
+ask_again <- function(verb, record, control, ...) {
+  ask_uncertain(verb, record$question, control, seed = record$seed, ...)[[1]]
 }
 
 # The settings of the analysis, unless the user gives others. A cluster is never stored.
@@ -11,19 +18,18 @@ control_for <- function(record, control) {
   control
 }
 
-# Ask about some lines of a result, by the method and with the seed of that result.
+# Ask about some lines of a result, by the method of that result.
 ask_about_inputs <- function(verb, res, lines, control, ...) {
   record <- result_record(res)
   network <- record$question$network
   node <- match(res$node[lines], network$nodes)
-  ask_uncertain(
+  ask_again(
     verb,
-    record$question,
+    record,
     control_for(record, control),
     node = node - 1L,
     row = engine_rows(network, node, res$row[lines]),
     sampled = identical(record$details$method, "sampling"),
-    seed = record$seed,
     ...
   )
 }

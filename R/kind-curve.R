@@ -20,22 +20,24 @@ kind_curve <- function() {
 }
 
 plot_curve <- function(x, top, log) {
-  shown <- first_queries(x, top %||% 9)
+  shown <- first_queries(x, top %||% queries_as_lines)
   first <- shown$records[[1]]
   data <- with_schemes(shown$data[!is.na(shown$data$probability), ])
   check_lines_to_plot(data)
-  set <- !is.null(data[["panel"]])
-  data$line <- if (set) data$panel else data$scheme
+  by_query <- !is.null(data[["panel"]])
+  data$line <- if (by_query) data$panel else data$scheme
   now <- data.frame(
     new_value = first$details$value,
-    probability = vapply(shown$records, function(own) own$details$probability, 1)
+    probability = vapply(shown$records, function(record) record$details$probability, 1)
   )
   scale <- value_scale(first$question$query, c(data$probability, now$probability), log %||% FALSE)
   data$probability <- scale$place(data$probability)
   now$probability <- scale$place(now$probability)
-  schemes <- if (set && nlevels(data$scheme) > 1) {
+  linetype_guide <- if (!by_query) {
+    scheme_guide(data)
+  } else if (nlevels(data$scheme) > 1) {
     "legend"
-  } else if (set) {
+  } else {
     "none"
   }
   plot <- ggplot2::ggplot(
@@ -44,8 +46,8 @@ plot_curve <- function(x, top, log) {
   ) +
     curve_layers(data, paste(as.integer(data$line), data$scheme)) +
     ggplot2::geom_point(data = now, shape = 23, size = 3, fill = "black", colour = "black") +
-    line_colours(if (set) "Query" else "Covariation", nlevels(data$line)) +
-    ggplot2::scale_linetype("Covariation", guide = schemes %||% scheme_guide(data)) +
+    line_colours(if (by_query) "Query" else "Covariation", nlevels(data$line)) +
+    ggplot2::scale_linetype("Covariation", guide = linetype_guide) +
     entry_axis(first$parameter) +
     number_axis(scale$name, scale$log, axis = "y")
   finish_plot(

@@ -13,7 +13,7 @@ kind_decide <- function() {
     report = report_of_decision,
     follow_ups = list(
       bn_groups = groups_of_decision,
-      bn_draws = draw_queries,
+      bn_draws = draw_members,
       bn_sheet = identity,
       bn_plan = refusal(
         "A plan lowers the variance of one query, and a decision has several.",
@@ -115,6 +115,6 @@ groups_of_decision <- function(res, labels, control) {
   }
   record <- result_record(res)
   control <- control_for(record, control)
-  reply <- ask_uncertain("decide_groups", record$question, control, seed = record$seed)
+  reply <- ask_again("decide_groups", record, control)
   node_groups(record, reply, "decide_groups")
 }

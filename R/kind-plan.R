@@ -78,7 +78,7 @@ summarise_plan <- function(res, level, ...) {
 }
 
 plot_budget <- function(x, top) {
-  shown <- first_queries(x, top %||% 9)
+  shown <- first_queries(x, top %||% queries_as_lines)
   names <- names(shown$records) %||% ""
   data <- do.call(
     rbind,

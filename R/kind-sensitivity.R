@@ -22,27 +22,30 @@ plot_tornado <- function(x, top, log, range) {
   record <- result_record(x)
   x <- once_per_binary_row(x)
   ends <- tornado_ends(x, range)
-  start <- record$details$probability
-  scale <- value_scale(record$question$query, start, log, c(start, ends$low, ends$high))
-  ends[c("low", "high")] <- lapply(ends[c("low", "high")], scale$place)
+  value <- record$details$probability
+  scale <- value_scale(record$question$query, value, log, c(value, ends$low, ends$high))
+  start <- scale$place(value)
+  low <- scale$place(ends$low)
+  high <- scale$place(ends$high)
   stretch <- if (scale$log) log10 else identity
-  size <- Reduce(pmax, lapply(ends[1:2], function(x) abs(stretch(x) - stretch(scale$place(start)))))
-  order <- order(-abs(stretch(ends$high) - stretch(ends$low)))
-  data <- top_lines(x[order, ], x$parameter[order], top, size[order])
-  lines <- order[seq_len(nrow(data))]
-  at <- c(ends$low[lines], ends$high[lines])
+  distance <- function(from, to) abs(stretch(to) - stretch(from))
+  longer_bar <- pmax(distance(start, low), distance(start, high))
+  ranks <- order(-distance(low, high))
+  data <- top_lines(x[ranks, ], x$parameter[ranks], top, longer_bar[ranks])
+  lines <- ranks[seq_len(nrow(data))]
+  at <- c(low[lines], high[lines])
   bars <- data.frame(
     place = as.integer(data$place),
     end = factor(rep(ends$names, each = nrow(data)), ends$names),
-    from = pmin(at, scale$place(start)),
-    to = pmax(at, scale$place(start))
+    from = pmin(at, start),
+    to = pmax(at, start)
   )
   plot <- ggplot2::ggplot(
     bars,
     ggplot2::aes(xmin = .data$from, xmax = .data$to, fill = .data$end)
   ) +
     ggplot2::geom_rect(ggplot2::aes(ymin = .data$place - 0.35, ymax = .data$place + 0.35)) +
-    ggplot2::geom_vline(xintercept = scale$place(start)) +
+    ggplot2::geom_vline(xintercept = start) +
     ggplot2::scale_fill_manual(NULL, values = unname(colours[c("blue", "orange")])) +
     number_axis(scale$name, scale$log) +
     label_axis(data)
@@ -62,10 +65,12 @@ plot_tornado <- function(x, top, log, range) {
 tornado_ends <- function(x, range) {
   question <- result_record(x)$question
   asked <- read_range(range %||% error_factor(2))
-  found <- function() {
+  ask_spans <- function() {
     ask("spans", question, bn_control(), factor = asked$factor, share = asked$share)
   }
-  reply <- if (!is.null(asked)) (if (is.null(range)) unless_no_engine(found()) else found())
+  reply <- if (!is.null(asked)) {
+    if (is.null(range)) unless_no_engine(ask_spans()) else ask_spans()
+  }
   if (is.null(reply)) {
     return(list(low = x$at_zero, high = x$at_one, names = c("Entry at 0", "Entry at 1")))
   }

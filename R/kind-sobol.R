@@ -22,7 +22,7 @@ kind_sobol <- function() {
     follow_ups = list(
       bn_groups = groups_of_indices,
       bn_interactions = top_pairs,
-      bn_draws = draw_queries,
+      bn_draws = draw_members,
       bn_plan = plan_for,
       bn_sheet = identity
     ),
@@ -178,7 +178,7 @@ precise_nodes <- function(record, control) {
     return(list(columns = nodes))
   }
   sampled <- record$details$method == "sampling"
-  ask_uncertain("nodes", record$question, control, seed = record$seed, sampled = sampled)
+  ask_again("nodes", record, control, sampled = sampled)
 }
 
 # The indices of a gate, or of tied tables, take work of their own, which the analysis left undone.

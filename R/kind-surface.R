@@ -14,7 +14,8 @@ kind_surface <- function() {
 }
 
 plot_surface <- function(x, top) {
-  shown <- first_queries(x, top %||% 3)
+  panels_across <- 3
+  shown <- first_queries(x, top %||% panels_across)
   first <- shown$records[[1]]
   data <- shown$data[is.finite(shown$data$probability), ]
   data <- data[
@@ -23,8 +24,9 @@ plot_surface <- function(x, top) {
   check_lines_to_plot(data)
   columns <- length(shown$records)
   ends <- range(data$probability)
-  grid <- all(lengths(lapply(data[c("new_value_a", "new_value_b")], unique)) > 1)
-  bands <- if (grid && diff(ends) > 1e-12 * max(abs(ends))) pretty(ends, 8)
+  is_grid <- all(lengths(lapply(data[c("new_value_a", "new_value_b")], unique)) > 1)
+  rounding_noise <- 1e-12 * max(abs(ends))
+  bands <- if (is_grid && diff(ends) > rounding_noise) pretty(ends, 8)
   labels <- paste(axis_numbers(utils::head(bands, -1)), "to", axis_numbers(bands[-1]))
   name <- value_name(first$question$query)
   plot <- ggplot2::ggplot(data, ggplot2::aes(.data$new_value_a, .data$new_value_b)) +
@@ -40,8 +42,7 @@ plot_surface <- function(x, top) {
             z = .data$probability,
             fill = ggplot2::after_stat(band_of(.data$level_low, bands))
           ),
-          # A band is open at its top.
-          breaks = bands + 1e-9 * diff(range(bands)) * (bands == max(bands)),
+          breaks = with_closed_top(bands),
           colour = "white",
           linewidth = 0.2
         ),
@@ -62,6 +63,12 @@ plot_surface <- function(x, top) {
     legend.position = "right",
     legend.justification = "center"
   )
+}
+
+# A band is open at its top, so the last one ends a hair higher, to hold the largest value.
+with_closed_top <- function(bands) {
+  hair <- 1e-9 * diff(range(bands))
+  replace(bands, length(bands), max(bands) + hair)
 }
 
 band_of <- function(lower, bands) {

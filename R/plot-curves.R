@@ -1,6 +1,11 @@
+# What the plots of curves, surfaces and budgets share.
+
+# How many queries a plot draws as lines by default: a legend of three rows and three columns.
+queries_as_lines <- 9
+
 # The lines and the records of the first queries of a set, or of the one query.
 first_queries <- function(x, most) {
-  all <- if (is_set(result_record(x)$question)) members_of(x) else list(x)
+  all <- members_of(x)
   shown <- utils::head(all, most)
   data <- as.data.frame(x)
   if (!is.null(names(shown))) {

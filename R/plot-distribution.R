@@ -1,6 +1,5 @@
 plot_draws <- function(x, log) {
-  record <- result_record(x)
-  plot_distribution(record, standard_draws(record), log)
+  plot_distribution(result_record(x), standard_draws(x)[[1]], log)
 }
 
 # A whole node has a panel for each level, and a decision one for each option on a common scale.

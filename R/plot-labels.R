@@ -1,11 +1,14 @@
 # Users' labels in plots. The defaults suit a plot of 7 by 4.5 inches.
 
-wrap_labels <- function(x, width, most = Inf, whole = FALSE) {
+wrap_labels <- function(x, width, most = Inf, keep_words = FALSE) {
   vapply(x, FUN.VALUE = "", USE.NAMES = FALSE, function(label) {
-    lines <- wrap_text(label, width, letter_widths, whole)
+    lines <- wrap_text(label, width, letter_widths, keep_words)
     if (length(lines) > most) {
       # The end of a label often tells it from the others.
-      end <- utils::tail(wrap_text(lines[[length(lines)]], width - 2.4, letter_widths, whole), 1)
+      end <- utils::tail(
+        wrap_text(lines[[length(lines)]], width - 2.4, letter_widths, keep_words),
+        1
+      )
       lines <- if (most > 1) {
         c(lines[seq_len(most - 1)], paste("...", end))
       } else {

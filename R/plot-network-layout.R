@@ -5,12 +5,12 @@ layered_layout <- function(from, to, widths) {
   from <- as.integer(from)
   to <- as.integer(to)
   graph <- igraph::make_graph(as.vector(rbind(from, to)), count)
-  found <- igraph::layout_with_sugiyama(
+  layered <- igraph::layout_with_sugiyama(
     graph,
     graph_layers(graph, from, to),
     maxiter = if (count > 200) 10 else 100
   )
-  points <- rbind(matrix(found$layout, ncol = 2), matrix(found$layout.dummy, ncol = 2))
+  points <- rbind(matrix(layered$layout, ncol = 2), matrix(layered$layout.dummy, ncol = 2))
   along <- unit_range(-points[, 2])
   across <- spread_out(points[, 1], along, seq_along(along) <= count)
   layer <- along[seq_len(count)]
@@ -35,8 +35,8 @@ layered_layout <- function(from, to, widths) {
   } else {
     data.frame(x = across, y = 1 - along)
   }
-  pieces <- igraph::as_edgelist(found$extd_graph, names = FALSE)
-  arc <- as.integer(igraph::edge_attr(found$extd_graph, "orig"))
+  pieces <- igraph::as_edgelist(layered$extd_graph, names = FALSE)
+  arc <- as.integer(igraph::edge_attr(layered$extd_graph, "orig"))
   ends <- rlang::set_names(points[pieces[, 2], ], c("xend", "yend"))
   list(
     nodes = points[seq_len(count), ],

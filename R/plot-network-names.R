@@ -52,7 +52,7 @@ repelled_text <- function(data, panel_params, coord) {
 makeContent.bngsa_names <- function(x) {
   page <- c(in_points(grid::unit(1, "npc"), "x"), in_points(grid::unit(1, "npc"), "y"))
   on_page <- function(points) list(x = points$x * page[[1]], y = points$y * page[[2]])
-  found <- names_beside(
+  placed <- names_beside(
     x$data$label[seq_len(x$most)],
     on_page(x$nodes),
     on_page(x$arcs),
@@ -60,15 +60,15 @@ makeContent.bngsa_names <- function(x) {
     page
   )
   count <- min(x$most, 10)
-  while (count > found$leading) {
+  while (count > placed$leading) {
     grobs <- repelled_names(x, count, page)
     if (length(grobs)) {
-      found <- list(grobs = grobs, count = count, leading = count)
+      placed <- list(grobs = grobs, count = count, leading = count)
     }
     count <- count - 1
   }
-  note <- if (found$count < nrow(x$data)) names_note(found$count, nrow(x$data), page)
-  grid::setChildren(x, do.call(grid::gList, unname(c(found$grobs, list(note)))))
+  note <- if (placed$count < nrow(x$data)) names_note(placed$count, nrow(x$data), page)
+  grid::setChildren(x, do.call(grid::gList, unname(c(placed$grobs, list(note)))))
 }
 # nolint end
 
@@ -86,7 +86,7 @@ repelled_names <- function(x, count, page) {
   # Only so many nodes push the names away, since each costs time.
   data <- utils::head(x$data, 100)
   data$label <- c(
-    wrap_labels(data$label[seq_len(count)], 20, whole = TRUE),
+    wrap_labels(data$label[seq_len(count)], 20, keep_words = TRUE),
     character(nrow(data) - count)
   )
   data$size <- 7 / ggplot2::.pt

@@ -3,7 +3,11 @@
 # Gives the `grobs`, the `count` of names that found a spot, and how many of the `leading` ones did.
 names_beside <- function(names, nodes, arcs, radius, page) {
   forms <- lapply(names, function(name) {
-    unique(vapply(c(46, 24, 15, 9), function(width) wrap_labels(name, width, whole = TRUE), ""))
+    unique(vapply(
+      c(46, 24, 15, 9),
+      function(width) wrap_labels(name, width, keep_words = TRUE),
+      ""
+    ))
   })
   best <- NULL
   for (size in c(8, 7, 6.5)) {
@@ -14,12 +18,12 @@ names_beside <- function(names, nodes, arcs, radius, page) {
     # A crowded column wants flat names, and a crowded row narrow ones.
     for (leaning in list(c(0.02, 0.12), c(0, 1), c(0.2, 0))) {
       taken <- take_spots(spots, leaning)
-      found <- list(taken = taken, size = size, count = length(taken$name))
-      found$leading <- sum(taken$name == seq_along(taken$name))
-      named <- min(found$leading, 10) + found$count
-      found$score <- 8 * named - sum(taken$price) + size * length(names) / 4
-      if (is.null(best) || found$score > best$score) {
-        best <- found
+      trial <- list(taken = taken, size = size, count = length(taken$name))
+      trial$leading <- sum(taken$name == seq_along(taken$name))
+      named <- min(trial$leading, 10) + trial$count
+      trial$score <- 8 * named - sum(taken$price) + size * length(names) / 4
+      if (is.null(best) || trial$score > best$score) {
+        best <- trial
       }
     }
     if (best$count == length(names) && mean(best$taken$price) < 0.5) {
@@ -51,7 +55,7 @@ spots_around <- function(forms, size, x, y, radius) {
 }
 
 # Drop the spots on other nodes or off the page. Those near another node, or on arcs, cost more.
-priced_spots <- function(spots, own, nodes, arcs, radius, page) {
+priced_spots <- function(spots, node, nodes, arcs, radius, page) {
   around <- function(points, reach) {
     list(
       left = points$x - reach,
@@ -60,7 +64,7 @@ priced_spots <- function(spots, own, nodes, arcs, radius, page) {
       top = points$y + reach
     )
   }
-  others <- lapply(nodes, `[`, -own)
+  others <- lapply(nodes, `[`, -node)
   spots$price <- spots$price +
     2 * pmin(boxes_met(spots, around(others, radius + 3)), 1) * (1 + spots$corner) +
     0.8 * sqrt(boxes_met(spots, around(arcs, 1)))
@@ -71,12 +75,12 @@ priced_spots <- function(spots, own, nodes, arcs, radius, page) {
 take_spots <- function(spots, leaning) {
   taken <- lapply(spots[[1]], `[`, 0)
   for (name in seq_along(spots)) {
-    own <- lapply(spots[[name]], `[`, !boxes_met(spots[[name]], taken))
-    price <- own$price +
-      leaning[[1]] * (own$right - own$left) +
-      leaning[[2]] * (own$top - own$bottom)
+    free <- lapply(spots[[name]], `[`, !boxes_met(spots[[name]], taken))
+    price <- free$price +
+      leaning[[1]] * (free$right - free$left) +
+      leaning[[2]] * (free$top - free$bottom)
     if (length(price)) {
-      taken[names(own)] <- Map(c, taken[names(own)], lapply(own, `[`, which.min(price)))
+      taken[names(free)] <- Map(c, taken[names(free)], lapply(free, `[`, which.min(price)))
       taken$name <- c(taken$name, name)
     }
   }

@@ -1,3 +1,5 @@
+# What the plots of bn_sensitivity(), bn_tune() and bn_admissible() share.
+
 # One line per entry, from `from` to `to`, with points named by the `marks` columns.
 plot_spans <- function(data, from, to, marks) {
   points <- data.frame(

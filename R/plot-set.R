@@ -10,20 +10,24 @@ heat_map <- function(label, size, noun, legend, by_row = FALSE) {
   }
 }
 
+# How many queries a heat map shows: as many as have room for one upright line of text each.
+queries_as_columns <- 20
+
 # `data` has the columns `query`, `label`, `size`, and the `key` that matches lines across queries.
 plot_heat_map <- function(data, noun, legend, top) {
   queries <- unique(data$query)
-  names <- utils::head(queries, 20)
+  names <- utils::head(queries, queries_as_columns)
   data <- data[data$query %in% names, ]
   ranked <- data[order(-data$size), ]
   ranked <- ranked[!duplicated(ranked$key), ]
   # The panel is about 42 letters wide.
-  level <- wrap_labels(names, 42 / length(names) - 1, whole = TRUE)
+  level <- wrap_labels(names, 42 / length(names) - 1, keep_words = TRUE)
   pieces <- strsplit(level, "\n", fixed = TRUE)
   upright <- max(lengths(pieces)) > 3 ||
     max(vapply(strsplit(unlist(pieces), ""), function(x) sum(letter_widths(x)), 1)) >
       42 / length(names) - 0.5
-  lines <- top_lines(ranked, ranked$label, readable_count(ranked$label, top, 22 - 8 * upright))
+  text_lines <- if (upright) 14 else 22
+  lines <- top_lines(ranked, ranked$label, readable_count(ranked$label, top, text_lines))
   tiles <- expand.grid(place = lines$place, query = factor(names, names))
   at <- match(
     paste(lines$key[as.integer(as.character(tiles$place))], tiles$query),
@@ -36,7 +40,11 @@ plot_heat_map <- function(data, noun, legend, top) {
     label_axis(lines) +
     ggplot2::scale_x_discrete(
       NULL,
-      labels = if (upright) wrap_labels(names, 18, min(3, 20 %/% length(names))) else level
+      labels = if (upright) {
+        wrap_labels(names, 18, min(3, queries_as_columns %/% length(names)))
+      } else {
+        level
+      }
     )
   finish_plot(
     plot,
@@ -50,9 +58,9 @@ plot_heat_map <- function(data, noun, legend, top) {
     axis.text.x = ggplot2::element_text(
       size = 8,
       lineheight = 0.85,
-      angle = 90 * upright,
-      hjust = 0.5 + upright / 2,
-      vjust = 1 - upright / 2
+      angle = if (upright) 90 else 0,
+      hjust = if (upright) 1 else 0.5,
+      vjust = if (upright) 0.5 else 1
     )
   )
 }

@@ -54,8 +54,12 @@ ggplot_build.bngsa_plot <- function(plot, ...) {
   inches <- if (grDevices::dev.cur() > 1) grDevices::dev.size()[[1]] else 7
   if (inches < 6.99 && !is.null(titles)) {
     wide <- wrap_titles(titles, 7)
-    ours <- vapply(names(wide), function(name) identical(plot$labels[[name]], wide[[name]]), NA)
-    plot <- plot + do.call(ggplot2::labs, wrap_titles(titles, max(inches, 2))[ours])
+    unchanged <- vapply(
+      names(wide),
+      function(name) identical(plot$labels[[name]], wide[[name]]),
+      NA
+    )
+    plot <- plot + do.call(ggplot2::labs, wrap_titles(titles, max(inches, 2))[unchanged])
     if (inches < 6.5 && inherits(plot$layers[[length(plot$layers)]]$geom, "GeomNodeNames")) {
       plot <- plot + ggplot2::guides(shape = "none", linewidth = "none")
     }

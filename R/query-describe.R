@@ -14,7 +14,7 @@ describe_options <- function(question) {
   query <- question$query
   sizes <- diff(c(0L, query$options$ends))
   steps <- split_by(query$steps, rep.int(seq_along(sizes), sizes), length(sizes))
-  vapply(steps, function(own) describe_expression(list(steps = own), question$network), "")
+  vapply(steps, function(option) describe_expression(list(steps = option), question$network), "")
 }
 
 # Write postfix steps with the brackets that they need. A long sum is cut short.

@@ -49,6 +49,18 @@ queries_of <- function(question) {
   question$queries %||% list(question$query)
 }
 
+# The members of an analysis, each a question of one `query` on its own `network`. A single query
+# is a set of one. The members of a set are named.
+question_members <- function(question) {
+  lapply(queries_of(question), new_member, question)
+}
+
+new_member <- function(query, question) {
+  question$queries <- NULL
+  question$query <- query
+  question
+}
+
 terms_of <- function(query) {
   Filter(is.list, query$steps)
 }
@@ -191,22 +203,21 @@ query_nodes <- function(query) {
 
 # For analyses that follow one number, a whole node is a query for each level.
 by_levels <- function(question) {
-  network <- question$network
-  parts <- lapply(unname(queries_of(question)), function(query) {
-    levels <- output_levels(query, network)
+  parts <- lapply(unname(question_members(question)), function(member) {
+    levels <- output_levels(member$query, member$network)
     if (is.null(levels)) {
-      return(list(query))
+      return(list(member$query))
     }
     lapply(seq_along(levels), function(level) {
-      own <- map_terms(query, function(term) {
+      query <- map_terms(member$query, function(term) {
         node <- term$target$whole
         if (is.null(node)) term else replace(term, "target", list(list(node = node, level = level)))
       })
-      replace(own, "name", paste(c(query$name, levels[[level]]), collapse = ": "))
+      replace(query, "name", paste(c(query$name, levels[[level]]), collapse = ": "))
     })
   })
   queries <- do.call(c, parts)
-  if (is.null(queries[[1]]$name)) question else set_question(network, queries)
+  if (is.null(queries[[1]]$name)) question else set_question(question$network, queries)
 }
 
 set_question <- function(network, queries) {

@@ -28,15 +28,15 @@ convert_to_pdf <- function(text, folder) {
 latex_engine <- function(beyond_latin) {
   engines <- c(if (!beyond_latin) "pdflatex", "xelatex", "lualatex")
   # TinyTeX has all three, and need not be on the path.
-  found <- engines[nzchar(Sys.which(engines)) | tinytex::is_tinytex()]
-  if (!length(found)) {
+  installed <- engines[nzchar(Sys.which(engines)) | tinytex::is_tinytex()]
+  if (!length(installed)) {
     fail(
       "engine",
       "A PDF report needs LaTeX, and XeLaTeX for labels beyond Latin-1.",
       "Call `tinytex::install_tinytex()`, or write an .html or .docx file."
     )
   }
-  found[[1]]
+  installed[[1]]
 }
 
 # LaTeX leaves out, without failing, the characters that its font lacks.

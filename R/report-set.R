@@ -4,12 +4,13 @@
 #   measure           a sentence that explains the heat map's measure
 #   method            as in report_parts()
 report_of_set <- function(res, figure, advise, describe_members, measure = NULL, method = NULL) {
-  members <- utils::head(members_of(res), queries_in_report)
+  members <- utils::head(members_of(res), queries_as_columns)
   summaries <- summary(res)
   # A label is too long for a table this wide, and the advice names an input for each query.
   shown <- setdiff(attr(summaries, "shown"), "top_input")
   advice <- paste0(names(members), ": ", vapply(members, advise, ""))
-  lines_per_query <- 2
+  # Two lines for each query, and at least a short page.
+  table_lines <- max(20, 2 * length(members))
   report_parts(
     question = c(paste0(describe_result(res)[[1]], "."), summaries_level(summaries)),
     table = markdown_table(summaries_table(summaries, shown)),
@@ -17,12 +18,9 @@ report_of_set <- function(res, figure, advise, describe_members, measure = NULL,
     details = c(
       report_section("Which inputs matter", measure),
       figure(plot(res), "The inputs that matter to each query."),
-      markdown_result(res, max(queries_in_report, lines_per_query * length(members))),
+      markdown_result(res, table_lines),
       describe_members(members)
     ),
     method = method
   )
 }
-
-# As many as the heat map has columns.
-queries_in_report <- 20

@@ -1,9 +1,17 @@
 # The reports of bn_sobol(), for one query and for a set.
 
+# A report leaves out pairs, or an exact plan, where the analysis took more nominal seconds than
+# these, since each repeats its work many times. Both are judgements.
+slowest_to_pair <- 3
+slowest_to_plan <- 1
+
+# Pairs are not worth a section where all interactions together hold less: a judgement.
+least_interaction_share <- 1e-3
+
 report_of_indices <- function(res, figure) {
   record <- result_record(res)
   res <- res[order(-res$total), ]
-  draws <- standard_draws(record)
+  draws <- standard_draws(res)[[1]]
   summary <- sobol_summary(record, draws, 0.95, sharing_hint(record))
   nodes <- known_nodes(record)
   groups <- node_groups(record, nodes, "groups")
@@ -103,10 +111,10 @@ report_findings <- function(res, summary, groups) {
 report_pairs <- function(res, figure) {
   details <- result_record(res)$details
   heading <- "Which inputs act together"
-  if (nrow(res) < 2 || details$interaction_share < 1e-3) {
+  if (nrow(res) < 2 || details$interaction_share < least_interaction_share) {
     return(NULL)
   }
-  if (details$seconds > 3) {
+  if (details$seconds > slowest_to_pair) {
     return(report_section(
       heading,
       "Pairs take long to compute for this network: see bn_interactions()."
@@ -120,28 +128,23 @@ report_pairs <- function(res, figure) {
   )
 }
 
-# The budget grows tenfold until it removes a quarter of the variance.
 report_plan <- function(res) {
-  if (result_record(res)$details$seconds > 1 && result_record(res)$details$method != "sampling") {
+  analysis <- result_record(res)$details
+  if (analysis$seconds > slowest_to_plan && analysis$method != "sampling") {
     return(markdown_list(sprintf(
       "Data on %s would help most. bn_plan() splits a budget of observations among the inputs.",
       res$parameter[[which.max(res$first_order)]]
     )))
   }
-  for (budget in 10^(2:9)) {
-    plan <- tryCatch(bn_plan(res, budget), bngsa_error_input = function(error) NULL)
-    details <- if (!is.null(plan)) result_record(plan)$details
-    if (is.null(plan) || details$expected_variance < 0.75 * details$variance) {
-      break
-    }
-  }
+  plan <- tryCatch(worthwhile_plan(res), bngsa_error_input = function(error) NULL)
   if (is.null(plan)) {
     return(markdown_list("No observation of these inputs would lower the variance."))
   }
+  details <- result_record(plan)$details
   advice <- c(
     sprintf(
       "The best use of %s is below. Each is one outcome of a node, at one row of its table.",
-      counted(budget, "new observation")
+      counted(details$budget, "new observation")
     ),
     describe_gain(details),
     describe_approximations(result_record(plan))
@@ -163,19 +166,43 @@ report_plan <- function(res) {
   )
 }
 
+# The plan for the least power of ten that removes over a quarter of the variance. The quarter and
+# the range of budgets are judgements of what a reader would act on.
+#
+# Returns diminish, so `k` times the budget removes at most `k` times as much of the first-order
+# variance, and at most all the interactions. Budgets that fall short by that bound are not tried.
+worthwhile_plan <- function(res) {
+  wanted_share <- 0.25
+  budgets <- 10^(2:9)
+  interaction_share <- result_record(res)$details$interaction_share
+  repeat {
+    budget <- budgets[[1]]
+    plan <- bn_plan(res, budget)
+    details <- result_record(plan)$details
+    removed_share <- 1 - details$expected_variance / details$variance
+    if (removed_share > wanted_share || length(budgets) == 1) {
+      return(plan)
+    }
+    larger <- budgets[-1]
+    most_removed <- removed_share * larger / budget + interaction_share
+    budgets <- larger[most_removed > wanted_share | larger == max(larger)]
+  }
+}
+
 # For the case at hand, a further finding may tell more than any data on the tables.
 report_observation <- function(record) {
   question <- record$question
-  found <- if (length(question$query$steps) == 1) {
+  findings <- if (length(question$query$steps) == 1) {
     control <- bn_control(max_memory = record$settings$max_memory)
     tryCatch(ask("findings", question, control)$columns, bngsa_error = function(error) NULL)
   }
-  lines <- utils::head(which(found$share > 5e-4), 3)
+  least_printed_share <- 5e-4 # format_share() gives no figure for less
+  lines <- utils::head(which(findings$share > least_printed_share), 3)
   if (length(lines)) {
-    nodes <- question$network$nodes[found$node[lines] + 1L]
+    nodes <- question$network$nodes[findings$node[lines] + 1L]
     escape_markdown(sprintf(
       "For a single case, these nodes tell most, by the share of the target's entropy: %s.",
-      enumerate(sprintf("%s (%s)", nodes, format_share(found$share[lines])))
+      enumerate(sprintf("%s (%s)", nodes, format_share(findings$share[lines])))
     ))
   }
 }

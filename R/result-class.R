@@ -56,19 +56,20 @@ plain_frame <- function(columns) {
   structure(columns, class = "data.frame", row.names = .set_row_names(length(columns[[1]])))
 }
 
-# Results with a line per entry: the key columns, and then the engine's other columns.
+# A result with a line per entry: the key columns, and then the engine's other columns. `more` gives
+# further fields of a member's record from its reply, and `caveats` hold for every member.
 entry_results <- function(replies, kind, question, more = function(reply) NULL, caveats = NULL) {
-  each_result(with_keys(replies, question), question, function(reply, question) {
-    others <- setdiff(names(reply$columns), c("node", "row", "level", "value", "whole_row"))
+  build_result(with_keys(replies, question_members(question)), question, function(reply, member) {
+    others <- setdiff(names(reply$columns), engine_key_names)
     columns <- c(reply$keys, reply$columns[others])
-    own <- c(caveats, reply_caveats(reply, question))
-    do.call(new_result, c(list(columns, kind, question, reply$details, own), more(reply)))
+    all_caveats <- c(caveats, reply_caveats(reply, member))
+    do.call(new_result, c(list(columns, kind, member, reply$details, all_caveats), more(reply)))
   })
 }
 
 # Results of the query as some `entries` move to each `new_value`. `...` are the verb's own fields.
 moved_results <- function(kind, question, entries, new_value, control, arrange = identity, ...) {
-  replies <- ask(
+  replies <- ask_members(
     kind,
     question,
     control,
@@ -78,43 +79,54 @@ moved_results <- function(kind, question, entries, new_value, control, arrange =
     new_value = as.double(new_value),
     ...
   )
-  each_result(replies, question, function(reply, question) {
+  build_result(replies, question, function(reply, member) {
     source <- c(reply$details[c("node", "row")], entries["level"])
     new_result(
       arrange(lapply(reply$columns, function(x) replace(x, is.nan(x), NA))),
       kind,
-      question,
+      member,
       reply$details,
-      reply_caveats(reply, question),
-      parameter = key_columns(question$network, source)$parameter
+      reply_caveats(reply, member),
+      parameter = key_columns(member$network, source)$parameter
     )
   })
 }
 
-# Labels are costly, so those of a whole set are made at once, and each only once.
-with_keys <- function(replies, question) {
-  if (!is_set(question)) {
-    return(c(replies, list(keys = key_columns(question$network, replies$columns))))
-  }
-  names <- rlang::set_names(c("node", "row", "level", "value", "whole_row"))
-  all <- Filter(
-    Negate(is.null),
-    lapply(names, function(name) {
-      unlist(lapply(replies, function(reply) reply$columns[[name]]), use.names = FALSE)
-    })
+engine_key_names <- c("node", "row", "level", "value", "whole_row")
+
+# Give each reply that has lines its key columns, as `keys`.
+with_keys <- function(replies, members) {
+  answered <- vapply(replies, function(reply) is.null(reply$error), NA)
+  columns <- lapply(replies[answered], `[[`, "columns")
+  networks <- lapply(members[answered], `[[`, "network")
+  can_pool <- length(networks) > 1 && all(vapply(networks, identical, NA, networks[[1]]))
+  keys <- if (can_pool) pooled_keys(networks[[1]], columns) else Map(key_columns, networks, columns)
+  replies[answered] <- Map(
+    function(reply, keys) c(reply, list(keys = keys)),
+    replies[answered],
+    keys
   )
-  if (!length(all)) {
-    return(replies)
-  }
-  key <- complex(
-    real = as.double(all$row) * length(question$network$nodes) + all$node,
-    imaginary = 2 * all$level + (all$whole_row %||% 0)
+  replies
+}
+
+# The key columns for each of several replies' `columns`. Labels are costly, so those on one network
+# are made at once, and each only once.
+pooled_keys <- function(network, columns) {
+  pooled <- lapply(rlang::set_names(engine_key_names), function(name) {
+    unlist(lapply(columns, `[[`, name), use.names = FALSE)
+  })
+  pooled <- Filter(Negate(is.null), pooled)
+  # A complex number holds an input's place in two parts, and duplicated() takes it as one.
+  place <- complex(
+    real = as.double(pooled$row) * length(network$nodes) + pooled$node,
+    imaginary = 2 * pooled$level + (pooled$whole_row %||% 0)
   )
-  first <- !duplicated(key)
-  keys <- key_columns(question$network, lapply(all, `[`, first))
-  counts <- lengths(lapply(replies, function(reply) reply$columns$node))
-  lines <- split_by(match(key, key[first]), rep.int(seq_along(counts), counts), length(counts))
-  Map(function(reply, own) c(reply, list(keys = lapply(keys, `[`, own))), replies, lines)
+  first <- !duplicated(place)
+  keys <- key_columns(network, lapply(pooled, `[`, first))
+  counts <- lengths(lapply(columns, `[[`, "node"))
+  reply <- rep.int(seq_along(counts), counts)
+  lines <- split_by(match(place, place[first]), reply, length(counts))
+  lapply(lines, function(at) lapply(keys, `[`, at))
 }
 
 # The record of `res`, which must be a result of any kind.

@@ -1,7 +1,7 @@
 # A line on tables that matter and look tied or noisy, though the fit does not say so.
 sharing_hint <- function(record) {
   network <- record$question$network
-  found <- ask(
+  suspects <- ask(
     "hints",
     list(network = network),
     bn_control(),
@@ -9,7 +9,7 @@ sharing_hint <- function(record) {
     totals = replace(record$nodes$total, is.na(record$nodes$total), 1),
     absent = absent_levels(network)
   )$details
-  names <- lapply(found[c("tables", "gates", "rows")], function(x) {
+  names <- lapply(suspects[c("tables", "gates", "rows")], function(x) {
     enumerate(quoted(network$nodes[x + 1L]), 4)
   })
   signs <- c(

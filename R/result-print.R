@@ -39,9 +39,9 @@ console_table <- function(columns) {
     if (wraps) lapply(x, hanging_lines, width) else as.list(x)
   })
   unlist(lapply(seq_along(cells[[1]]), function(line) {
-    own <- lapply(blocks, `[[`, line)
-    height <- max(lengths(own))
-    padded <- Map(own, widths, f = function(x, width) {
+    wrapped <- lapply(blocks, `[[`, line)
+    height <- max(lengths(wrapped))
+    padded <- Map(wrapped, widths, f = function(x, width) {
       x <- c(x, character(height - length(x)))
       paste0(x, strrep(" ", pmax(0, width - nchar(x, "width"))))
     })

@@ -1,40 +1,38 @@
 # The result of a set of queries has a first column `query`. Its record keeps the whole `question`,
 # each query's record without the question in `members`, and why the others failed in `problems`.
 
-# Turn the reply to a question into its result, and give the warnings. `build` takes one query.
-each_result <- function(replies, question, build) {
-  if (!is_set(question)) {
-    res <- build(replies, question)
-    warn_caveats(result_record(res)$caveats)
-    return(res)
-  }
-  sorted <- sort_replies(replies, question)
-  members <- Map(build, sorted$replies, lapply(names(sorted$replies), member_question, question))
-  res <- bind_members(members, question, sorted$problems)
-  warn_caveats(attr(res, "bngsa")$caveats)
-  if (length(question$queries) == 1) as_member(res) else res
+# Turn the replies to a question into its result, and give the warnings. `build` takes a reply and
+# its member, and gives that member's result.
+build_result <- function(replies, question, build) {
+  sorted <- sort_replies(replies, question_members(question))
+  res <- bind_members(Map(build, sorted$replies, sorted$members), question, sorted$problems)
+  warn_caveats(result_record(res)$caveats)
+  if (length(replies) == 1) as_member(res) else res
 }
 
-member_question <- function(name, question) {
-  question$query <- question$queries[[name]]
-  question[names(question) != "queries"]
-}
-
-# Set the queries that failed apart, with their errors in words. If all did, that is an error.
-sort_replies <- function(replies, question) {
+# The `replies` and the `members` that have an answer, and the `problems` of the others in words.
+# If none has an answer, that is an error.
+sort_replies <- function(replies, members) {
   failed <- !vapply(replies, function(reply) is.null(reply$error), NA)
-  errors <- Map(replies[failed], names(replies)[failed], f = function(reply, name) {
-    own <- member_question(name, question)
-    own$query$name <- NULL
-    word_error(reply, own)
+  errors <- Map(replies[failed], members[failed], f = function(reply, member) {
+    member$query$name <- NULL
+    word_error(reply, member)
   })
   if (all(failed)) {
     do.call(fail, errors[[1]])
   }
-  list(replies = replies[!failed], problems = vapply(errors, `[[`, "", 2))
+  list(
+    replies = replies[!failed],
+    members = members[!failed],
+    problems = vapply(errors, `[[`, "", 2)
+  )
 }
 
+# One result from those of the members. That of a single query is its member's, as it is.
 bind_members <- function(members, question, problems) {
+  if (!is_set(question)) {
+    return(members[[1]])
+  }
   records <- lapply(members, attr, "bngsa")
   names <- unique(unlist(lapply(records, `[[`, "columns"), use.names = FALSE))
   lines <- vapply(records, `[[`, 1L, "lines")
@@ -55,20 +53,20 @@ bind_members <- function(members, question, problems) {
   )
 }
 
-# A caveat that several queries have is given once, with their names.
+# A caveat that several queries have is given once, with their names unless all have it.
 set_caveats <- function(by_query, problems) {
-  all <- do.call(c, unname(by_query))
-  owners <- rep(names(by_query), lengths(by_query))
-  texts <- vapply(all, `[[`, "", "text")
-  found <- lapply(which(!duplicated(texts)), function(first) {
-    caveat <- all[[first]]
-    own <- owners[texts == caveat$text]
-    if (length(own) < length(by_query)) {
-      caveat$text <- sprintf("For %s: %s", enumerate(quoted(own), 5), caveat$text)
+  caveats <- do.call(c, unname(by_query))
+  query <- rep(seq_along(by_query), lengths(by_query))
+  texts <- vapply(caveats, `[[`, "", "text")
+  distinct <- lapply(caveats[!duplicated(texts)], function(caveat) {
+    affected <- query[texts == caveat$text]
+    if (length(affected) < length(by_query)) {
+      names <- enumerate(quoted(names(by_query)[affected]), 5)
+      caveat$text <- sprintf("For %s: %s", names, caveat$text)
     }
     caveat
   })
-  c(failure_caveat(problems), found)
+  c(failure_caveat(problems), distinct)
 }
 
 failure_caveat <- function(problems) {
@@ -83,10 +81,10 @@ failure_caveat <- function(problems) {
 }
 
 member_record <- function(name, record) {
-  own <- record$members[[name]]
-  own$question <- member_question(name, record$question)
-  own$columns <- c("query", own$columns)
-  own
+  member <- record$members[[name]]
+  member$question <- new_member(record$question$queries[[name]], record$question)
+  member$columns <- c("query", member$columns)
+  member
 }
 
 # Lines that all belong to one query of a set are that query's ordinary result.
@@ -96,33 +94,45 @@ as_member <- function(x) {
   if (is.null(record$members) || length(name) != 1 || !name %in% names(record$members)) {
     return(x)
   }
-  own <- member_record(as.character(name), record)
+  member <- member_record(as.character(name), record)
   lines <- as.data.frame(x)
-  lines[setdiff(record$columns, own$columns)] <- NULL
-  structure(lines, class = class(x), bngsa = own)
+  lines[setdiff(record$columns, member$columns)] <- NULL
+  structure(lines, class = class(x), bngsa = member)
 }
 
-# The ordinary results of the queries that a set's lines belong to.
+# The ordinary result of each member that has lines in `x`. Those of a set are named.
 members_of <- function(x) {
-  names <- intersect(as.character(x$query), names(result_record(x)$members))
+  record <- result_record(x)
+  if (!is_set(record$question)) {
+    return(list(x))
+  }
+  check_lines_left(x)
+  names <- intersect(as.character(x$query), names(record$members))
   lapply(rlang::set_names(names), function(name) x[x$query %in% name, ])
 }
 
-# Go on from a result, or from each query of a set. `follow` gives no warnings.
+# The question of `x`, without the queries of a set that have no lines in `x`.
+remaining_question <- function(x) {
+  record <- result_record(x)
+  question <- record$question
+  if (is_set(question)) {
+    check_lines_left(x)
+    question$queries <- question$queries[intersect(names(record$members), x$query)]
+  }
+  question
+}
+
+# Go on from each member of a result, and warn of the caveats that are new. `follow` takes a
+# member's result, and gives no warnings.
 follow_up <- function(res, follow) {
   record <- result_record(res)
-  if (!is_set(record$question)) {
-    found <- follow(res)
-    warn_caveats(setdiff(result_record(found)$caveats, record$caveats))
-    return(found)
-  }
-  check_lines_left(res)
-  members <- lapply(members_of(res), follow)
-  new <- Map(names(members), members, f = function(name, found) {
-    setdiff(result_record(found)$caveats, record$members[[name]]$caveats)
+  members <- members_of(res)
+  results <- lapply(members, follow)
+  new_caveats <- Map(results, members, f = function(after, before) {
+    setdiff(result_record(after)$caveats, result_record(before)$caveats)
   })
-  warn_caveats(set_caveats(new, NULL))
-  bind_members(members, record$question, record$problems)
+  warn_caveats(set_caveats(new_caveats, NULL))
+  bind_members(results, record$question, record$problems)
 }
 
 check_lines_left <- function(x) {

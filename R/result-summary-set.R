@@ -2,7 +2,6 @@
 # `shown` and `counts` are as in new_summaries().
 summarise_each <- function(shown, counts = character()) {
   function(res, level, ...) {
-    check_lines_left(res)
     lines <- lapply(members_of(res), function(member) {
       line <- as.data.frame(summary(member, level = level, ...))
       line[!names(line) %in% c("query", "uncertainty")]

@@ -3,7 +3,7 @@
 summarise_sobol <- function(res, level, ...) {
   check_level(level)
   record <- result_record(res)
-  draws <- unless_no_engine(standard_draws(record, res))
+  draws <- unless_no_engine(standard_draws(res)[[1]])
   sobol_summary(record, draws, level, unless_no_engine(sharing_hint(record)))
 }
 
@@ -62,7 +62,7 @@ sobol_summary <- function(record, draws, level, hint) {
 summarise_sobol_set <- function(res, level, ...) {
   check_level(level)
   record <- result_record(res)
-  draws <- unless_no_engine(standard_draws(record, res))
+  draws <- unless_no_engine(standard_draws(res))
   names <- intersect(names(record$members), res$query)
   lines <- lapply(rlang::set_names(names), function(name) {
     member <- member_record(name, record)

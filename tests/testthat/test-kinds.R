@@ -41,7 +41,7 @@ one_toy <- function() {
 
 two_toys <- function() {
   question <- read_question(chest_clinic, list(a = c(dysp = "yes"), b = c(lung = "yes")), NULL)
-  members <- lapply(c(a = "a", b = "b"), member_question, question)
+  members <- question_members(question)
   bind_members(Map(toy_result, members, c(1, 0.5)), question, character())
 }
 
@@ -143,5 +143,41 @@ test_that("every kind is complete", {
       required <- Filter(rlang::is_missing, formals(draw))
       expect_equal(setdiff(names(required), c("top", "log", "range")), "x")
     }
+  }
+})
+
+test_that("a single query and a set of one have the same member and the same reply", {
+  needs_engine()
+  single <- read_question(chest_clinic, c(dysp = "yes"), NULL)
+  set <- read_question(chest_clinic, list(a = bn_query(c(dysp = "yes"))), NULL)
+  member <- question_members(set)$a
+  member$query$name <- NULL
+  expect_mapequal(member, question_members(single)[[1]])
+  replies <- lapply(list(single, set), ask_members, verb = "sensitivity", control = bn_control())
+  expect_identical(unname(replies[[2]]), replies[[1]])
+})
+
+test_that("each member's lines are labelled by its own network", {
+  members <- lapply(list(chest_clinic, medical_test), function(fit) list(network = read_fit(fit)))
+  columns <- list(node = 0L, row = 0L, level = 0L, value = 0.5)
+  replies <- with_keys(rep(list(list(columns = columns)), 2), members)
+  nodes <- vapply(replies, function(reply) reply$keys$node, "")
+  expect_equal(nodes, c(names(chest_clinic)[[1]], names(medical_test)[[1]]))
+})
+
+test_that("a report's budget is the least power of ten that removes a quarter of the variance", {
+  needs_engine()
+  budgets <- 10^(2:9)
+  # The last query varies only as its two roots interact, so its returns grow at first.
+  exclusive_or <- binary_fit(list(NULL, NULL, 1:2), list(0.5, 0.5, c(0, 1, 1, 0)))
+  analyses <- list(
+    bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20)),
+    bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(1e6)),
+    bn_sobol(exclusive_or, c(X3 = "yes"), uncertainty = dirichlet_rows(2e4))
+  )
+  for (res in analyses) {
+    left <- vapply(budgets, function(n) summary(bn_plan(res, n))$expected_variance, 1)
+    least <- budgets[left < 0.75 * result_record(res)$details$variance][[1]]
+    expect_equal(summary(worthwhile_plan(res))$budget, least)
   }
 })
