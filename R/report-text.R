@@ -7,7 +7,8 @@ report_text <- function(res, folder, write_parts) {
     ggplot2::ggsave(file.path(folder, file), plot, width = 7, height = height, dpi = 200)
     c("", sprintf("![%s](%s){width=90%%}", caption, file), "")
   }
-  res <- res[record$columns]
+  # The user's columns are left out. `[` would also turn a set with one answer into that query.
+  res <- structure(as.data.frame(res)[record$columns], class = class(res), bngsa = record)
   parts <- write_parts(res, figure)
   caveats <- caveat_texts(record)
   c(

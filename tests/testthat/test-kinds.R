@@ -181,3 +181,16 @@ test_that("a report's budget is the least power of ten that removes a quarter of
     expect_equal(summary(worthwhile_plan(res))$budget, least)
   }
 })
+
+test_that("a set in which only one query has an answer is reported as a set", {
+  needs_engine()
+  impossible <- bn_query(c(lung = "yes"), c(either = "yes", lung = "no", tub = "no"))
+  queries <- list(fine = c(dysp = "yes"), bad = impossible)
+  expect_warning(
+    res <- bn_sobol(chest_clinic, queries, NULL, error_factor(2)),
+    class = "bngsa_warning_query"
+  )
+  text <- report_text(res, withr::local_tempdir(), follow_up_of(res, "bn_report"))
+  expect_match(text, "fine\\: Knowing", fixed = TRUE, all = FALSE)
+  expect_match(text, "There is no result for", fixed = TRUE, all = FALSE)
+})
