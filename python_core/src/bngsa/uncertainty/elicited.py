@@ -2,29 +2,65 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..inference.gradient import Gradient
 from ..networks.network import Network
-from ..support.arrays import Bools, Floats, Ints, log
+from ..networks.rows import RowSet
+from ..support.arrays import Bools, Floats, Ints, log, lookup
 from ..support.codes import CaveatCode, SkipReason
 from ..support.details import CaveatDetails
 from ..support.errors import InputError
 from ..support.results import Caveat
-from ..support.segments import Segments
-from .coverage import Choice, Skipped, Statement
-from .laws import DirichletLaw, EntryLaw
+from .beta_entry import EntryLaw, beta_shapes
+from .coverage import Applied, Skipped, Statement
+from .dirichlet import DirichletLaw
+from .far_ranges import far_from_value
 from .log_odds import LogOddsLaw, sigma_of
 from .quantiles import fit_beta
-from .statements import beta_shapes, whole_rows
+from .statements import on_whole_rows
+
+_PERT_WEIGHT = 4  # PERT's mean is (lower + 4 best + upper) / 6
+_SD_MARGIN = 1e-12  # an sd within this share of the largest is the largest, but for rounding
+# Least squares may meet `best` and one bound, and give up on the other. A fitted interval that is
+# this many times wider or narrower than the stated one gets a caveat. It is a judgement.
+_WIDTH_FACTOR = 2
+
+_FAULTS: dict[CaveatCode, str] = {
+    "far_from_value": "state values far from the network's",
+    "no_beta_fits": "fit no Beta",
+    "blank_lines": "are blank",
+}
+
+
+class _Betas(NamedTuple):
+    """By line: its entry is `lower + (upper - lower) * Beta(shape1, shape2)`.
+
+    The shapes are NaN on a line that is blank, or about a whole row.
+    """
+
+    shape1: Floats
+    shape2: Floats
+    lower: Floats
+    upper: Floats
+    interval: Floats  # (lines, 2): the Beta's interval at the line's `confidence`, or NaN
 
 
 @dataclass(frozen=True)
 class Elicited(Statement):
     """One line per row of the network, with NaN in the columns that the line does not use.
 
-    A line that uses none was left blank, and covers nothing.
+    A line is about the entry at its `level`, in one of four forms:
+
+        sd, and perhaps mean                    the Beta with these moments
+        shape1, shape2                          that Beta
+        lower, upper, and perhaps best          PERT; uniform without `best`
+        the same, and confidence                the Beta nearest to that interval and median
+
+    Or it is about the whole row, by `ess` or `error_factor`. A line that uses no column was left
+    blank, and covers nothing.
     """
 
     node: Ints
@@ -41,72 +77,129 @@ class Elicited(Statement):
     ess: Floats
     error_factor: Floats
 
-    def choose(self, fit: Gradient, free: Bools) -> Choice:
+    def apply(self, fit: Gradient, free: Bools) -> Applied:
         domain = fit.domain
-        rows = domain.network.number_rows(self.node, self.row)
-        filled = ~np.isnan([self.sd, self.lower, self.shape1, self.ess, self.error_factor]).all(
-            axis=0
-        )
-        if (implied := filled & (rows < 0)).any():
-            line = int(implied.argmax())
-            place = {"line": line, "node": self.node[line], "row": self.row[line]}
-            raise InputError(f"Line {line} names a row that a gate implies.", "gate_row", **place)
-        choice = Choice()
-        for kind, setting in ((DirichletLaw, self.ess), (LogOddsLaw, sigma_of(self.error_factor))):
-            used = ~np.isnan(setting)
-            choice += whole_rows(kind, domain, free, rows[used], setting[used])
-        a, b, lower, upper, interval = self._betas(domain.network, rows)
-        own, single = domain.find_rows(rows), ~np.isnan(a)
-        outside = Skipped(rows, self.level, np.full(len(rows), SkipReason.IRRELEVANT))
-        choice.skipped.append(outside.only(single & (own < 0)))
-        left = np.append(free, False)[own]
-        lines = np.flatnonzero(single & left)
-        entries = domain.rows.starts[own[lines]] + self.level[lines]
-        law = EntryLaw(domain.covariation, entries, a[lines], b[lines], lower[lines], upper[lines])
-        choice.laws.append(law)
-        blank = left & ~filled
-        # Least squares may meet `best` and one bound, and give up on the other.
-        kept = (interval[:, 1] - interval[:, 0]) / (self.upper - self.lower)
-        findings: dict[CaveatCode, tuple[Ints, str]] = {
-            "far_from_value": (self._far(law, lines), "state values far from the network's"),
-            "no_beta_fits": (lines[np.abs(log(kept[lines])) > math.log(2)], "fit no Beta"),
-            "blank_lines": (np.flatnonzero(blank), "are blank"),
-        }
-        for code, (found, fault) in findings.items():
-            if len(found):
-                details: CaveatDetails = {
-                    "lines": found,
-                    "rows": own[found],
-                    "interval": interval[found[0]],
-                }
-                details["value"] = domain.entries[
-                    domain.rows.starts[own[found]] + self.level[found]
-                ]
-                choice.caveats.append(Caveat(code, f"The lines {found} {fault}.", details))
-        return choice
+        network_rows = domain.network.number_rows(self.node, self.row)
+        self._check_gates(network_rows)
+        applied = Applied()
+        for make_law, setting in (
+            (DirichletLaw, self.ess),
+            (LogOddsLaw, sigma_of(self.error_factor)),
+        ):
+            lines = np.flatnonzero(~np.isnan(setting))
+            applied.extend(
+                on_whole_rows(make_law, domain, free, network_rows[lines], setting[lines])
+            )
+        applied.extend(self._on_entries(domain, free, network_rows))
+        return applied
 
-    def _betas(self, network: Network, rows: Ints) -> tuple[Floats, ...]:
-        """Give each entry's two shapes and two ends, and its interval if one was stated."""
-        value = network.entries[network.rows.starts[rows] + np.maximum(self.level, 0)]
-        mean = np.where(np.isnan(self.mean), value, self.mean)
+    @property
+    def _is_blank(self) -> Bools:
+        """Mark the lines that are in no form. Each form needs one of these columns."""
+        columns = [self.sd, self.lower, self.shape1, self.ess, self.error_factor]
+        return np.asarray(np.isnan(columns).all(axis=0))
+
+    def _on_entries(self, domain: RowSet, free: Bools, network_rows: Ints) -> Applied:
+        """Apply the lines that are about one entry, and remark on those and on blank ones."""
+        betas = self._betas(domain.network, network_rows)
+        is_about_entry = ~np.isnan(betas.shape1)
+        rows = domain.find_rows(network_rows)
+        is_free = lookup(free, rows, False)
+
+        reasons = np.full(len(rows), SkipReason.IRRELEVANT)
+        outside = Skipped(network_rows, self.level, reasons).only(is_about_entry & (rows < 0))
+
+        lines = np.flatnonzero(is_about_entry & is_free)
+        law = EntryLaw(
+            domain.covariation,
+            chosen=domain.rows.starts[rows[lines]] + self.level[lines],
+            shape1=betas.shape1[lines],
+            shape2=betas.shape2[lines],
+            lower=betas.lower[lines],
+            upper=betas.upper[lines],
+        )
+
+        fitted_width = betas.interval[lines, 1] - betas.interval[lines, 0]
+        stated_width = self.upper[lines] - self.lower[lines]
+        fits_badly = np.abs(log(fitted_width / stated_width)) > math.log(_WIDTH_FACTOR)
+        doubted: dict[CaveatCode, Ints] = {
+            "far_from_value": lines[far_from_value(law, self.lower[lines], self.upper[lines])],
+            "no_beta_fits": lines[fits_badly],
+            "blank_lines": np.flatnonzero(is_free & self._is_blank),
+        }
+        caveats = [
+            self._caveat(code, faulty, domain, rows[faulty], betas)
+            for code, faulty in doubted.items()
+            if len(faulty)
+        ]
+        return Applied([law], [outside], caveats)
+
+    def _caveat(
+        self, code: CaveatCode, lines: Ints, domain: RowSet, rows: Ints, betas: _Betas
+    ) -> Caveat:
+        """Remark on some `lines`, which are about the domain's `rows`."""
+        details: CaveatDetails = {
+            "lines": lines,
+            "rows": rows,
+            "interval": betas.interval[lines[0]],
+            "value": domain.entries[domain.rows.starts[rows] + self.level[lines]],
+        }
+        return Caveat(code, f"The lines {lines} {_FAULTS[code]}.", details)
+
+    def _betas(self, network: Network, network_rows: Ints) -> _Betas:
+        """Turn each of the four forms of a line about an entry into a Beta."""
+        shape1 = self.shape1.copy()
+        shape2 = self.shape2.copy()
+
+        entries = network.rows.starts[network_rows] + np.maximum(self.level, 0)
+        mean = np.where(np.isnan(self.mean), network.entries[entries], self.mean)
         self._check_sd(mean)
-        bounded = ~np.isnan(self.lower) & np.isnan(self.confidence)
-        lower, upper = np.where(bounded, self.lower, 0.0), np.where(bounded, self.upper, 1.0)
-        a, b, interval = self.shape1.copy(), self.shape2.copy(), np.full((len(rows), 2), np.nan)
-        used = ~np.isnan(self.sd)
-        a[used], b[used] = beta_shapes(mean[used], 1 - mean[used], self.sd[used] ** 2)
-        peak = (self.best - lower) / (upper - lower)
-        a[bounded], b[bounded] = (1 + 4 * np.nan_to_num(x[bounded]) for x in (peak, 1 - peak))
-        for line in np.flatnonzero(~np.isnan(self.confidence)):
-            stated = (float(x[line]) for x in (self.lower, self.best, self.upper, self.confidence))
-            a[line], b[line], interval[line, 0], interval[line, 1] = fit_beta(*stated)
-        return a, b, lower, upper, interval
+        has_sd = ~np.isnan(self.sd)
+        shape1[has_sd], shape2[has_sd] = beta_shapes(
+            mean[has_sd], 1 - mean[has_sd], self.sd[has_sd] ** 2
+        )
+
+        has_confidence = ~np.isnan(self.confidence)
+        is_pert = ~np.isnan(self.lower) & ~has_confidence
+        lower = np.where(is_pert, self.lower, 0.0)
+        upper = np.where(is_pert, self.upper, 1.0)
+        peak = ((self.best - lower) / (upper - lower))[is_pert]
+        # Without `best` the peak is NaN, and both shapes become 1.
+        shape1[is_pert] = 1 + _PERT_WEIGHT * np.nan_to_num(peak)
+        shape2[is_pert] = 1 + _PERT_WEIGHT * np.nan_to_num(1 - peak)
+
+        interval = np.full((len(network_rows), 2), np.nan)
+        for line in np.flatnonzero(has_confidence):
+            fitted = fit_beta(
+                float(self.lower[line]),
+                float(self.best[line]),
+                float(self.upper[line]),
+                float(self.confidence[line]),
+            )
+            shape1[line] = fitted.shape1
+            shape2[line] = fitted.shape2
+            interval[line] = fitted.lower, fitted.upper
+        return _Betas(shape1, shape2, lower, upper, interval)
+
+    def _check_gates(self, network_rows: Ints) -> None:
+        """Refuse a line about a row that a gate implies, and that so has no number of its own."""
+        is_implied = ~self._is_blank & (network_rows < 0)
+        if is_implied.any():
+            line = int(is_implied.argmax())
+            raise InputError(
+                f"Line {line} names a row that a gate implies.",
+                "gate_row",
+                line=line,
+                node=self.node[line],
+                row=self.row[line],
+            )
 
     def _check_sd(self, mean: Floats) -> None:
+        """Refuse an sd that no Beta with the line's mean has."""
         largest = np.sqrt(mean * (1 - mean))
-        faulty = self.sd >= largest * (1 - 1e-12)
-        if faulty.any():
-            line = int(faulty.argmax())
+        is_too_large = self.sd >= largest * (1 - _SD_MARGIN)
+        if is_too_large.any():
+            line = int(is_too_large.argmax())
             raise InputError(
                 f"The sd on line {line} must be under {largest[line]:.4g}.",
                 "sd_too_large",
@@ -115,35 +208,3 @@ class Elicited(Statement):
                 value=mean[line],
                 largest=largest[line],
             )
-
-    def _far(self, law: EntryLaw, lines: Ints) -> Ints:
-        """Find the lines whose range lies well away from the network's value, in log-odds.
-
-        Experts do revise values. A line is in doubt if it suits another level of its row or the
-        complement better, or if it misses by more than its own width.
-        """
-        if not len(lines):
-            return lines
-        weight = law.shape1 + law.shape2
-        mean = law.shape1 / weight
-        reach = 3 * np.sqrt(mean * (1 - mean) / (weight + 1))
-        ranged = ~np.isnan(self.lower[lines])
-        low = _log_odds(np.where(ranged, self.lower[lines], mean - reach))
-        high = _log_odds(np.where(ranged, self.upper[lines], mean + reach))
-        rows, values = law.covariation.rows, law.covariation.entries
-        own = Segments(rows.lengths[law.rows])
-
-        def gap(x: Floats, low: Floats, high: Floats) -> Floats:
-            return np.maximum(low - _log_odds(x), _log_odds(x) - high).clip(0)
-
-        value = values[law.chosen]
-        missed = gap(value, low, high)
-        by_level = gap(values[law.entries], own.spread(low), own.spread(high))
-        rival = np.minimum(-own.max(-by_level), gap(1 - value, low, high))
-        wide = (missed > high - low) & (value > 0) & (value < 1)
-        return np.asarray(lines[(missed > math.log(2)) & (wide | (rival < missed / 2))])
-
-
-def _log_odds(x: Floats) -> Floats:
-    x = x.clip(1e-300, 1 - 1e-16)
-    return np.asarray(np.log(x) - np.log1p(-x))

@@ -1,61 +1,90 @@
 """How much an observation teaches about each input.
 
 After `n` observations of a row of weight `w`, its posterior mean has the covariance
-`C n / (n + w)`. That is exact for a Dirichlet row and a Beta entry. For other laws it is what the
-best linear estimate reaches.
+`C n / (n + w)`. A law that is conjugate to its observations knows `w` exactly. Another may take
+the weight that the best linear estimate reaches.
 """
 
 import numpy as np
 
-from ..networks.gates import log_cdf
-from ..support.arrays import Bools, Floats, divide
-from .laws import DirichletLaw, EntryLaw
+from ..networks.gates import Gate, log_cdf
+from ..support.arrays import Floats, Ints, divide
+from .laws import Weights
 from .uncertain_query import UncertainQuery
 
+_LEAST_WEIGHT = 1e-9  # stands in for 0, where `n / (n + w)` has no value at n = 0
+_LEAST_LEAK_CDF = 1e-100  # stands in for 0; the square of one over it is still finite
 
-def observation_weights(query: UncertainQuery) -> tuple[Floats, Bools]:
-    """Give the weight of each row of the domain, and whether it is exact.
 
-    In general it is `g' W g / g' C g`, where `W = diag(m) - m m' - C` is the noise of one
-    observation. A row without a slope `g` takes the ratio of the traces.
-    """
-    inputs, rows = query.inputs, query.domain.rows
-    mean, slopes = inputs.mean[:, None], query.centre.derivatives
-    slopes = slopes - rows.spread(rows.sum(mean * slopes))
-    noise, signal = rows.sum((mean * slopes**2).sum(axis=1)), query.linear_variances
-    traces = divide(rows.sum(inputs.mean * (1 - inputs.mean)), rows.sum(inputs.variance), np.inf)
-    weights = np.where(signal > 0, divide(noise, signal), traces) - 1
-    exact = np.zeros(rows.count, dtype=bool)
+def observation_weights(query: UncertainQuery) -> Weights:
+    """Give the weight of each row of the domain that is an input, and whether it is exact."""
+    inputs = query.inputs
+    slopes = inputs.centred(query.centre.derivatives)
+    observed_variance = inputs.segments.sum((inputs.mean[:, None] * slopes**2).sum(axis=1))
+
+    weights = _linear_weights(query, observed_variance)
+    exact = np.zeros(len(weights), dtype=bool)
     for law in inputs.laws:
-        if isinstance(law, DirichletLaw):
-            weights[law.rows], exact[law.rows] = law.weight, True
-        elif isinstance(law, EntryLaw):
-            plain = (law.lower == 0) & (law.upper == 1) & (law.points is None)
-            weights[law.rows], exact[law.rows] = law.weight, plain
-    masking = _masking(query, slopes, noise)
-    return np.where(masking > 1, (weights + 1) * masking - 1, weights).clip(1e-9), exact & (
-        masking <= 1
-    )
+        weights[law.rows], exact[law.rows] = law.observation_weights(weights[law.rows])
+
+    masking = _masking(query, slopes, observed_variance)
+    is_masked = masking > 1
+    weights = np.where(is_masked, (weights + 1) * masking - 1, weights)
+    return Weights(weights.clip(_LEAST_WEIGHT), exact & ~is_masked)
 
 
-def _masking(query: UncertainQuery, slopes: Floats, noise: Floats) -> Floats:
-    """Give the factor by which a gate's leak raises the noise in an observation of an effect.
+def _linear_weights(query: UncertainQuery, observed_variance: Floats) -> Floats:
+    """Give `g' W g / g' C g` by row, where `W = diag(m) - m m' - C` is one observation's noise.
 
-    What is seen has the effect's distribution function times the leak's. Dividing by the
-    latter undoes that, on average.
+    `observed_variance` is `g' (W + C) g`: the variance of the slope `g` at one observed level.
+    A row without a slope takes the ratio of the traces.
     """
-    domain, found = query.domain, np.ones(len(noise))
+    inputs = query.inputs
+    observed_trace = inputs.segments.sum(inputs.mean * (1 - inputs.mean))
+    row_trace = inputs.segments.sum(inputs.variance)
+    ratio_of_traces = divide(observed_trace, row_trace, np.inf)
+    ratio_along_slope = divide(observed_variance, query.linear_variances)
+    return np.where(query.linear_variances > 0, ratio_along_slope, ratio_of_traces) - 1
+
+
+def _masking(query: UncertainQuery, slopes: Floats, observed_variance: Floats) -> Floats:
+    """Give, by row, the factor by which a gate's leak raises `observed_variance`.
+
+    It is 1 for a row that is no effect of a gate. An effect without a slope takes one over the
+    chance that the leak stays at its lowest level.
+    """
+    domain = query.domain
+    factors = np.ones(len(observed_variance))
     for node, gate in domain.network.gates.items():
-        rows = np.flatnonzero(domain.row_nodes == node)
-        rows = rows[domain.locate_rows(rows)["row"] != gate.key_rows()[0]]
-        if gate.leak[gate.order[0]] == 1 or not len(rows):
+        effects = _effect_rows(query, node, gate)
+        never_leaks = gate.leak[gate.order[0]] == 1
+        if never_leaks or not len(effects):
             continue
-        at = domain.rows.starts[rows, None] + np.array(gate.order)
-        leak = np.exp(log_cdf(gate.leak, gate.order)).clip(1e-100)
-        seen = np.diff(query.inputs.mean[at].cumsum(axis=1)[:, :-1] * leak, prepend=0, append=1)
-        steps = np.diff(slopes[at], axis=1) / leak[:, None]
-        scores = np.concatenate([0 * steps[:, :1], steps.cumsum(axis=1)], axis=1)
-        scores -= (seen[:, :, None] * scores).sum(axis=1, keepdims=True)
-        masked = (seen[:, :, None] * scores**2).sum(axis=(1, 2))
-        found[rows] = divide(masked, noise[rows], 1 / leak[0])
-    return found
+        entries = domain.rows.starts[effects, None] + np.array(gate.order)
+        leak_cdf = np.exp(log_cdf(gate.leak, gate.order)).clip(_LEAST_LEAK_CDF)
+        masked = _variance_through_leak(query.inputs.mean[entries], slopes[entries], leak_cdf)
+        factors[effects] = divide(masked, observed_variance[effects], 1 / leak_cdf[0])
+    return factors
+
+
+def _effect_rows(query: UncertainQuery, node: int, gate: Gate) -> Ints:
+    """List the domain's rows that are effects of a gate's causes: all of its rows but the leak."""
+    rows = np.flatnonzero(query.domain.row_nodes == node)
+    leak_row, *_ = gate.key_rows()
+    is_effect = query.domain.locate_rows(rows)["row"] != leak_row
+    return np.asarray(rows[is_effect])
+
+
+def _variance_through_leak(mean: Floats, slopes: Floats, leak_cdf: Floats) -> Floats:
+    """Give, for each effect, the variance of an unbiased score for one observation of the gate.
+
+    `mean` is (effects, levels) and `slopes` (effects, levels, outputs), from the lowest level up.
+    What is seen has the effect's distribution function times the leak's. Dividing each step of
+    the slopes by the latter undoes that, on average.
+    """
+    seen_cdf = mean.cumsum(axis=1)[:, :-1] * leak_cdf
+    seen = np.diff(seen_cdf, prepend=0, append=1)[:, :, None]
+    steps = np.diff(slopes, axis=1) / leak_cdf[:, None]
+    scores = np.concatenate([np.zeros_like(steps[:, :1]), steps.cumsum(axis=1)], axis=1)
+    scores -= (seen * scores).sum(axis=1, keepdims=True)
+    return np.asarray((seen * scores**2).sum(axis=(1, 2)))

@@ -8,15 +8,24 @@ import numpy as np
 
 from ..inference.gradient import Gradient
 from ..networks.rows import RowSet
-from ..support.arrays import Bools, Floats, Ints
+from ..support.arrays import Bools, Floats, Ints, lookup
 from ..support.codes import SkipReason
 from ..support.errors import InputError
 from ..support.segments import Segments
-from .coverage import Choice, Skipped, Statement
-from .laws import DirichletLaw, EntryLaw, Law
+from .beta_entry import EntryLaw, beta_shapes
+from .coverage import Applied, Skipped, Statement
+from .dirichlet import DirichletLaw
+from .laws import Law
 from .log_odds import LARGEST_FACTOR, LogOddsLaw, sigma_of
 
-WholeRows: TypeAlias = Callable[[Ints, Ints, Segments, Floats, Floats], Law]
+# Builds a law from its rows, their entries, the segments that split those into rows, the
+# network's value of each entry, and one setting for each row.
+WholeRowLaw: TypeAlias = Callable[[Ints, Ints, Segments, Floats, Floats], Law]
+
+_LARGEST_VARIANCE = 0.25  # of any number between 0 and 1
+# A sensitivity value under this share of the largest counts as 0. It is a judgement, which leaves
+# four digits above rounding.
+_NEGLIGIBLE_SENSITIVITY = 1e-12
 
 
 @dataclass(frozen=True)
@@ -29,28 +38,39 @@ class BetaEntries(Statement):
     depends_on_query = True
 
     def __post_init__(self) -> None:
-        if not 0 < self.variance < 0.25:
-            raise InputError("variance must lie between 0 and 0.25.")
+        if not 0 < self.variance < _LARGEST_VARIANCE:
+            raise InputError(f"variance must lie between 0 and {_LARGEST_VARIANCE}.")
         if self.points is not None and self.points < 2:
             raise InputError("points must be at least 2.")
 
-    def choose(self, fit: Gradient, free: Bools) -> Choice:
-        domain, entries = fit.domain, fit.most_sensitive
-        size = fit.sensitivity[entries]
-        value, rest = domain.entries[entries], domain.covariation.rest[entries]
-        insensitive = (size == 0) | (size < 1e-12 * size.max(initial=0))
-        skip = insensitive | (value * rest <= self.variance)
-        reasons = np.where(
-            domain.certain,
-            SkipReason.CERTAIN,
-            np.where(insensitive, SkipReason.INSENSITIVE, SkipReason.TOO_EXTREME),
+    def apply(self, fit: Gradient, free: Bools) -> Applied:
+        domain = fit.domain
+        entries = fit.most_sensitive
+        value = domain.entries[entries]
+        rest = domain.covariation.rest[entries]
+        sensitivity = fit.sensitivity[entries]
+
+        negligible = _NEGLIGIBLE_SENSITIVITY * sensitivity.max(initial=0)
+        is_insensitive = (sensitivity == 0) | (sensitivity < negligible)
+        has_no_beta = value * rest <= self.variance
+        is_skipped = is_insensitive | has_no_beta
+        reasons = np.where(is_insensitive, SkipReason.INSENSITIVE, SkipReason.TOO_EXTREME)
+        reasons[domain.certain] = SkipReason.CERTAIN
+        levels = entries - domain.rows.starts
+        skipped = Skipped(domain.network_rows, levels, reasons).only(free & is_skipped)
+
+        is_used = free & ~is_skipped
+        shape1, shape2 = beta_shapes(value[is_used], rest[is_used], self.variance)
+        law = EntryLaw(
+            domain.covariation,
+            entries[is_used],
+            shape1,
+            shape2,
+            lower=np.zeros_like(shape1),
+            upper=np.ones_like(shape1),
+            points=self.points,
         )
-        skipped = Skipped(domain.network_rows, entries - domain.rows.starts, reasons)
-        used = free & ~skip
-        a, b = beta_shapes(value[used], rest[used], self.variance)
-        ends = np.zeros_like(a), np.ones_like(a)
-        law = EntryLaw(domain.covariation, entries[used], a, b, *ends, self.points)
-        return Choice([law], [skipped.only(free & skip)])
+        return Applied([law], [skipped])
 
 
 @dataclass(frozen=True)
@@ -63,8 +83,9 @@ class DirichletRows(Statement):
         if not all(0 < value < np.inf for value in _values(self.ess)):
             raise InputError("ess must be positive and finite.")
 
-    def choose(self, fit: Gradient, free: Bools) -> Choice:
-        return whole_rows(DirichletLaw, fit.domain, free, *by_row(fit.domain, self.ess))
+    def apply(self, fit: Gradient, free: Bools) -> Applied:
+        network_rows, ess = by_row(fit.domain, self.ess)
+        return on_whole_rows(DirichletLaw, fit.domain, free, network_rows, ess)
 
 
 @dataclass(frozen=True)
@@ -80,9 +101,9 @@ class ErrorFactor(Statement):
         if not all(1 < value <= LARGEST_FACTOR for value in _values(self.factor)):
             raise InputError(f"factor must be over 1, and at most {LARGEST_FACTOR:g}.")
 
-    def choose(self, fit: Gradient, free: Bools) -> Choice:
-        rows, factors = by_row(fit.domain, self.factor)
-        return whole_rows(LogOddsLaw, fit.domain, free, rows, sigma_of(factors))
+    def apply(self, fit: Gradient, free: Bools) -> Applied:
+        network_rows, factors = by_row(fit.domain, self.factor)
+        return on_whole_rows(LogOddsLaw, fit.domain, free, network_rows, sigma_of(factors))
 
 
 def _values(setting: float | Mapping[int, float]) -> Iterable[float]:
@@ -90,41 +111,51 @@ def _values(setting: float | Mapping[int, float]) -> Iterable[float]:
 
 
 def by_row(domain: RowSet, setting: float | Mapping[int, float]) -> tuple[Ints, Floats]:
-    """List the network's rows that a setting covers, with its value for each."""
+    """List the network's rows that a setting covers, and its value for each.
+
+    A number covers the domain. A mapping covers all rows of its nodes, and tied nodes must agree.
+    """
     if not isinstance(setting, Mapping):
         return domain.network_rows, np.full(domain.rows.count, float(setting))
     if not set(setting) <= set(range(len(domain.network.stated.levels))):
         raise InputError("The uncertainty names a node that the network does not have.")
     nodes = np.array(list(setting), dtype=np.intp)
-    rows, places = domain.network.rows_of(nodes)
-    values = np.array(list(setting.values()), dtype=float)[places]
-    _, first, which = np.unique(rows, return_index=True, return_inverse=True)
-    if (differs := values != values[first[which]]).any():
-        pair = nodes[places[[first[which[differs.argmax()]], differs.argmax()]]]
+    rows, node_places = domain.network.rows_of(nodes)
+    values = np.array(list(setting.values()), dtype=float)[node_places]
+
+    # A row that tied tables share is mentioned once for each.
+    _, first_mentions, distinct_places = np.unique(rows, return_index=True, return_inverse=True)
+    first_mention_of = first_mentions[distinct_places]
+    disagrees = values != values[first_mention_of]
+    if disagrees.any():
+        mention = disagrees.argmax()
+        pair = nodes[node_places[[first_mention_of[mention], mention]]]
         raise InputError(
             f"The tied tables {pair} have different settings.", "tied_apart", nodes=pair
         )
-    first.sort()
-    return rows[first], values[first]
+    kept = np.sort(first_mentions)
+    return rows[kept], values[kept]
 
 
-def beta_shapes(mean: Floats, rest: Floats, variance: float | Floats) -> tuple[Floats, Floats]:
-    """Give the shapes of the Beta with this mean and variance; `rest` is `1 - mean`."""
-    weight = (mean * rest - variance) / variance
-    return mean * weight, rest * weight
+def on_whole_rows(
+    make_law: WholeRowLaw, domain: RowSet, free: Bools, network_rows: Ints, setting: Floats
+) -> Applied:
+    """Put a law on the positive entries of some rows of the network, each with its `setting`.
 
+    A row is skipped if it holds a 1, or lies outside the domain.
+    """
+    rows = domain.find_rows(network_rows)
+    is_outside = rows < 0
+    is_free = lookup(free, rows, True)
+    is_skipped = is_outside | lookup(domain.certain, rows, False)
+    reasons = np.where(is_outside, SkipReason.IRRELEVANT, SkipReason.CERTAIN)
+    skipped = Skipped.whole_rows(network_rows, reasons).only(is_free & is_skipped)
 
-def whole_rows(law: WholeRows, domain: RowSet, free: Bools, rows: Ints, setting: Floats) -> Choice:
-    """Put a law on the positive entries of the network's `rows`, each with its `setting`."""
-    own = domain.find_rows(rows)
-    # The flags at the end are those that rows outside the domain, numbered -1, look up.
-    left, skip = np.append(free, True)[own], np.append(domain.certain, True)[own]
-    skipped = Skipped(
-        rows, np.full(len(rows), -1), np.where(own < 0, SkipReason.IRRELEVANT, SkipReason.CERTAIN)
-    )
-    used, positive = left & ~skip, domain.entries > 0
-    entries = domain.rows.items(own[used])
-    entries = entries[positive[entries]]
-    segments = Segments(domain.rows.sum(positive)[own[used]].astype(np.intp))
-    found = law(own[used], entries, segments, domain.entries[entries], setting[used])
-    return Choice([found], [skipped.only(left & skip)])
+    is_used = is_free & ~is_skipped
+    used_rows = rows[is_used]
+    is_positive = domain.entries > 0
+    all_entries = domain.rows.items(used_rows)
+    entries = all_entries[is_positive[all_entries]]
+    segments = Segments(domain.rows.sum(is_positive)[used_rows].astype(np.intp))
+    law = make_law(used_rows, entries, segments, domain.entries[entries], setting[is_used])
+    return Applied([law], [skipped])

@@ -5,77 +5,26 @@ from functools import cached_property
 
 import numpy as np
 
-from ..inference.copies import Copies, Slots
-from ..inference.linearization import Linearization
+from ..inference.copies import Slots
 from ..inference.planned import Point, at_fit
 from ..networks.expression import Expression
-from ..networks.factors import Factors, factorize
 from ..networks.network import Network
 from ..networks.query import Compound, Query
 from ..networks.rows import RowSet
-from ..support.arrays import Bools, Floats, Ints, one_or_all
-from ..support.codes import SkipReason
+from ..support.arrays import Bools, Floats, Ints, lookup, one_or_all
+from ..support.codes import NoVarianceCode, Obstacle, SkipReason
 from ..support.control import Control
 from ..support.errors import InputError, NoVarianceError
 from ..support.segments import in_order_met
 from .coverage import Coverage, Uncertainty, cover
 from .inputs import Inputs
+from .uncertain_term import UncertainTerm
 
+__all__ = ["UncertainQuery", "UncertainTerm", "no_variance", "pose"]
 
-class UncertainTerm:
-    """One term at the inputs' means. `by` holds the derivatives of the query by its outputs."""
-
-    def __init__(self, centre: Linearization, copies: Copies, by: Floats, inputs: Inputs) -> None:
-        self.centre, self.subnet, self.copies, self.by = centre, centre.subnet, copies, by
-        self._inputs = inputs
-
-    @cached_property
-    def factors(self) -> Factors:
-        """The tensor network, without the levels that no draw can lead to."""
-        return factorize(self.subnet, self.centre.entries)
-
-    @cached_property
-    def weights(self) -> Floats:
-        """The values of the output's levels in `factors`, less the offset."""
-        return self.subnet.values[:, self.factors.output_levels] - self.centre.offset[:, None]
-
-    @cached_property
-    def varying_rows(self) -> Bools:
-        """Mark the rows with an uncertain entry that can occur."""
-        live = np.zeros(self.subnet.rows.size)
-        for table in self.factors.tables:
-            live[table.entries] = 1
-        variance = self.copies.spread(self._inputs.variance, np.zeros_like)
-        return np.asarray(self.subnet.rows.sum(live * variance) > 0)
-
-    @cached_property
-    def varying_tables(self) -> Bools:
-        return np.asarray(self.subnet.tables.sum(self.varying_rows) > 0)
-
-    @cached_property
-    def slots(self) -> Slots:
-        """Where each input stands."""
-        return Slots(
-            self.subnet.tables, self.copies.rows, self._inputs.segments.count, self.varying_rows
-        )
-
-    @cached_property
-    def input_tables(self) -> Ints:
-        """The table in which each row of the domain varies, or -1; one of them, if it spans."""
-        found = np.full(self._inputs.segments.count, -1)
-        found[self.copies.rows[self.varying_rows]] = self.subnet.tables.owner[self.varying_rows]
-        return found
-
-    @cached_property
-    def is_ratio(self) -> bool:
-        """Whether P(evidence) is uncertain."""
-        subnet, upstream = self.subnet, set(self.subnet.evidence)
-        for i in reversed(range(len(subnet.nodes) * subnet.conditional)):
-            if subnet.nodes[i] in upstream:
-                if self.varying_tables[i]:
-                    return True
-                upstream.update(subnet.scopes[i])
-        return False
+# Means within this share of the network's entries differ by rounding alone: four units in the last
+# place. The query is then not contracted again at the means.
+_SAME_MEAN = 1e-15
 
 
 @dataclass(frozen=True)
@@ -99,86 +48,103 @@ class UncertainQuery:
     @cached_property
     def terms(self) -> list[UncertainTerm]:
         parts = zip(self.centre.terms, self.fit.planned.copies, self.centre.jacobian, strict=True)
-        return [UncertainTerm(*own, self.inputs) for own in parts]
+        return [UncertainTerm(centre, copies, by, self.inputs) for centre, copies, by in parts]
 
     @cached_property
     def moving_terms(self) -> list[UncertainTerm]:
         """The terms that vary, and that do not cancel from a weighted sum."""
-        counted = (term for term in self.terms if term.by.any() or not self.expression.linear)
-        return [term for term in counted if term.weights.any() and term.varying_rows.any()]
+        moving = []
+        for term in self.terms:
+            cancels = self.expression.linear and not term.by.any()
+            if not cancels and term.weights.any() and term.varying_rows.any():
+                moving.append(term)
+        return moving
 
     @cached_property
     def linear_variances(self) -> Floats:
-        """By row; the first-order variances if the query is `multilinear`."""
+        """The variance of the query's linear part, by row: first-order, if it is `multilinear`."""
         return self.inputs.first_order(self.centre)
 
     @cached_property
-    def obstacle(self) -> str | None:
+    def obstacle(self) -> Obstacle | None:
         """What keeps the query from being linear in each input, if anything does."""
         if not self.expression.linear:
             return "nonlinear"
         if any(term.is_ratio for term in self.moving_terms):
             return "ratio"
-        return "tied" if any(term.slots.spans.any() for term in self.moving_terms) else None
+        if any(term.slots.spans.any() for term in self.moving_terms):
+            return "tied"
+        return None
 
     @property
     def multilinear(self) -> bool:
+        """Whether the query is linear in each input."""
         return self.obstacle is None
 
     @cached_property
     def nodes(self) -> tuple[Ints, Ints]:
         """The stated nodes by which the domain's rows are known, and each row's place in them."""
-        nodes = in_order_met(self.domain.row_nodes)
-        order = np.argsort(nodes)
-        return nodes, order[np.searchsorted(nodes[order], self.domain.row_nodes)]
+        row_nodes = self.domain.row_nodes
+        nodes = in_order_met(row_nodes)
+        rising = np.argsort(nodes)
+        places = rising[np.searchsorted(nodes[rising], row_nodes)]
+        return nodes, places
 
     @cached_property
     def spanning_nodes(self) -> Bools:
         """Mark the nodes whose inputs stand in several tables of a term, as do a gate's."""
         nodes, places = self.nodes
-        found = np.zeros(len(nodes), dtype=bool)
-        if self.domain.network.gates or not all(term.copies.trivial for term in self.terms):
-            for term in self.terms:
-                own = np.append(places, -1)[term.copies.rows]
-                found |= Slots(term.subnet.tables, own, len(nodes), term.varying_rows).spans
-        return found
+        spans = np.zeros(len(nodes), dtype=bool)
+        if not self.domain.network.gates and all(term.copies.trivial for term in self.terms):
+            return spans
+        for term in self.terms:
+            node_of_row = lookup(places, term.copies.rows, -1)
+            spans |= Slots(term.subnet.tables, node_of_row, len(nodes), term.varying_rows).spans
+        return spans
 
     def rows_of(self, nodes: Ints, rows: Ints) -> Ints:
         """Find inputs, given by stated node and row, among the domain's rows."""
-        own = self.domain.find_rows(self.domain.network.number_rows(nodes, rows))
-        if not np.isin(own, self.inputs.rows).all():
+        domain_rows = self.domain.find_rows(self.domain.network.number_rows(nodes, rows))
+        if not np.isin(domain_rows, self.inputs.rows).all():
             raise InputError("A row that was named is no input of this analysis.")
-        return own
+        return domain_rows
 
 
 def pose(
     network: Network, query: Query | Compound, uncertainty: Uncertainty, control: Control
 ) -> UncertainQuery:
-    """Apply a statement of uncertainty to a query."""
+    """Apply a statement of uncertainty, or several, to a query."""
     fit = at_fit(network, query, control)
     coverage = cover(fit, uncertainty)
     inputs = Inputs(fit, coverage.laws)
-    moved = not np.allclose(inputs.mean, fit.entries, rtol=1e-15, atol=0)
-    return UncertainQuery(
-        fit, fit.planned.at(inputs.mean) if moved else fit, coverage, inputs, control
-    )
+    fit_is_centre = np.allclose(inputs.mean, fit.entries, rtol=_SAME_MEAN, atol=0)
+    centre = fit if fit_is_centre else fit.planned.at(inputs.mean)
+    return UncertainQuery(fit, centre, coverage, inputs, control)
 
 
 def no_variance(uncertain: UncertainQuery) -> NoVarianceError:
-    """Explain why the query does not vary."""
-    fit, reasons = uncertain.fit, uncertain.coverage.skipped.reasons
-    if not any((term.magnitude * term.entries[:, None]).any() for term in fit.terms):
-        code, message = "fixed", f"The query is fixed at {one_or_all(fit.value)}."
-    elif len(uncertain.inputs.rows):
-        code, message = "unmoved", "No uncertain input moves the query."
-        if not uncertain.expression.is_term and any(t.varying_rows.any() for t in uncertain.terms):
-            code = "cancels"
-    elif not uncertain.expression.is_term and not fit.slopes.any():
-        code, message = "slopes_cancel", "The slopes of the terms cancel."
-    elif SkipReason.TOO_EXTREME in reasons:
-        code, message = "all_extreme", "Every row is skipped: try ErrorFactor."
-    elif any(caveat.code == "blank_lines" for caveat in uncertain.coverage.caveats):
-        code, message = "all_blank", "The lines that can affect the query are blank."
-    else:
-        code, message = "no_inputs", "No row that can affect the query is uncertain."
-    return NoVarianceError(message, code, value=one_or_all(fit.value), skipped=len(reasons))
+    """Build the error that explains why the query does not vary."""
+    code, message = _why_no_variance(uncertain)
+    value = one_or_all(uncertain.fit.value)
+    return NoVarianceError(message, code, value=value, skipped=len(uncertain.coverage.skipped.rows))
+
+
+def _why_no_variance(uncertain: UncertainQuery) -> tuple[NoVarianceCode, str]:
+    """Give the first cause that applies, as a code and a message."""
+    fit = uncertain.fit
+    coverage = uncertain.coverage
+    is_compound = not uncertain.expression.is_term
+
+    an_entry_matters = any((term.magnitude * term.entries[:, None]).any() for term in fit.terms)
+    if not an_entry_matters:
+        return "fixed", f"The query is fixed at {one_or_all(fit.value)}."
+    if len(uncertain.inputs.rows):
+        terms_cancel = is_compound and any(term.varying_rows.any() for term in uncertain.terms)
+        return "cancels" if terms_cancel else "unmoved", "No uncertain input moves the query."
+    if is_compound and not fit.slopes.any():
+        return "slopes_cancel", "The slopes of the terms cancel."
+    if SkipReason.TOO_EXTREME in coverage.skipped.reasons:
+        return "all_extreme", "Every row is skipped: try ErrorFactor."
+    if any(caveat.code == "blank_lines" for caveat in coverage.caveats):
+        return "all_blank", "The lines that can affect the query are blank."
+    return "no_inputs", "No row that can affect the query is uncertain."
