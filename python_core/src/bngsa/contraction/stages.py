@@ -2,7 +2,7 @@
 
 A tree that does not fit is cut at small tensors into stages. Only the tensors between
 stages are kept, and the reverse pass recomputes each stage. Each stage is sliced on its
-own, since slicing the whole tree would repeat every part that lacks the sliced index.
+own, since slicing all of the tree would repeat every part that lacks the sliced index.
 """
 
 from dataclasses import dataclass
@@ -11,14 +11,21 @@ from typing import NamedTuple
 
 from ..support.errors import too_large
 from .planning import slicings
-from .tree import PASSES, Structure, Tree
+from .tree import BYTES_PER_ELEMENT, PASSES, Structure, TensorIndices, Tree
 
+# These limits are judgements, and sizes are in elements.
 # Larger tensors are sliced even if they fit, so that no step delays an interrupt for long.
 _LARGEST = 2**24
+_MOST_SLOWDOWN = 2  # that this is worth, for a tree that fits
+# The first limit on the tensors lets this many of them fit, since a stage holds several at once.
+_TENSORS_IN_ROOM = 16
+_SMALLEST_LIMIT = 4
+# The plans that are compared. A lower limit can be faster, since it cuts the tree elsewhere.
+_CANDIDATES = 2
 
 
 class Stage(NamedTuple):
-    """A part of a tree. `inputs` and `result` are numbers of the whole tree's tensors."""
+    """A part of a tree. `inputs` and `result` are numbers of the full tree's tensors."""
 
     tree: Tree
     inputs: tuple[int, ...]
@@ -35,14 +42,17 @@ class Plan:
     @cached_property
     def seconds(self) -> float:
         """Nominal seconds for a forward and a reverse pass."""
+        # All stages but the last run forwards once more.
         recomputed = sum(stage.tree.seconds for stage in self.stages[:-1]) / PASSES
         return recomputed + sum(stage.tree.seconds for stage in self.stages)
 
     @cached_property
     def memory(self) -> float:
         """Peak bytes: the leaves, values and gradients between stages, and the largest stage."""
-        between = 8.0 * 2 * sum(self.tree.elements[stage.result] for stage in self.stages)
-        return self.tree.leaf_memory + between + max(stage.tree.memory for stage in self.stages)
+        result_elements = sum(self.tree.elements[stage.result] for stage in self.stages)
+        values_and_gradients = BYTES_PER_ELEMENT * 2 * result_elements
+        largest_stage = max(stage.tree.memory for stage in self.stages)
+        return self.tree.leaf_memory + values_and_gradients + largest_stage
 
 
 def fit_budget(
@@ -50,29 +60,36 @@ def fit_budget(
 ) -> Plan:
     """Plan `tree` so that `copies` of it, each with `reserved` more bytes, fit `budget`.
 
-    Stages trade memory for time. A tree that does not fit whole, and would take more than
-    `seconds` in stages, is refused with the memory that it needs whole.
+    Stages trade memory for time. A tree that does not fit in one piece, and would take more than
+    `seconds` in stages, is refused with the memory that it needs in one piece.
     """
     room = budget / copies - reserved
     fits = tree.memory <= room
-    if not fits or max(tree.elements) > _LARGEST:
-        staged = (
-            _staged(tree, room) if tree.leaf_memory < room and tree.seconds <= seconds else None
-        )
-        if staged is not None and staged.seconds <= (2 * tree.seconds if fits else seconds):
+    wants_stages = not fits or max(tree.elements) > _LARGEST
+    if wants_stages and tree.leaf_memory < room and tree.seconds <= seconds:
+        staged = _staged(tree, room)
+        longest = _MOST_SLOWDOWN * tree.seconds if fits else seconds
+        if staged is not None and staged.seconds <= longest:
             return staged
     if not fits:
         raise too_large(copies * (tree.memory + reserved), budget)
-    leaves = len(tree.structure.leaves)
-    return Plan(tree, (Stage(tree, tuple(range(leaves)), len(tree.legs) - 1),))
+    leaves = tuple(range(len(tree.structure.leaves)))
+    only_stage = Stage(tree, inputs=leaves, result=len(tree.legs) - 1)
+    return Plan(tree, (only_stage,))
 
 
 @lru_cache(maxsize=8)
 def _staged(tree: Tree, room: float) -> Plan | None:
-    """Try ever smaller limits on the tensors, and take the fastest of the first that fit."""
-    limit, fitting = min(_LARGEST, int(room / 8 / 16)), list[Plan]()
-    while limit >= 4 and len(fitting) < 2 and tree.pairs:
-        stages = (stage._replace(tree=_slice(stage.tree, limit)) for stage in _cut(tree, limit))
+    """Give a plan in stages that fits `room` bytes, if there is one.
+
+    It tries ever smaller limits on the tensors, and takes the fastest of the first that fit.
+    """
+    if not tree.pairs:
+        return None
+    limit = min(_LARGEST, int(room / BYTES_PER_ELEMENT / _TENSORS_IN_ROOM))
+    fitting: list[Plan] = []
+    while limit >= _SMALLEST_LIMIT and len(fitting) < _CANDIDATES:
+        stages = [stage._replace(tree=_slice(stage.tree, limit)) for stage in _cut(tree, limit)]
         plan = Plan(tree, tuple(stages))
         if plan.memory <= room:
             fitting.append(plan)
@@ -81,42 +98,52 @@ def _staged(tree: Tree, room: float) -> Plan | None:
 
 
 def _slice(tree: Tree, limit: int) -> Tree:
-    if max(tree.elements[len(tree.structure.leaves) :]) <= limit:
+    """Give the fastest slicing under which no step makes more than `limit` elements."""
+    result_sizes = tree.elements[len(tree.structure.leaves) :]
+    if max(result_sizes) <= limit:
         return tree
     return min(slicings(tree, limit), key=lambda sliced: sliced.seconds)
 
 
 def _cut(tree: Tree, limit: int) -> list[Stage]:
-    """Join the steps around each tensor over `limit`, and the other steps in modest runs."""
-    count, elements = len(tree.structure.leaves), tree.elements
-    members: dict[int, list[int]] = {}  # the steps of each stage, under its result
-    load: dict[int, int] = {}
-    for made, pair in enumerate(tree.pairs, count):
-        inner = [child for child in pair if child >= count]
-        large = [child for child in inner if elements[child] > limit]
-        members[made], load[made] = [made], elements[made]
-        heavy = bool(large) or elements[made] > limit
-        for child in inner:
-            if child in large or (not heavy and load[child] + load[made] <= limit):
-                members[made] += members.pop(child)
-                load[made] += load[child]
+    """Cut a tree into stages, between which no tensor but the output is over `limit`.
+
+    The steps that make and use a larger tensor share a stage, which will be sliced. Other steps
+    share one for as long as their results together stay within the limit.
+    """
+    leaf_count = len(tree.structure.leaves)
+    elements = tree.elements
+    # Under the last result of each stage so far: all its results, and their elements together.
+    results: dict[int, list[int]] = {}
+    loads: dict[int, int] = {}
+    for result, pair in enumerate(tree.pairs, leaf_count):
+        results[result] = [result]
+        loads[result] = elements[result]
+        made_operands = [operand for operand in pair if operand >= leaf_count]
+        will_be_sliced = any(elements[tensor] > limit for tensor in (result, *made_operands))
+        for operand in made_operands:
+            must_join = elements[operand] > limit
+            may_join = not will_be_sliced and loads[operand] + loads[result] <= limit
+            if must_join or may_join:
+                results[result] += results.pop(operand)
+                loads[result] += loads[operand]
     last_use = tree.last_use()
-    return [_stage(tree, sorted(steps), last_use) for steps in members.values()]
+    return [_stage(tree, sorted(members), last_use) for members in results.values()]
 
 
-def _stage(tree: Tree, steps: list[int], last_use: dict[int, int]) -> Stage:
-    whole = tree.structure
-    count, inside = len(whole.leaves), set(steps)
-    pairs = [tree.pairs[made - count] for made in steps]
-    inputs = tuple(child for pair in pairs for child in pair if child not in inside)
-    number = {tensor: j for j, tensor in enumerate((*inputs, *steps))}
+def _stage(tree: Tree, results: list[int], last_use: dict[int, int]) -> Stage:
+    """Give the stage of the steps that make `results`, with its tensors numbered from 0."""
+    leaves = tree.structure.leaves
+    inside = set(results)
+    pairs = [tree.pairs[result - len(leaves)] for result in results]
+    inputs = tuple(operand for pair in pairs for operand in pair if operand not in inside)
+    numbers = {tensor: number for number, tensor in enumerate((*inputs, *results))}
 
-    def indices(tensor: int) -> tuple[int, ...]:
-        if tensor < count:
-            return whole.leaves[tensor]
+    def indices(tensor: int) -> TensorIndices:
+        if tensor < len(leaves):
+            return leaves[tensor]
         return tuple(sorted(tree.legs[tensor], key=last_use.__getitem__))
 
-    structure = Structure.of(map(indices, inputs), whole.sizes, indices(steps[-1]))
-    return Stage(
-        Tree(structure, tuple((number[a], number[b]) for a, b in pairs)), inputs, steps[-1]
-    )
+    structure = Structure.of(map(indices, inputs), tree.structure.sizes, indices(results[-1]))
+    stage_pairs = tuple((numbers[left], numbers[right]) for left, right in pairs)
+    return Stage(Tree(structure, stage_pairs), inputs, results[-1])

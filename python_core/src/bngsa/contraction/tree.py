@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -12,11 +12,16 @@ from itertools import chain
 TensorIndices = tuple[int, ...]
 Pairs = tuple[tuple[int, int], ...]
 
-# A nominal machine. Plans are compared on it, never on the clock, so results repeat.
-SECONDS_PER_MULTIPLY = 2.5e-11
-SECONDS_PER_ELEMENT = 2.5e-9
-SECONDS_PER_STEP = 5e-6
-PASSES = 3  # a reverse pass costs two forward ones
+# A nominal machine. Plans are compared on it, never on the clock, so results repeat. These are
+# round figures for a machine like that of docs/performance.md.
+SECONDS_PER_MULTIPLY = 2.5e-11  # a multiply-add in a large matrix product: 80 GFLOPS
+SECONDS_PER_ELEMENT = 2.5e-9  # writing an element of a tensor, and transposing it
+SECONDS_PER_STEP = 5e-6  # the calls that Python makes for one product
+
+PASSES = 3  # a forward and a reverse pass, in forward ones: the reverse has two products a step
+BYTES_PER_ELEMENT = 8.0
+_LEAF_COPIES = 3  # a leaf, the work of building it, and its gradient
+_STEP_COPIES = 3  # what one step may hold on top: its two operands and its result, transposed
 _HUGE = 10**200  # keeps the counts of hopeless plans within the range of a double
 
 
@@ -25,7 +30,7 @@ class Structure:
     """The indices of each leaf. An index may join many leaves; all but `output` are summed."""
 
     leaves: tuple[TensorIndices, ...]
-    size_pairs: tuple[tuple[int, int], ...]
+    size_pairs: tuple[tuple[int, int], ...]  # `sizes`, in a form that can be hashed
     output: TensorIndices
 
     @staticmethod
@@ -35,15 +40,19 @@ class Structure:
         """Describe a network, with a leaf of ones after `leaves` wherever an index hangs loose."""
         leaves = tuple(leaves)
         counts = Counter(chain(output, *leaves))
-        ones = tuple((i,) for i, count in counts.items() if count == 1)
-        return Structure(leaves + ones or ((),), tuple((i, sizes[i]) for i in counts), output)
+        ones = tuple((index,) for index, count in counts.items() if count == 1)
+        size_pairs = tuple((index, sizes[index]) for index in counts)
+        all_leaves = leaves + ones
+        if not all_leaves:
+            all_leaves = ((),)  # the scalar 1
+        return Structure(all_leaves, size_pairs, output)
 
     @cached_property
     def sizes(self) -> dict[int, int]:
         return dict(self.size_pairs)
 
     def shape(self, indices: TensorIndices) -> TensorIndices:
-        return tuple([self.sizes[i] for i in indices])
+        return tuple([self.sizes[index] for index in indices])
 
 
 @dataclass(frozen=True)
@@ -59,16 +68,22 @@ class Tree:
 
     @cached_property
     def legs(self) -> list[dict[int, int]]:
-        """For each tensor, its indices, and how many of the leaves under it have each."""
-        leaves, sliced = self.structure.leaves, self.sliced
-        total = Counter(chain(self.structure.output, *leaves))
-        legs = [{i: 1 for i in leaf if i not in sliced} for leaf in leaves]
-        for a, b in self.pairs:
-            merged = dict(legs[a])
-            for index, count in legs[b].items():
-                merged[index] = count = count + merged.get(index, 0)
-                if count == total[index]:
+        """For each tensor, its indices, and how many of the leaves under it have each.
+
+        An index is summed at the step that brings together all that have it.
+        """
+        leaves = self.structure.leaves
+        sliced = self.sliced
+        totals = Counter(chain(self.structure.output, *leaves))
+        legs = [{index: 1 for index in leaf if index not in sliced} for leaf in leaves]
+        for left, right in self.pairs:
+            merged = dict(legs[left])
+            for index, right_count in legs[right].items():
+                count = merged.get(index, 0) + right_count
+                if count == totals[index]:
                     del merged[index]
+                else:
+                    merged[index] = count
             legs.append(merged)
         return legs
 
@@ -79,85 +94,52 @@ class Tree:
 
     @cached_property
     def slices(self) -> int:
+        """How many times the steps are run."""
         return self._size(self.sliced)
 
     @cached_property
     def multiplies(self) -> float:
         """The multiply-adds of one forward pass over all slices."""
-        each = sum(self._size(self.legs[a] | self.legs[b]) for a, b in self.pairs)
-        return float(min(each * self.slices, _HUGE))
+        legs = self.legs
+        per_slice = sum(self._size(legs[left] | legs[right]) for left, right in self.pairs)
+        return float(min(per_slice * self.slices, _HUGE))
 
     @cached_property
     def work(self) -> float:
         """Nominal seconds for a forward and a reverse pass, without the cost of the calls."""
         moved = min(sum(self.elements) * self.slices, _HUGE)
-        return PASSES * (self.multiplies * SECONDS_PER_MULTIPLY + moved * SECONDS_PER_ELEMENT)
+        forward = self.multiplies * SECONDS_PER_MULTIPLY + moved * SECONDS_PER_ELEMENT
+        return PASSES * forward
 
     @property
     def seconds(self) -> float:
         """Nominal seconds for a forward and a reverse pass."""
-        return self.work + PASSES * SECONDS_PER_STEP * len(self.pairs) * self.slices
+        calls = PASSES * SECONDS_PER_STEP * len(self.pairs) * self.slices
+        return self.work + calls
 
     @cached_property
     def leaf_memory(self) -> float:
-        """Bytes for the whole leaves and output, the work of building them, and their gradients."""
-        return 8.0 * 3 * sum(map(self._size, (*self.structure.leaves, self.structure.output)))
+        """Bytes for the leaves and the output, which slicing does not make smaller."""
+        elements = sum(map(self._size, (*self.structure.leaves, self.structure.output)))
+        return BYTES_PER_ELEMENT * _LEAF_COPIES * elements
 
     @property
     def memory(self) -> float:
         """Peak bytes: every operand is kept for the reverse pass, plus one step's copies."""
-        return self.leaf_memory + 8.0 * (sum(self.elements) + 3 * max(self.elements))
+        held = sum(self.elements) + _STEP_COPIES * max(self.elements)
+        return self.leaf_memory + BYTES_PER_ELEMENT * held
 
     def last_use(self) -> dict[int, int]:
         """Rank the indices by the step that sums them, with the output's at the end."""
-        steps = {i: j for j, (a, b) in enumerate(self.pairs) for i in self.legs[a] | self.legs[b]}
-        steps.update({i: j for j, i in enumerate(self.structure.output, len(self.pairs))})
-        return {i: rank for rank, i in enumerate(sorted(steps, key=steps.__getitem__))}
+        legs = self.legs
+        last_steps = {}
+        for step, (left, right) in enumerate(self.pairs):
+            for index in legs[left] | legs[right]:
+                last_steps[index] = step
+        for step, index in enumerate(self.structure.output, len(self.pairs)):
+            last_steps[index] = step
+        ranked = sorted(last_steps, key=last_steps.__getitem__)
+        return {index: rank for rank, index in enumerate(ranked)}
 
     def _size(self, indices: Iterable[int]) -> int:
         return min(math.prod(map(self.structure.sizes.__getitem__, indices)), _HUGE)
-
-
-def tree_from_path(structure: Structure, path: Iterable[Sequence[int]]) -> Tree:
-    """Turn a planner's path into a tree that ends in the output.
-
-    The planner saw the output as one more leaf, and a scalar result. Hanging its tree from
-    that leaf keeps the output open at no extra cost.
-    """
-    count = len(structure.leaves)
-    names = list(range(count + bool(structure.output)))
-    children: dict[int, tuple[int, int]] = {}
-    for step in path:
-        made = names[step[0]]
-        for other in step[1:]:
-            children[-1 - len(children)] = (made, names[other])
-            made = -len(children)
-        names.append(made)
-    root = _hang_from(count, names[-1], children) if structure.output else names[-1]
-    return Tree(structure, _depth_first(root, children, count))
-
-
-def _hang_from(leaf: int, root: int, children: dict[int, tuple[int, int]]) -> int:
-    parent = {child: node for node, pair in children.items() for child in pair}
-    siblings = []
-    while leaf != root:
-        a, b = children[parent[leaf]]
-        siblings.append(a if b == leaf else b)
-        leaf = parent[leaf]
-    top = siblings.pop()
-    for sibling in reversed(siblings):
-        children[-1 - len(children)] = (sibling, top)
-        top = -len(children)
-    return top
-
-
-def _depth_first(root: int, children: dict[int, tuple[int, int]], count: int) -> Pairs:
-    order, stack = [], [root]
-    while stack:
-        node = stack.pop()
-        if node < 0:
-            order.append(node)
-            stack.extend(children[node])
-    order.reverse()
-    number = {node: count + j for j, node in enumerate(order)}
-    return tuple((number.get(a, a), number.get(b, b)) for a, b in map(children.__getitem__, order))

@@ -1,4 +1,4 @@
-"""Names for array types."""
+"""Names for array types, and small operations that every folder uses."""
 
 import math
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ EPSILON = float(np.finfo(float).eps)
 
 
 def divide(top: Tensor, bottom: Tensor, otherwise: float = 0.0) -> Floats:
-    """Return `top / bottom`, and `otherwise` where `bottom` is zero."""
+    """Give `top / bottom`, and `otherwise` where `bottom` is zero."""
     if np.ndim(bottom) and bottom.all():
         return np.asarray(top / bottom, dtype=float)
     out = np.full(np.broadcast(top, bottom).shape, otherwise)
@@ -27,7 +27,7 @@ def divide(top: Tensor, bottom: Tensor, otherwise: float = 0.0) -> Floats:
 
 
 def log(x: Tensor) -> Floats:
-    """Return the logarithm, with log 0 = -inf and no warning."""
+    """Give the logarithm, with log 0 = -inf and no warning."""
     with np.errstate(divide="ignore"):
         return np.asarray(np.log(x))
 
@@ -43,7 +43,7 @@ def added(arrays: Iterable[Tensor]) -> Floats:
 
 
 def power_of_2(x: float) -> int:
-    """Round down to one, from 1 up."""
+    """Give the largest power of 2 that is not over `x`, and at least 1."""
     return int(2 ** math.floor(math.log2(max(x, 1))))
 
 

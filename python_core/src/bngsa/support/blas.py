@@ -34,7 +34,13 @@ def matmul(x: Floats, y: Floats, out: Floats | None = None) -> Floats:
     """Multiply matrices, or stacks of them, or a vector and a matrix."""
     if blas_is_safe():
         return np.asarray(np.matmul(x, y, out=out))
-    rule = "k,k...->..." if x.ndim == 1 else "...k,k->..." if y.ndim == 1 else "...mk,...kn->...mn"
+    # einsum runs loops of its own, with no BLAS.
+    if x.ndim == 1:
+        rule = "k,k...->..."
+    elif y.ndim == 1:
+        rule = "...k,k->..."
+    else:
+        rule = "...mk,...kn->...mn"
     return np.asarray(np.einsum(rule, x, y, out=out))
 
 
@@ -46,6 +52,7 @@ def single_threaded() -> AbstractContextManager[object]:
 
 @cache
 def _libraries() -> Any:
+    """Give the controller of the loaded libraries' threads, or None without threadpoolctl."""
     try:
         from threadpoolctl import ThreadpoolController
     except ImportError:

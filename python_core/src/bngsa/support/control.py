@@ -1,32 +1,13 @@
-"""Settings, and the one loop through which long work runs."""
+"""The settings of an analysis."""
 
-from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, nullcontext
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
-from .blas import single_threaded
 from .errors import InputError
+from .tasks import Cost, Job, Pool, run_tasks
 
-_LONGEST_ON_A_THREAD = 2.0  # nominal seconds
-
-
-class Job(Protocol):
-    """Work in numbered tasks. It can be pickled, and a task's result depends on nothing else."""
-
-    def __call__(self, task: int) -> Any: ...
-
-
-class Pool(Protocol):
-    """Other processes that can run a job's tasks."""
-
-    size: int
-
-    def map(self, job: Job, tasks: Sequence[int]) -> Generator[Any, None, None]:
-        """Yield the results in the order of `tasks`."""
-        ...
+__all__ = ["Control", "Cost", "Job", "run_tasks"]
 
 
 @dataclass(frozen=True)
@@ -62,52 +43,8 @@ class Control:
         return replace(self, progress=None, pool=None, threads=1)
 
     def during(self, start: float, stop: float) -> "Control":
-        """Report the progress of a part of the work as the whole going from `start` to `stop`."""
+        """Give the settings for a part of the work, which takes progress from `start` to `stop`."""
         report = self.progress
         if report is None:
             return self
         return replace(self, progress=lambda share: report(start + share * (stop - start)))
-
-
-class Cost(NamedTuple):
-    """The nominal seconds and the most bytes that one task takes."""
-
-    seconds: float
-    memory: float
-
-
-def run_tasks(
-    job: Job, tasks: range, control: Control, planned: int = 0, cost: Cost | None = None
-) -> Iterator[Any]:
-    """Yield the tasks' results in order, so that sums do not depend on the workers.
-
-    `planned` is how many tasks the whole work is expected to take, if more than these. A job
-    with a `cost` may run on as many threads as fit the budget, if its tasks end soon enough for
-    an interrupt.
-    """
-    threads, short = 1, cost is not None and cost.seconds < _LONGEST_ON_A_THREAD
-    if cost and short and control.backend == "numpy":
-        threads = int(min(control.threads, len(tasks), control.budget // max(cost.memory, 1)))
-    if control.pool is not None and len(tasks) > 1:
-        results = control.pool.map(job, tasks)
-    else:
-        results = _on_threads(job, tasks, threads) if threads > 1 else (job(task) for task in tasks)
-    with single_threaded() if short else nullcontext(), closing(results):
-        for task, result in zip(tasks, results, strict=True):
-            if control.progress is not None and len(tasks) > 1:
-                control.progress((task + 1) / max(planned, tasks.stop))
-            yield result
-
-
-def _on_threads(job: Job, tasks: range, count: int) -> Generator[Any, None, None]:
-    """No thread outlives the call, so the process can fork afterwards."""
-    threads, waiting = ThreadPoolExecutor(count), deque[Future[Any]]()
-    try:
-        for task in tasks:
-            waiting.append(threads.submit(job, task))
-            if len(waiting) > 2 * count:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
-    finally:
-        threads.shutdown(cancel_futures=True)

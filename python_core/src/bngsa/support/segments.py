@@ -1,4 +1,4 @@
-"""Runs of consecutive items: the entries of each row, or the rows of each table.
+"""Segments of consecutive items: the entries of each row, or the rows of each table.
 
 All tables live in one flat vector, so each formula is a few array operations however
 many tables there are. The first axis is the segmented one; a second holds samples.
@@ -6,6 +6,7 @@ many tables there are. The first axis is the segmented one; a second holds sampl
 
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +17,31 @@ from .wide import Wide, ratio, zeros
 # such item, and taking a smaller item from the sum loses at most two bits.
 LEADING_SHARE = 0.75
 
+# These rough figures choose between ways to add up, which may differ in the last digit.
 _PER_RUN = 1000  # elements, below which one more call costs more than a copy
+_FEW_SAMPLES = 8  # below which `reduceat`, which takes the samples one at a time, is fastest
+
+
+class _Run(NamedTuple):
+    """Neighbouring segments of one length, whose items reshape into a block with no copy."""
+
+    segments: slice
+    items: slice
+    length: int
+
+
+class _SameLength(NamedTuple):
+    """All segments of one length."""
+
+    segments: Ints
+    items: Ints  # (length, segments)
 
 
 class Segments:
-    """A partition of `range(size)` into runs of the given, positive lengths."""
+    """A partition of `range(size)` into `count` segments of the given, positive lengths.
+
+    `starts` gives each segment's first item, and `owner` each item's segment.
+    """
 
     def __init__(self, lengths: Ints) -> None:
         self.lengths = lengths
@@ -41,70 +62,44 @@ class Segments:
         return self._reduce(np.add, x)
 
     def dot(self, x: Tensor, y: Tensor) -> Tensor:
-        """Add up the products in each segment, for arrays (items, samples). `x` may have one."""
-        if isinstance(x, Wide) or y.size < _PER_RUN * len(self._runs):
+        """Add up `x * y` in each segment, for arrays (items, samples). `x` may have one sample."""
+        if isinstance(x, Wide) or not self._runs_pay(y):
             return self.sum(x * y)
-        found = np.empty((self.count, y.shape[1]))
+        sums = np.empty((self.count, y.shape[1]))
         for segments, items, length in self._runs:
-            a, b = (z[items].reshape(-1, length, z.shape[1]) for z in (x, y))
-            np.einsum("rks,rks->rs", a, b, out=found[segments])
-        return found
+            x_block = x[items].reshape(-1, length, x.shape[1])
+            y_block = y[items].reshape(-1, length, y.shape[1])
+            np.einsum("rks,rks->rs", x_block, y_block, out=sums[segments])
+        return sums
 
     def normalise(self, x: Floats) -> Floats:
         """Divide each segment of `x` (items, samples) by its sum, in place. Give the sums."""
-        totals: Floats = self.sum(x)
-        if x.size < _PER_RUN * len(self._runs):
-            x /= self.spread(totals)
-            return totals
+        sums: Floats = self.sum(x)
+        if not self._runs_pay(x):
+            x /= self.spread(sums)
+            return sums
         for segments, items, length in self._runs:
-            run = x[items].reshape(-1, length, x.shape[1])
-            run /= totals[segments, None]
-        return totals
-
-    @cached_property
-    def _runs(self) -> list[tuple[slice, slice, int]]:
-        """Neighbouring segments of one length: their numbers, their items, and that length."""
-        cuts = [*np.flatnonzero(np.diff(self.lengths, prepend=0)).tolist(), self.count]
-        starts = [*self.starts.tolist(), self.size]
-        return [
-            (slice(a, b), slice(starts[a], starts[b]), int(self.lengths[a]))
-            for a, b in pairwise(cuts)
-        ]
+            block = x[items].reshape(-1, length, x.shape[1])
+            block /= sums[segments, None]
+        return sums
 
     def max(self, x: Floats) -> Floats:
         """Find each segment's largest value."""
         return self._reduce(np.maximum, x)
 
-    def _reduce(self, operation: np.ufunc, x: Tensor) -> Floats:
-        if x.ndim == 1 or x.size < 8 * len(x):
-            return np.asarray(operation.reduceat(x, self.starts, axis=0, dtype=float))
-        # reduceat would take the samples one at a time, which is several times slower.
-        found = np.empty((self.count, *x.shape[1:]))
-        if x.size >= _PER_RUN * len(self._runs):
-            for run, part, length in self._runs:
-                operation.reduce(x[part].reshape(-1, length, *x.shape[1:]), axis=1, out=found[run])
-            return found
-        for segments, items in self._by_length:
-            found[segments] = operation.reduce(x[items], axis=0)
-        return found
-
-    @cached_property
-    def _by_length(self) -> list[tuple[Ints, Ints]]:
-        groups = [np.flatnonzero(self.lengths == n) for n in np.unique(self.lengths)]
-        return [
-            (own, np.add.outer(range(self.lengths[own[0]]), self.starts[own])) for own in groups
-        ]
-
     def first(self, chosen: Tensor) -> Ints:
-        """Find each segment's first item at which `chosen` holds."""
+        """Find each segment's first item at which `chosen` holds, or `size` if it has none."""
         items = np.where(chosen, np.arange(self.size), self.size)
         return np.minimum.reduceat(items, self.starts)
 
     def leading(self, weight: Tensor) -> Floats:
-        """Mark with 1 the items that carry most of their segment's weight."""
+        """Mark with 1 the items that carry over `LEADING_SHARE` of their segment's weight."""
+        sums = self.sum(weight)
         if isinstance(weight, Wide):
-            return (ratio(weight, self.spread(self.sum(weight))) > 0.75).astype(float)
-        return np.asarray(weight > self.spread(0.75 * self.sum(weight)), dtype=float)
+            leads = ratio(weight, self.spread(sums)) > LEADING_SHARE
+        else:
+            leads = weight > self.spread(LEADING_SHARE * sums)
+        return np.asarray(leads, dtype=float)
 
     def others(self, x: Tensor, leading: Floats) -> Tensor:
         """Add up, for each item, the other items of its segment.
@@ -114,15 +109,54 @@ class Segments:
         """
         large = x * leading
         small = x - large
-        rest = self.spread(self.sum(small)) - small
-        return rest + (self.spread(self.sum(large)) - large)
+        other_small = self.spread(self.sum(small)) - small
+        return other_small + (self.spread(self.sum(large)) - large)
 
     def items(self, chosen: Ints) -> Ints:
         """List the items of the chosen segments, in the order given."""
         lengths = self.lengths[chosen]
-        shift = self.starts[chosen] - (lengths.cumsum() - lengths)
-        items: Ints = np.arange(lengths.sum()) + shift.repeat(lengths)
+        starts_in_list = lengths.cumsum() - lengths
+        shifts = self.starts[chosen] - starts_in_list
+        items: Ints = np.arange(lengths.sum()) + shifts.repeat(lengths)
         return items
+
+    def _reduce(self, operation: np.ufunc, x: Tensor) -> Floats:
+        """Reduce each segment, in the fastest of three ways."""
+        if x.ndim == 1 or x.size < _FEW_SAMPLES * len(x):
+            return np.asarray(operation.reduceat(x, self.starts, axis=0, dtype=float))
+        sample_shape = x.shape[1:]
+        reduced = np.empty((self.count, *sample_shape))
+        if self._runs_pay(x):
+            for run in self._runs:
+                block = x[run.items].reshape(-1, run.length, *sample_shape)
+                operation.reduce(block, axis=1, out=reduced[run.segments])
+        else:
+            for group in self._by_length:
+                reduced[group.segments] = operation.reduce(x[group.items], axis=0)
+        return reduced
+
+    def _runs_pay(self, x: Floats) -> bool:
+        """Whether `x` is so large that one call for each run is faster than a copy."""
+        return x.size >= _PER_RUN * len(self._runs)
+
+    @cached_property
+    def _runs(self) -> list[_Run]:
+        new_length = np.diff(self.lengths, prepend=0) != 0
+        cuts = [*np.flatnonzero(new_length).tolist(), self.count]
+        starts = [*self.starts.tolist(), self.size]
+        return [
+            _Run(slice(first, stop), slice(starts[first], starts[stop]), int(self.lengths[first]))
+            for first, stop in pairwise(cuts)
+        ]
+
+    @cached_property
+    def _by_length(self) -> list[_SameLength]:
+        groups = []
+        for length in np.unique(self.lengths):
+            segments = np.flatnonzero(self.lengths == length)
+            items = np.add.outer(np.arange(length), self.starts[segments])
+            groups.append(_SameLength(segments, items))
+        return groups
 
 
 class Sums:
@@ -130,26 +164,31 @@ class Sums:
 
     def __init__(self, group: Ints, count: int) -> None:
         self.count = count
-        self._trivial = len(group) == count and bool((group == np.arange(count)).all())
-        if not self._trivial:
-            order = np.argsort(group, kind="stable")[np.count_nonzero(group < 0) :]
-            self._filled, lengths = np.unique(group[order], return_counts=True)
-            self._order = slice(None) if np.array_equal(order, np.arange(len(group))) else order
-            self._segments = Segments(lengths)
+        self._is_identity = len(group) == count and bool((group == np.arange(count)).all())
+        if self._is_identity:
+            return
+        ungrouped = np.count_nonzero(group < 0)
+        order = np.argsort(group, kind="stable")[ungrouped:]
+        in_order_already = np.array_equal(order, np.arange(len(group)))
+        self._order = slice(None) if in_order_already else order  # a slice makes no copy
+        self._filled_groups, lengths = np.unique(group[order], return_counts=True)
+        self._segments = Segments(lengths)
 
     def __call__(self, x: Tensor) -> Tensor:
-        if self._trivial:
+        """Give the sums (groups, ...) of `x` (items, ...). They may share its memory."""
+        if self._is_identity:
             return x
         x = x[self._order]
-        if self._segments.size > self._segments.count:
+        if self._segments.size > self._segments.count:  # some group has several items
             x = self._segments.sum(x)
-        if len(self._filled) == self.count:
+        if len(self._filled_groups) == self.count:
             return x
-        found = zeros((self.count, *x.shape[1:]), isinstance(x, Wide))
-        found[self._filled] = x
-        return found
+        sums = zeros((self.count, *x.shape[1:]), wide=isinstance(x, Wide))
+        sums[self._filled_groups] = x
+        return sums
 
 
 def in_order_met(x: Ints) -> Ints:
     """List the distinct values in the order of their first places."""
-    return x[np.sort(np.unique(x, return_index=True)[1])]
+    _, first_places = np.unique(x, return_index=True)
+    return x[np.sort(first_places)]

@@ -14,8 +14,13 @@ import numpy as np
 from .arrays import Floats, Tensor, divide, log
 from .blas import matmul
 
-_ZERO = -1e300  # the exponent of zero
-_SAFE_SPREAD = 450  # two factors this many bits under 1 still have a normal product
+_ZERO = -1e300  # the exponent of zero: under any other, yet finite, so that differences are too
+# Two factors this many bits under 1 have a product above 2**-1022, the least with all its digits.
+_SAFE_SPREAD = 450
+# The exponents that a double is given. The smallest is 2**-1074, so the first makes it 0, and the
+# largest is nearly 2**1024, so the second keeps it finite.
+_LOWEST_SHIFT = -1100
+_HIGHEST_SHIFT = 1000
 _LN2 = float(np.log(2))
 
 
@@ -26,7 +31,7 @@ class Wide:
     mantissa: Floats
     exponent: Floats
 
-    __array_ufunc__ = None
+    __array_ufunc__ = None  # or NumPy would take a `Wide` for one element of an array
 
     @staticmethod
     def of(x: Tensor, exponent: Floats | float = 0.0) -> Wide:
@@ -40,16 +45,17 @@ class Wide:
     def exp(logs: Floats) -> Wide:
         """Represent `exp(logs)`."""
         bits = logs / _LN2
-        whole = np.floor(np.maximum(bits, _ZERO))
-        return Wide.of(np.exp2(bits - whole), whole)
+        exponent = np.floor(np.maximum(bits, _ZERO))
+        return Wide.of(np.exp2(bits - exponent), exponent)
 
     def log(self) -> Floats:
         """Take the logarithm of an array that is not negative."""
         return log(self.mantissa) + self.exponent * _LN2
 
     def scaled_to(self, exponent: Floats | float) -> Floats:
-        """Return `self / 2 ** exponent` as doubles."""
-        return self.mantissa * np.exp2(np.clip(self.exponent - exponent, -1100, 1000))
+        """Give `self / 2 ** exponent` as doubles."""
+        shift = np.clip(self.exponent - exponent, _LOWEST_SHIFT, _HIGHEST_SHIFT)
+        return self.mantissa * np.exp2(shift)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -91,19 +97,23 @@ class Wide:
 
     def __matmul__(self, other: Wide) -> Wide:
         """Multiply two stacks of matrices, through BLAS where nothing can underflow."""
-        if self.shape[2] == 1:
+        inner_size = self.shape[2]
+        if inner_size == 1:
             return self * other
-        left = self.exponent.max(2, keepdims=True)
-        right = other.exponent.max(1, keepdims=True)
-        if self._within_spread(left) and other._within_spread(right):
-            return Wide.of(matmul(self.scaled_to(left), other.scaled_to(right)), left + right)
+        row_tops = self.exponent.max(2, keepdims=True)
+        column_tops = other.exponent.max(1, keepdims=True)
+        if self._within_spread(row_tops) and other._within_spread(column_tops):
+            product = matmul(self.scaled_to(row_tops), other.scaled_to(column_tops))
+            return Wide.of(product, row_tops + column_tops)
         total = self[:, :, :1] * other[:, :1]
-        for k in range(1, self.shape[2]):
-            total = total + self[:, :, k : k + 1] * other[:, k : k + 1]
+        for inner in range(1, inner_size):
+            total = total + self[:, :, inner : inner + 1] * other[:, inner : inner + 1]
         return total
 
     def _within_spread(self, top: Floats) -> bool:
-        return bool(((top - self.exponent < _SAFE_SPREAD) | (self.mantissa == 0)).all())
+        """Whether every element is 0, or less than `_SAFE_SPREAD` bits under the exponent `top`."""
+        near_top = top - self.exponent < _SAFE_SPREAD
+        return bool((near_top | (self.mantissa == 0)).all())
 
 
 def ratio(top: Tensor, bottom: Tensor) -> Floats:
