@@ -20,7 +20,7 @@ bn_arcs <- function(fit, control = bn_control()) {
   build_result(ask_members("arcs", question, control), question, function(reply, member) {
     columns <- reply$columns
     ends <- c("from", "to")
-    columns[ends] <- lapply(columns[ends], function(x) member$network$nodes[x + 1L])
+    columns[ends] <- lapply(columns[ends], function(x) member$network$nodes[x])
     new_result(columns, "arcs", member, NULL, reply_caveats(reply, member))
   })
 }

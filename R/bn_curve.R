@@ -42,8 +42,8 @@ bn_curve <- function(
   question <- read_question(fit, target, evidence)
   question <- by_levels(question)
   entry <- read_entry(question$network, node, level, row)
-  if (missing(row) && length(question$network$parents[[entry$node + 1L]])) {
-    first <- describe_row(question$network, entry$node + 1L, entry$row)
+  if (missing(row) && length(question$network$parents[[entry$node]])) {
+    first <- describe_row(question$network, entry$node, entry$row)
     rlang::inform(
       sprintf("No `row` was given, so this is row 1: %s.", first),
       class = "bngsa_message"
@@ -56,6 +56,5 @@ bn_curve <- function(
     columns$new_value <- rep(as.double(new_value), length(covariation))
     c(list(covariation = rep(covariation, each = length(new_value))), columns)
   }
-  schemes <- paste(covariation, collapse = " ")
-  moved_results("curve", question, entry, new_value, control, by_scheme, schemes = schemes)
+  moved_results("curve", question, entry, new_value, control, by_scheme, schemes = covariation)
 }

@@ -44,7 +44,7 @@ standard_draws <- function(res) {
 # level or option.
 draw_members <- function(res, control, ...) {
   question <- remaining_question(res)
-  replies <- ask_uncertain("draws", question, control, ...)
+  replies <- ask_uncertain("draws", question, control, joint = is_set(question), ...)
   Map(replies, question_members(question), f = function(reply, member) {
     if (!is.null(reply$error)) {
       do.call(fail, word_error(reply, member))

@@ -38,10 +38,10 @@ bn_findings <- function(fit, node, evidence = NULL, uncertainty = NULL, control 
   } else {
     resolved <- resolve_uncertainty(uncertainty, question$network, control)
     question$uncertainty <- resolved[c("description", "statements")]
-    replies <- ask_uncertain("findings", question, control, seed = new_seed())
+    replies <- ask_uncertain("uncertain_findings", question, control, seed = new_seed())
   }
   build_result(replies, question, function(reply, member) {
-    columns <- replace(reply$columns, "node", list(member$network$nodes[reply$columns$node + 1L]))
+    columns <- replace(reply$columns, "node", list(member$network$nodes[reply$columns$node]))
     caveats <- c(resolved$caveats, reply_caveats(reply, member))
     new_result(columns, "findings", member, reply$details, caveats)
   })

@@ -32,30 +32,33 @@ bn_groups <- function(res, by = "node", control = NULL) {
 }
 
 # The result for groups that the user listed, of the `kind` that the engine's verb is named for.
+# `...` are any further fields of that verb.
 # In a set, a query may have only some of a group's inputs, or none. If it has none of any group,
 # the result has the `measures` as columns of 0. The column `rank_by` orders the lines.
-listed_groups <- function(res, labels, control, kind, measures, rank_by) {
+listed_groups <- function(res, labels, control, kind, measures, rank_by, ...) {
+  record <- result_record(res)
   is_first <- !duplicated(res$parameter)
   lines <- lapply(labels, function(group) which(res$parameter %in% group & is_first))
   sizes <- unname(lengths(lines))
   has_inputs <- sizes > 0
   reply <- if (any(has_inputs)) {
-    ask_about_inputs(kind, res, unlist(lines), control, group_sizes = sizes[has_inputs])
+    groups <- list(inputs = input_fields(res, unlist(lines)), sizes = sizes[has_inputs])
+    ask_again(kind, record, control, groups = groups, ...)
   } else {
     list(columns = rlang::rep_named(measures, list(double())))
   }
   figures <- lapply(reply$columns, function(x) replace(double(length(sizes)), has_inputs, x))
   columns <- c(list(group = as_label(names(labels)), size = sizes), figures)
   ranks <- order(-columns[[rank_by]])
-  follow_up_result(lapply(columns, `[`, ranks), kind, result_record(res), reply)
+  follow_up_result(lapply(columns, `[`, ranks), kind, record, reply)
 }
 
 # The result of this `kind` for a reply with a line for each node.
 node_groups <- function(record, reply, kind) {
   nodes <- reply$columns
   network <- record$question$network
-  tables <- tabulate(leading_nodes(network), length(network$nodes))[nodes$node + 1L]
-  group <- list(group = paste0(network$nodes[nodes$node + 1L], shared_text(tables)))
+  tables <- tabulate(leading_nodes(network), length(network$nodes))[nodes$node]
+  group <- list(group = paste0(network$nodes[nodes$node], shared_text(tables)))
   follow_up_result(c(group, nodes[names(nodes) != "node"]), kind, record, reply)
 }
 

@@ -26,7 +26,13 @@ top_pairs <- function(res, top, control) {
   lines <- order(-res$interaction)
   lines <- utils::head(lines[!duplicated(res$parameter[lines])], top)
   reply <- if (length(lines) > 1) {
-    ask_about_inputs("pairs", res, lines, control)
+    ask_again(
+      "pairs",
+      record,
+      control,
+      inputs = input_fields(res, lines),
+      sampled = was_sampled(record)
+    )
   } else {
     none <- list(
       a = integer(),
@@ -38,7 +44,7 @@ top_pairs <- function(res, top, control) {
   }
   pairs <- reply$columns
   labels <- res$parameter[lines]
-  columns <- list(parameter_a = labels[pairs$a + 1L], parameter_b = labels[pairs$b + 1L])
+  columns <- list(parameter_a = labels[pairs$a], parameter_b = labels[pairs$b])
   columns <- c(columns, pairs[!names(pairs) %in% c("a", "b")])
   follow_up_result(columns, "interactions", record, reply)
 }

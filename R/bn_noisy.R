@@ -43,10 +43,10 @@ bn_noisy <- function(fit, nodes) {
     "gates",
     list(network = network),
     bn_control(),
-    nodes = nodes - 1L,
+    nodes = nodes,
     absent = absent_levels(network)
   )$details
-  by_node <- function(x, sizes) split_by(x + 1L, rep.int(seq_along(nodes), sizes), length(nodes))
+  by_node <- function(x, sizes) split_by(x, rep.int(seq_along(nodes), sizes), length(nodes))
   mark$gates[network$nodes[nodes]] <- Map(
     function(order, neutral) list(order = order, neutral = rev(neutral)),
     by_node(gates_fitted$order, lengths(network$levels[nodes])),
@@ -55,7 +55,7 @@ bn_noisy <- function(fit, nodes) {
   with_checked_mark(fit, mark)
 }
 
-# Each node's level that stands for absence by its label, from 0, or -1.
+# Each node's level that stands for absence by its label, or NA.
 absent_levels <- function(network) {
   words <- c(
     "no",
@@ -74,5 +74,5 @@ absent_levels <- function(network) {
   rank <- match(fold_label(unlist(network$levels)), words)
   sizes <- lengths(network$levels)
   ranks <- split_by(rank, rep.int(seq_along(sizes), sizes), length(sizes))
-  vapply(ranks, function(x) c(which.min(x), 0L)[[1]], 1L) - 1L
+  vapply(ranks, function(x) c(which.min(x), NA)[[1]], 1L)
 }

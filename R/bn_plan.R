@@ -45,20 +45,14 @@ read_costs <- function(cost, budget, network) {
   if (budget / min(cost) > 1e15) {
     fail_input("`n` buys over 1e15 observations at this `cost`.", "Give both in the same unit.")
   }
-  resolve_by_node(cost, network, "`cost`")$fields
+  by_node_fields(cost, network, "`cost`")
 }
 
-plan_for <- function(res, budget, costs, control) {
+# The curve, of what other budgets would gain, takes several more searches. Only plots need it.
+plan_for <- function(res, budget, costs, control, with_curve = TRUE) {
   record <- result_record(res)
   lines <- which(!duplicated(res$parameter) & !is.na(res$parameter))
-  reply <- ask_about_inputs(
-    "plan",
-    res,
-    lines,
-    control,
-    budget = as.double(budget),
-    values = costs$values,
-    nodes = costs$nodes,
+  indices <- list(
     first_order = res$first_order[lines],
     total = res$total[lines],
     first_order_se = res[["first_order_se"]][lines],
@@ -67,7 +61,17 @@ plan_for <- function(res, budget, costs, control) {
     interaction_share = record$details$interaction_share,
     mean_dimension = record$details$mean_dimension
   )
-  keys <- lapply(as.list(res)[key_names], `[`, lines[reply$columns$line + 1L])
+  reply <- ask_again(
+    "plan",
+    record,
+    control,
+    inputs = input_fields(res, lines),
+    indices = indices,
+    budget = as.double(budget),
+    cost = costs,
+    with_curve = with_curve
+  )
+  keys <- lapply(as.list(res)[key_names], `[`, lines[reply$columns$line])
   reply$details$budget <- budget
   reply$details$inputs <- record$lines
   columns <- c(keys, list(n = reply$columns$n))

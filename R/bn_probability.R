@@ -16,14 +16,7 @@
 bn_probability <- function(fit, target, evidence = NULL, control = bn_control()) {
   question <- read_question(fit, target, evidence, keep_cases = TRUE)
   cases <- question$cases
-  replies <- ask_members(
-    "probability",
-    question,
-    control,
-    cases = if (!is.null(cases)) as.integer(unlist(cases$codes)),
-    case_nodes = cases$nodes - 1L,
-    count = length(cases$names)
-  )
+  replies <- ask_members("probability", question, control, cases = case_fields(cases))
   members <- unname(question_members(question))
   sorted <- sort_replies(replies, members)
   problems <- c(
@@ -32,6 +25,16 @@ bn_probability <- function(fit, target, evidence = NULL, control = bn_control())
   )
   warn_caveats(set_caveats(Map(reply_caveats, sorted$replies, sorted$members), problems))
   unlist(Map(named_values, members, replies, list(cases)))
+}
+
+case_fields <- function(cases) {
+  if (!is.null(cases)) {
+    list(
+      count = length(cases$names),
+      nodes = cases$nodes,
+      levels = as.integer(unlist(cases$levels))
+    )
+  }
 }
 
 # A member's value for each case and level, with NA where it has none.
@@ -52,7 +55,7 @@ named_values <- function(member, reply, cases) {
 }
 
 case_problems <- function(member, reply, cases) {
-  lines <- lapply(reply$details[c("impossible", "undefined")], function(x) x + 1L)
+  lines <- reply$details[c("impossible", "undefined")]
   reasons <- c("The evidence is impossible.", "The query divides by 0, or has no logarithm.")
   stats::setNames(rep(reasons, lengths(lines)), case_names(member$query, cases)[unlist(lines)])
 }

@@ -40,7 +40,7 @@ bn_sheet <- function(res, file = NULL, top = 20) {
     fail_input("There is nothing to ask: `res` has no row that can vary.")
   }
   nodes <- match(lines$node, network$nodes)
-  rows <- engine_rows(network, nodes, lines$row)
+  rows <- network_rows(network, nodes, lines$row)
   # A whole row may be described by an entry that cannot occur. Ask about one that can.
   whole_row <- !is_one_entry(lines)
   is_gate <- nodes %in% which(lengths(network$gates) > 0)
@@ -63,7 +63,7 @@ answer_names <- c("lower", "best", "upper", "confidence")
 
 ask_in_words <- function(node, row, level, network) {
   parents <- network$parents[[node]]
-  at <- arrayInd(row + 1, c(lengths(network$levels[parents]), 1L))[seq_along(parents)]
+  at <- arrayInd(row, c(lengths(network$levels[parents]), 1L))[seq_along(parents)]
   states <- quoted(unlist(Map(`[[`, network$levels[parents], at)))
   given <- sprintf("%s is %s", network$nodes[parents], states)
   outcome <- sprintf("%s is %s", network$nodes[[node]], quoted(level))

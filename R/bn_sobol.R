@@ -88,15 +88,3 @@ bn_sobol <- function(
     )
   })
 }
-
-skipped_rows <- function(record) {
-  reasons <- c(
-    "its sensitivity value is zero",
-    "its value is too near 0 or 1 for the variance",
-    "the row holds a 1, so it is certain",
-    "its table cannot affect the query",
-    "the fit holds it at one level, against the data"
-  )
-  keys <- key_columns(record$question$network, record$skipped)
-  plain_frame(c(keys, list(reason = reasons[record$skipped$reason + 1L])))
-}

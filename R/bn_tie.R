@@ -36,7 +36,7 @@ bn_tie <- function(fit, tables = NULL, rows = NULL) {
   mark <- fit_mark(fit)
   mark[c("tables", "rows")[c(isFALSE(tables), isFALSE(rows))]] <- NULL
   named <- if (isTRUE(rows)) seq_along(network$nodes) else listed_nodes(rows, network, "`rows`")
-  equal <- ask("equal", list(network = network), bn_control(), nodes = named - 1L)
+  equal <- ask("equal", list(network = network), bn_control(), nodes = named)
   groups <- if (isTRUE(tables)) {
     equal_table_groups(equal$details$first_table, network)
   } else {
@@ -90,7 +90,7 @@ equal_row_sources <- function(first, nodes, network) {
   counts <- row_counts(network)[nodes]
   parts <- split_by(first, rep.int(seq_along(nodes), counts), length(nodes))
   sources <- Map(nodes, parts, f = function(node, first) {
-    first <- first[order(user_rows(network, rep.int(node, length(first)), seq_along(first) - 1L))]
+    first <- first[order(user_rows(network, rep.int(node, length(first)), seq_along(first)))]
     if (anyDuplicated(first)) match(first, first)
   })
   Filter(length, rlang::set_names(sources, network$nodes[nodes]))

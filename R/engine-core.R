@@ -12,11 +12,11 @@ local({
 
 core_path <- function() {
   places <- file.path(getNamespaceInfo("bngsa", "path"), c("python_core/src", "python"))
-  found <- Filter(file.exists, file.path(places, "bngsa", "__init__.py"))
-  if (!length(found)) {
+  entry_files <- Filter(file.exists, file.path(places, "bngsa", "__init__.py"))
+  if (!length(entry_files)) {
     fail("engine", "This copy of bngsa lacks its Python core.", "Install the package again.")
   }
-  found[[1]]
+  entry_files[[1]]
 }
 
 # Nothing but raw vectors, strings and single numbers crosses the bridge: reticulate before 1.38
@@ -28,6 +28,7 @@ bridge <- function() {
     module <- tryCatch(import_bridge(path), error = function(error) fail_import(error))
     the$bridge <- list(
       answer = module$answer,
+      list_codes = module$list_codes,
       work = module$work,
       mark_forked = module$mark_forked,
       shielded = module$needs_shield()

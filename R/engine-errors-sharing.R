@@ -1,76 +1,74 @@
-# Word the engine's errors about ties and gates.
-sharing_fault <- function(code, details, question) {
-  network <- question$network
-  names <- quoted(network$nodes[c(details[["nodes"]], details[["node"]]) + 1L])
-  entries <- function() {
-    plain <- network[setdiff(names(network), c("source", "gates"))]
-    keys <- key_columns(
-      plain,
-      replace(details, "level", list(rep_len(details$level, length(names))))
-    )
-    paste(keys$parameter, "is", format_number(details$value, 7))
-  }
-  switch(
-    code,
-    tie_misfit = c(
-      sprintf(
-        "Tied rows differ. The worst misfit: %s.",
-        paste(rev(entries()), collapse = ", but ")
-      ),
+# Wordings of the engine's errors about ties and gates. `error_wordings()` collects them.
+sharing_faults <- list(
+  tie_misfit = function(details, question) {
+    entries <- describe_misfits(details, question$network)
+    c(
+      sprintf("Tied rows differ. The worst misfit: %s.", paste(rev(entries), collapse = ", but ")),
       "Rows that share a number must hold the same entries.",
       mark_again
-    ),
-    gate_misfit = c(
-      sprintf("The table of %s is no noisy-OR or noisy-MAX gate.", names),
+    )
+  },
+  gate_misfit = function(details, question) {
+    gate <- quoted(question$network$nodes[details$node])
+    c(
+      sprintf("The table of %s is no noisy-OR or noisy-MAX gate.", gate),
       sprintf(
         "The worst misfit: %s, where the nearest gate has %s.",
-        entries(),
+        describe_misfits(details, question$network),
         format_number(details$implied, 4)
       ),
       "Correct the table, or leave it unmarked: `bn_noisy(fit, FALSE)` removes the mark."
-    ),
-    gate_missing = c(
-      sprintf("The table of %s has rows of NA, so it cannot be checked as a gate.", names),
+    )
+  },
+  gate_missing = function(details, question) {
+    gate <- quoted(question$network$nodes[details$node])
+    c(
+      sprintf("The table of %s has rows of NA, so it cannot be checked as a gate.", gate),
       "Fill them in, or leave it unmarked."
-    ),
-    gate_row = implied_row_fault(details, question),
-    gate_data = c(
-      sprintf("Data cannot give the leak and the effects of the gate %s.", enumerate(names)),
+    )
+  },
+  gate_row = function(details, question) {
+    row <- describe_row(question$network, details$node, details$row)
+    subject <- if (is.null(details$line)) {
+      paste("The row", row)
+    } else {
+      sprintf("%s names a row, %s, that", faulty_line(details, question), row)
+    }
+    c(
+      paste(subject, "follows from a gate, and has no number of its own."),
+      "Name the row with no cause, for the leak, or a row with one cause, for its effect."
+    )
+  },
+  gate_data = function(details, question) {
+    gates <- quoted(question$network$nodes[details$nodes])
+    c(
+      sprintf("Data cannot give the leak and the effects of the gate %s.", enumerate(gates)),
       "They show whether it fired, and not which cause made it fire.",
       "Leave it out, as in `c(dirichlet_posterior(data, nodes = others), error_factor(2))`."
-    ),
-    tied_costs = c(
-      sprintf("%s and %s share a table, but are given different costs.", names[[1]], names[[2]]),
+    )
+  },
+  tied_costs = function(details, question) {
+    c(
+      tied_but_different("costs", details, question$network),
       "Name the one that you would observe: its cost then applies to the shared table."
-    ),
-    tied_apart = c(
-      sprintf(
-        "%s and %s share a table, but are given different uncertainties.",
-        names[[1]],
-        names[[2]]
-      ),
+    )
+  },
+  tied_apart = function(details, question) {
+    c(
+      tied_but_different("uncertainties", details, question$network),
       "Name one of them: the statement then applies to all."
     )
-  )
+  }
+)
+
+# Entries that contradict a mark are labelled as if the network had none. They share one `level`.
+describe_misfits <- function(details, network) {
+  unmarked <- network[setdiff(names(network), c("source", "gates"))]
+  details$level <- rep_len(details$level, length(details$node))
+  paste(key_columns(unmarked, details)$parameter, "is", format_number(details$value, 7))
 }
 
-implied_row_fault <- function(details, question) {
-  start <- "The row"
-  if (!is.null(details$line)) {
-    statement <- question$uncertainty$statements[[details$statement + 1L]]
-    start <- paste(
-      line_place(statement$lines[[details$line + 1L]], statement$source),
-      "names a row,"
-    )
-  }
-  row <- describe_row(question$network, details$node + 1L, details$row)
-  c(
-    sprintf(
-      "%s %s%s follows from a gate, and has no number of its own.",
-      start,
-      row,
-      if (is.null(details$line)) "" else ", that"
-    ),
-    "Name the row with no cause, for the leak, or a row with one cause, for its effect."
-  )
+tied_but_different <- function(what, details, network) {
+  names <- quoted(network$nodes[details$nodes])
+  sprintf("%s and %s share a table, but are given different %s.", names[[1]], names[[2]], what)
 }

@@ -2,12 +2,12 @@
 
 # As ask_members(), under the question's uncertainty.
 ask_uncertain <- function(verb, question, control, ...) {
-  fields <- c(list(...), uncertainty_fields(question$uncertainty))
-  do.call(ask_members, c(list(verb, question, control), fields))
+  ask_members(verb, question, control, uncertainty = statement_fields(question$uncertainty), ...)
 }
 
-# Ask about the one query of a result, with the seed of that result.
+# Ask about the one query of a result, with its seed, and by default its settings.
 ask_again <- function(verb, record, control, ...) {
+  control <- control_for(record, control)
   ask_uncertain(verb, record$question, control, seed = record$seed, ...)[[1]]
 }
 
@@ -18,20 +18,16 @@ control_for <- function(record, control) {
   control
 }
 
-# Ask about some lines of a result, by the method of that result.
-ask_about_inputs <- function(verb, res, lines, control, ...) {
-  record <- result_record(res)
-  network <- record$question$network
+# The inputs on some `lines` of a result, as the engine knows them.
+input_fields <- function(res, lines) {
+  network <- result_record(res)$question$network
   node <- match(res$node[lines], network$nodes)
-  ask_again(
-    verb,
-    record,
-    control_for(record, control),
-    node = node - 1L,
-    row = engine_rows(network, node, res$row[lines]),
-    sampled = identical(record$details$method, "sampling"),
-    ...
-  )
+  list(node = node, row = network_rows(network, node, res$row[lines]))
+}
+
+# A follow-up samples if the analysis did.
+was_sampled <- function(record) {
+  identical(record$details$method, "sampling")
 }
 
 # What speaks against an analysis speaks against all that follows from it.

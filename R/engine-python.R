@@ -6,16 +6,16 @@ python_started <- function() {
 python <- function() {
   if (is.null(the$python)) {
     sys <- start_python()
-    found <- describe_python()
-    if (numeric_version(found$version) < "3.10") {
+    started <- describe_python()
+    if (numeric_version(started$version) < "3.10") {
       fail(
         "engine",
-        sprintf("bngsa needs Python 3.10 or later, and found %s.", found$version),
+        sprintf("bngsa needs Python 3.10 or later, and found %s.", started$version),
         "Restart R, and choose another with `reticulate::use_python()`."
       )
     }
-    sys$path$append(found$library)
-    the$python <- found
+    sys$path$append(started$library)
+    the$python <- started
   }
   the$python
 }

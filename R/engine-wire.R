@@ -1,40 +1,63 @@
-# Named vectors as one raw vector. The layout is described in the core's `wire.py`.
+# Named vectors as one raw vector. The layout is described in the core's `bridge/wire.py`.
 encode_fields <- function(fields) {
-  fields <- fields[!vapply(fields, is.null, NA)]
-  types <- c(character = "s", double = "d", integer = "i", logical = "i")[vapply(
-    fields,
-    typeof,
-    ""
-  )]
-  parts <- lapply(fields, function(x) {
-    if (is.character(x)) {
-      charToRaw(enc2utf8(x))
-    } else {
-      writeBin(as.vector(x), raw(), endian = "little")
-    }
+  vectors <- flatten_fields(fields)
+  types <- c(character = "s", double = "d", integer = "i", logical = "l")
+  bytes <- lapply(vectors, function(x) {
+    values <- if (is.character(x)) enc2utf8(as.vector(x)) else as.vector(x)
+    writeBin(values, raw(), endian = "little", useBytes = TRUE)
   })
-  header <- charToRaw(paste(names(fields), types, lengths(parts), collapse = " "))
-  size <- writeBin(length(header), raw(), endian = "little")
-  unlist(c(list(size, header), parts), use.names = FALSE)
+  descriptions <- paste(names(vectors), types[vapply(vectors, typeof, "")], lengths(bytes))
+  header <- charToRaw(paste(descriptions, collapse = " "))
+  header_size <- writeBin(length(header), raw(), endian = "little")
+  unlist(c(list(header_size, header), bytes), use.names = FALSE)
 }
 
-# A field named `part.name` comes back as `reply$part$name`.
-decode_fields <- function(block) {
+# The vectors in nested lists, under names such as `verb.uncertainty.2.iss`. NULL is left out.
+flatten_fields <- function(fields, prefix = "") {
+  paths <- paste0(prefix, names(fields) %||% seq_along(fields), recycle0 = TRUE)
+  parts <- Map(unname(fields), paths, f = function(field, path) {
+    if (is.list(field)) {
+      flatten_fields(field, paste0(path, "."))
+    } else if (!is.null(field)) {
+      rlang::set_names(list(field), path)
+    }
+  })
+  do.call(c, parts)
+}
+
+# A vector named `member.part.name` comes back as `reply[[member]][[part]][[name]]`.
+decode_reply <- function(block) {
   stream <- rawConnection(block)
   on.exit(close(stream))
-  size <- readBin(stream, "integer", endian = "little")
-  words <- matrix(strsplit(rawToChar(readBin(stream, "raw", size)), "[ .]")[[1]], 4)
-  sizes <- as.numeric(words[4, ])
-  fields <- vector("list", length(sizes))
+  header_size <- readBin(stream, "integer", endian = "little")
+  words <- strsplit(rawToChar(readBin(stream, "raw", header_size)), "[ .]")[[1]]
+  header <- matrix(words, 5, dimnames = list(c("member", "part", "name", "type", "size"), NULL))
+  types <- header["type", ]
+  sizes <- as.numeric(header["size", ])
+  vectors <- vector("list", length(sizes))
   for (i in seq_along(sizes)) {
-    fields[[i]] <- switch(
-      words[3, i],
+    vectors[[i]] <- switch(
+      types[[i]],
       d = readBin(stream, "double", sizes[[i]] / 8, endian = "little"),
       i = readBin(stream, "integer", sizes[[i]] / 4, endian = "little"),
-      s = as_label(rawToChar(readBin(stream, "raw", sizes[[i]])))
+      l = readBin(stream, "logical", sizes[[i]] / 4, endian = "little"),
+      s = read_strings(readBin(stream, "raw", sizes[[i]]))
     )
   }
-  names(fields) <- words[2, ]
-  parts <- unique(words[1, ])
-  rlang::set_names(split_by(fields, match(words[1, ], parts), length(parts)), parts)
+  names(vectors) <- header["name", ]
+  paths <- paste(header["member", ], header["part", ])
+  starts_part <- !duplicated(paths)
+  parts <- rlang::set_names(unname(split_in_order(vectors, paths)), header["part", starts_part])
+  split_in_order(parts, header["member", starts_part])
+}
+
+# Each string ends with a zero byte. Read from a connection, a long one would be cut.
+read_strings <- function(bytes) {
+  as_label(readBin(bytes, "character", sum(bytes == as.raw(0))))
+}
+
+# As split(), with the groups in the order in which they first come.
+split_in_order <- function(x, group) {
+  names <- unique(group)
+  rlang::set_names(split_by(x, match(group, names), length(names)), names)
 }

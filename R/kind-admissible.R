@@ -13,7 +13,7 @@ kind_admissible <- function() {
 describe_leader <- function(record) {
   network <- record$question$network
   term <- record$question$query$steps[[1]]
-  term$target <- list(node = term$target$whole, level = record$details$level + 1L)
+  term$target <- list(node = term$target$whole, level = record$details$level)
   c(
     sprintf(
       "Ranges over which %s stays the most likely level",

@@ -44,11 +44,11 @@ describe_decision <- function(record) {
 }
 
 best_option <- function(record) {
-  record$question$query$options$names[[record$details$best + 1L]]
+  record$question$query$options$names[[record$details$best]]
 }
 
 describe_choice <- function(record) {
-  best <- record$details$best + 1L
+  best <- record$details$best
   start <- sprintf(
     "The best option is %s, with a mean of %s.",
     quoted(best_option(record)),
@@ -94,7 +94,7 @@ summarise_decision <- function(res, level, ...) {
   options <- plain_frame(c(list(option = record$question$query$options$names), record$options))
   figures <- list(
     best = best_option(record),
-    p_best = options$p_best[[details$best + 1L]],
+    p_best = options$p_best[[details$best]],
     evpi = details$evpi,
     evpi_se = details$evpi_se,
     safe = details$evpi == 0,
@@ -114,7 +114,6 @@ groups_of_decision <- function(res, labels, control) {
     return(listed_groups(res, labels, control, "decide_groups", c("evppi", "evppi_se"), "evppi"))
   }
   record <- result_record(res)
-  control <- control_for(record, control)
   reply <- ask_again("decide_groups", record, control)
   node_groups(record, reply, "decide_groups")
 }

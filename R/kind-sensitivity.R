@@ -79,7 +79,7 @@ tornado_ends <- function(x, range) {
   level <- unsplit(Map(match, split(x$level, node), network$levels[sort(unique(node))]), node)
   columns <- reply$columns
   lines <- match(
-    paste(node - 1L, engine_rows(network, node, x$row), level - 1L),
+    paste(node, network_rows(network, node, x$row), level),
     paste(columns$node, columns$row, columns$level)
   )
   names <- c("Entry lower", "Entry higher")

@@ -68,27 +68,12 @@ describe_analysis <- function(record) {
 }
 
 describe_inputs <- function(record) {
-  certain <- record$skipped$reason == 2L
+  certain <- record$skipped$reason == "certain"
   paste0(
     counted(record$lines, "input"),
     " used",
     if (!all(certain)) paste0(", ", counted(sum(!certain), "row"), " skipped"),
     if (any(certain)) paste0(", ", counted(sum(certain), "row"), " certain")
-  )
-}
-
-method_reason <- function(details) {
-  switch(
-    details$why,
-    asked = "it was asked for",
-    fits = "it applies and fits the memory budget",
-    cancels = "the probability of the evidence cancels",
-    ratio = "the evidence makes the query a ratio of uncertain terms",
-    nonlinear = "the query is not a weighted sum of its terms",
-    tied = "tied tables make the query a polynomial",
-    memory = "the exact method does not fit the memory budget in a sensible time",
-    time = "the exact method would take too long",
-    rounding = "the inputs move the target too little for the exact method's rounding"
   )
 }
 
@@ -162,10 +147,12 @@ plot_comparison <- function(x, top) {
 }
 
 groups_of_indices <- function(res, labels, control) {
-  if (!is.null(labels)) {
-    return(listed_groups(res, labels, control, "groups", c("first_order", "total"), "total"))
-  }
   record <- result_record(res)
+  if (!is.null(labels)) {
+    measures <- c("first_order", "total")
+    sampled <- was_sampled(record)
+    return(listed_groups(res, labels, control, "groups", measures, "total", sampled = sampled))
+  }
   control <- control_for(record, control)
   node_groups(record, precise_nodes(record, control), "groups")
 }
@@ -177,8 +164,7 @@ precise_nodes <- function(record, control) {
   if (!anyNA(nodes$total) && largest_se <= control$tolerance) {
     return(list(columns = nodes))
   }
-  sampled <- record$details$method == "sampling"
-  ask_again("nodes", record, control, sampled = sampled)
+  ask_again("nodes", record, control, sampled = was_sampled(record))
 }
 
 # The indices of a gate, or of tied tables, take work of their own, which the analysis left undone.

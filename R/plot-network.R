@@ -11,7 +11,7 @@ plot_network <- function(x, top, tables = known_nodes(result_record(x))) {
   )
   nodes <- data.frame(
     name = network$nodes[shown],
-    total = tables$columns$total[match(leading_nodes(network)[shown], tables$columns$node + 1L)],
+    total = tables$columns$total[match(leading_nodes(network)[shown], tables$columns$node)],
     role = factor(roles[role], roles)
   )
   nodes$total[nodes$total %in% 0] <- NA
@@ -58,14 +58,14 @@ query_graph <- function(question, asked) {
     from = as.integer(unlist(parents)),
     to = rep.int(seq_along(parents), lengths(parents))
   )
-  nodes <- union(asked$target, reply$details$nodes + 1L)
+  nodes <- union(asked$target, reply$details$nodes)
   if (is.null(reply)) {
     nodes <- unique(unlist(asked))
     while (length(more <- setdiff(unlist(parents[nodes]), nodes))) {
       nodes <- c(nodes, more)
     }
   }
-  known <- paste(reply$columns$from + 1L, reply$columns$to + 1L)
+  known <- paste(reply$columns$from, reply$columns$to)
   arcs$strength <- as.double(reply$columns$strength)[match(paste(arcs$from, arcs$to), known)]
   held <- Reduce(intersect, lapply(terms_of(question$query), function(term) term$do$node))
   nodes <- sort(nodes)

@@ -26,8 +26,8 @@ expected_value <- function(node, values) {
 
 check_node_name <- function(x, name = deparse(substitute(x))) {
   if (missing(x) || !is.atomic(x) || length(x) != 1 || is.na(x)) {
-    found <- if (missing(x)) "missing" else describe_value(x)
-    fail_input(sprintf("`%s` must be one name, not %s.", name, found))
+    given <- if (missing(x)) "missing" else describe_value(x)
+    fail_input(sprintf("`%s` must be one name, not %s.", name, given))
   }
 }
 

@@ -65,20 +65,20 @@ column_names <- function(data) {
   without_mark(as_label(names(data)))
 }
 
-# Each node's level in each case, from 0, with -1 where it is missing or the node has no column.
-case_codes <- function(data, weights, network, columns) {
+# Each node's level in each case, with NA where it is missing or the node has no column.
+case_levels <- function(data, weights, network, columns) {
   lapply(seq_along(columns), function(node) {
     if (is.na(columns[[node]])) {
-      return(rep.int(-1L, nrow(data)))
+      return(rep.int(NA_integer_, nrow(data)))
     }
     values <- without_codes(data[[columns[[node]]]], network$levels[[node]])
     values[weights == 0] <- NA
     check_level_named_na(values[weights > 0], network, node)
-    column_codes(values, network, node, "`data`")
+    column_levels(values, network, node, "`data`")
   })
 }
 
-column_codes <- function(values, network, node, name) {
+column_levels <- function(values, network, node, name) {
   values <- without_codes(values, network$levels[[node]])
   if (!is.atomic(values) || !is.null(dim(values))) {
     fail_input(sprintf(
@@ -90,8 +90,8 @@ column_codes <- function(values, network, node, name) {
   keys <- if (is.factor(values)) as.integer(values) else values
   lines <- which(!duplicated(keys) & !is.na(keys))
   place <- function() if (length(values) > 1) sprintf("Line %d of %s", lines, name) else name
-  found <- find_levels(values[lines], network, node, place())
-  c(found, 0L)[match(keys, keys[lines], length(lines) + 1L)] - 1L
+  levels <- find_levels(values[lines], network, node, place())
+  levels[match(keys, keys[lines])]
 }
 
 check_level_named_na <- function(values, network, node) {

@@ -1,4 +1,4 @@
-# Give an entry as the engine numbers it.
+# Give an entry's `node`, `level` and `row`, in the network's own numbers.
 read_entry <- function(network, node, level, row) {
   check_node_name(node)
   check_node_name(level)
@@ -10,7 +10,7 @@ read_entry <- function(network, node, level, row) {
       quoted(network$nodes[[node]])
     ))
   }
-  list(node = node - 1L, level = level - 1L, row = read_row(row, network, node))
+  list(node = node, level = level, row = read_row(row, network, node))
 }
 
 read_row <- function(row, network, node) {
@@ -19,7 +19,7 @@ read_row <- function(row, network, node) {
   if (length(row) && is.null(names(row))) {
     wanted <- sprintf("a number from 1 to %.0f, or the parents' levels by name", prod(sizes))
     check_number(row, function(x) x %in% seq_len(prod(sizes)), wanted)
-    return(engine_rows(network, node, row))
+    return(network_rows(network, node, row))
   }
   event <- read_event(row, network, "`row`")
   if (!identical(sort(event$node), sort(parents))) {
@@ -31,8 +31,10 @@ read_row <- function(row, network, node) {
       if (!length(parents)) "It has no parents: leave `row` out."
     )
   }
-  levels <- event$level[match(parents, event$node)]
-  as.integer(sum((levels - 1) * cumprod(c(1, sizes))[seq_along(sizes)]))
+  levels_before <- event$level[match(parents, event$node)] - 1
+  strides <- cumprod(c(1, sizes))[seq_along(sizes)]
+  rows_before <- sum(levels_before * strides)
+  as.integer(rows_before + 1)
 }
 
 check_new_values <- function(x) {
@@ -87,13 +89,16 @@ find_entry <- function(label, network) {
   )
 }
 
-# Every entry of some nodes, as the engine numbers them.
+# Every entry of some nodes, in the network's own numbers.
 entries_of <- function(network, nodes) {
   sizes <- lengths(network$levels[nodes])
-  counts <- sizes * row_counts(network)[nodes]
-  place <- sequence(counts) - 1L
-  size <- rep.int(sizes, counts)
-  list(node = rep.int(nodes, counts) - 1L, row = place %/% size, level = place %% size)
+  counts <- row_counts(network)[nodes]
+  row_sizes <- rep.int(sizes, counts)
+  list(
+    node = rep.int(nodes, counts * sizes),
+    row = rep.int(sequence(counts), row_sizes),
+    level = sequence(row_sizes)
+  )
 }
 
 tight_label <- function(label) {

@@ -22,16 +22,16 @@ read_event <- function(event, network, place) {
   )
   levels <- Map(unname(as.list(event)), nodes, f = function(values, node) {
     # Plain text that matches needs none of the looser readings.
-    found <- if (is.character(values) && !is.object(values)) {
+    matched <- if (is.character(values) && !is.object(values)) {
       match(values, network$levels[[node]])
     } else {
       NA
     }
-    if (anyNA(found)) {
+    if (anyNA(matched)) {
       check_not_weights(values, network, node, place)
-      found <- find_levels(values, network, node, place)
+      matched <- find_levels(values, network, node, place)
     }
-    unique(found)
+    unique(matched)
   })
   list(node = rep.int(nodes, lengths(levels)), level = unlist(levels))
 }

@@ -1,5 +1,5 @@
 # Read a data frame of cases. Gives their `names`, the `nodes` that any of them observes, and for
-# each of those the `codes` of its levels, from 0, with -1 for not observed.
+# each of those the `levels` of all cases, with NA for not observed.
 read_evidence_cases <- function(data, network) {
   if (!nrow(data)) {
     fail_input("`evidence` is a data frame without lines.", "Use NULL for no evidence.")
@@ -13,13 +13,13 @@ read_evidence_cases <- function(data, network) {
     fail_other_columns(names[seen][is.na(nodes)], network)
   }
   nodes <- find_distinct_nodes(network$nodes[nodes], network, "`evidence`")
-  codes <- Map(seen, nodes, f = function(column, node) {
-    column_codes(data[[column]], network, node, "`evidence`")
+  levels <- Map(seen, nodes, f = function(column, node) {
+    column_levels(data[[column]], network, node, "`evidence`")
   })
   list(
     names = as_label(row.names(data)),
     nodes = nodes,
-    codes = unname(codes),
+    levels = unname(levels),
     columns = names[seen]
   )
 }
@@ -57,10 +57,10 @@ check_target_unobserved <- function(query, cases, network) {
 
 # Add each case to the evidence of each query. Several cases make a set.
 with_cases <- function(question, cases) {
-  codes <- matrix(as.integer(unlist(cases$codes)), length(cases$names))
+  levels <- matrix(as.integer(unlist(cases$levels)), length(cases$names))
   findings <- lapply(seq_along(cases$names), function(line) {
-    seen <- codes[line, ] >= 0
-    if (any(seen)) list(list(node = cases$nodes[seen], level = codes[line, seen] + 1L))
+    seen <- !is.na(levels[line, ])
+    if (any(seen)) list(list(node = cases$nodes[seen], level = levels[line, seen]))
   })
   if (length(findings) == 1) {
     if (is_set(question)) {
@@ -71,8 +71,8 @@ with_cases <- function(question, cases) {
     return(question)
   }
   queries <- lapply(unname(queries_of(question)), function(query) {
-    Map(findings, case_names(query, cases), f = function(own, name) {
-      replace(with_findings(query, own), "name", name)
+    Map(findings, case_names(query, cases), f = function(of_case, name) {
+      replace(with_findings(query, of_case), "name", name)
     })
   })
   set_question(question$network, do.call(c, queries))

@@ -28,31 +28,31 @@ fold_label <- function(x) {
 
 label_as_number <- function(x) {
   x <- trimws(x)
-  number <- grepl("^[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?$", x)
-  found <- rep(NA_real_, length(x))
-  found[number] <- as.numeric(sub(",", ".", x[number], fixed = TRUE))
-  found
+  is_number <- grepl("^[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?$", x)
+  numbers <- rep(NA_real_, length(x))
+  numbers[is_number] <- as.numeric(sub(",", ".", x[is_number], fixed = TRUE))
+  numbers
 }
 
 # Find values among labels, never by position. An exact match wins. After that, a looser
 # reading counts if exactly one label fits it. Gives NA for the rest.
 match_labels <- function(values, labels) {
   values <- as_label(values)
-  found <- match(values, labels)
-  if (!anyNA(found)) {
-    return(found)
+  matched <- match(values, labels)
+  if (!anyNA(matched)) {
+    return(matched)
   }
   # Outside UTF-8 locales, R itself rewrites the name in `c(name = )` as enc2native() does.
   as_flag <- function(x) as.logical(fold_label(x))
   readings <- list(enc2native, trimws, fold_label, label_as_number, as_flag)
-  open <- is.na(found) & !is.na(values)
+  open <- is.na(matched) & !is.na(values)
   for (read in readings) {
     keys <- read(labels)
     hits <- match(read(values[open]), keys, incomparables = NA)
-    found[open] <- ifelse(keys[hits] %in% keys[duplicated(keys)], NA_integer_, hits)
+    matched[open] <- ifelse(keys[hits] %in% keys[duplicated(keys)], NA_integer_, hits)
     open[open] <- is.na(hits)
   }
-  found
+  matched
 }
 
 # As match_labels(), but where the levels are intervals, a number finds the one that holds it.
@@ -61,14 +61,14 @@ match_levels <- function(values, levels) {
   if (is.null(intervals)) {
     return(match_labels(values, levels))
   }
-  found <- if (is.numeric(values)) {
+  matched <- if (is.numeric(values)) {
     rep(NA_integer_, length(values))
   } else {
     match_labels(values, levels)
   }
-  open <- which(is.na(found))
+  open <- which(is.na(matched))
   numbers <- if (is.numeric(values)) as.double(values) else label_as_number(as_label(values[open]))
-  replace(found, open, holding_interval(numbers, intervals))
+  replace(matched, open, holding_interval(numbers, intervals))
 }
 
 # Levels as cut() and bnlearn::discretize() write them, or NULL.
@@ -92,15 +92,16 @@ holding_interval <- function(x, intervals) {
   }
   lower <- intervals$lower - slack(intervals$lower, intervals$from, min(intervals$lower))
   upper <- intervals$upper + slack(intervals$upper, intervals$to, max(intervals$upper))
-  found <- holders <- integer(length(x))
+  holder <- integer(length(x))
+  holder_count <- integer(length(x))
   for (level in seq_along(lower)) {
     above <- x > lower[[level]] | intervals$from[[level]] & x == lower[[level]]
     below <- x < upper[[level]] | intervals$to[[level]] & x == upper[[level]]
     holds <- (above & below) %in% TRUE
-    found[holds] <- level
-    holders <- holders + holds
+    holder[holds] <- level
+    holder_count[holds] <- holder_count[holds] + 1L
   }
-  replace(found, holders != 1, NA)
+  replace(holder, holder_count != 1, NA)
 }
 
 # Name the labels that a user may have meant by `value`.
@@ -114,13 +115,13 @@ suggest_labels <- function(value, labels, noun) {
 
 # `place` says where each value stands, such as "`target`" or "Line 3 of `table`".
 find_nodes <- function(values, network, place) {
-  found <- match_labels(values, c(network$nodes, network$continuous))
-  bad <- match(TRUE, is.na(found) | found > length(network$nodes))
+  nodes <- match_labels(values, c(network$nodes, network$continuous))
+  bad <- match(TRUE, is.na(nodes) | nodes > length(network$nodes))
   if (is.na(bad)) {
-    return(found)
+    return(nodes)
   }
   start <- sprintf("%s names the node %s", rep_len(place, bad)[[bad]], quoted(values[bad]))
-  if (is.na(found[[bad]])) {
+  if (is.na(nodes[[bad]])) {
     fail_input(
       paste0(start, ", which matches no single node of the network."),
       suggest_labels(values[bad], network$nodes, "node")
@@ -158,8 +159,8 @@ without_codes <- function(values, levels) {
 find_levels <- function(values, network, node, place) {
   levels <- network$levels[[node]]
   values <- without_codes(values, levels)
-  found <- match_levels(values, levels)
-  bad <- match(NA, found)
+  matched <- match_levels(values, levels)
+  bad <- match(NA, matched)
   if (!is.na(bad)) {
     fail_input(
       sprintf(
@@ -171,7 +172,7 @@ find_levels <- function(values, network, node, place) {
       suggest_labels(values[bad], levels, "level")
     )
   }
-  found
+  matched
 }
 
 # Remove a byte-order mark from a header, in each form that read.csv() leaves it in.

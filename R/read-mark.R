@@ -19,7 +19,7 @@ mark_again <- paste(
 )
 
 # Give what a mark adds to a network. The engine checks the numbers.
-#   source  for all rows of all tables, from 0, the row that holds its number
+#   source  for all rows of all tables end to end, the row that holds its number
 #   gates   by node, as in the mark
 read_mark <- function(mark, network) {
   if (!length(mark)) {
@@ -28,27 +28,33 @@ read_mark <- function(mark, network) {
   counts <- row_counts(network)
   leader <- read_tied_tables(mark$tables, network)
   gates <- read_gates(mark$gates, leader, network)
-  own <- vector("list", length(counts))
-  for (name in names(mark$rows)) {
+  ties_within <- read_tied_rows(mark$rows, leader, gates, network)
+  if (all(leader == seq_along(leader)) && !any(lengths(ties_within) > 0)) {
+    return(list(gates = gates))
+  }
+  rows_before <- cumsum(counts) - counts
+  row_in_leader <- sequence(counts)
+  for (node in which(lengths(ties_within[leader]) > 0)) {
+    row_in_leader[rows_before[[node]] + seq_len(counts[[node]])] <- ties_within[[leader[[node]]]]
+  }
+  list(source = rep.int(rows_before[leader], counts) + row_in_leader, gates = gates)
+}
+
+# For each `leader` whose table has tied rows: the row of that table that holds each row's number.
+read_tied_rows <- function(marked, leader, gates, network) {
+  counts <- row_counts(network)
+  ties_within <- vector("list", length(counts))
+  for (name in names(marked)) {
     node <- marked_nodes(name, network)
-    source <- mark$rows[[name]]
+    source <- marked[[name]]
     if (length(source) != counts[[node]]) {
       fail_changed(name)
     }
-    rows <- engine_rows(network, rep.int(node, length(source)), seq_along(source))
-    tied <- replace(rows, rows + 1L, rows[source])
-    own[[leader[[node]]]] <- among_effects(tied, gates[[node]], network, node)
+    rows <- network_rows(network, rep.int(node, length(source)), seq_along(source))
+    tied <- replace(rows, rows, rows[source])
+    ties_within[[leader[[node]]]] <- among_effects(tied, gates[[node]], network, node)
   }
-  if (all(leader == seq_along(leader)) && !any(lengths(own) > 0)) {
-    return(list(gates = gates))
-  }
-  source <- sequence(counts, (cumsum(counts) - counts)[leader])
-  starts <- cumsum(counts) - counts
-  for (node in which(lengths(own[leader]) > 0)) {
-    source[starts[[node]] + seq_len(counts[[node]])] <- starts[[leader[[node]]]] +
-      own[[leader[[node]]]]
-  }
-  list(source = source, gates = gates)
+  ties_within
 }
 
 marked_nodes <- function(names, network) {
@@ -127,11 +133,11 @@ read_gates <- function(marked, leader, network) {
   gates[leader]
 }
 
-# For rows of a gate, as the engine numbers them: each parent's level, and the only one of them
+# For rows of a gate, in the network's own numbers: each parent's level, and the only one of them
 # that is not neutral. That `cause` is 0 for the leak, and NA for a row that the gate implies.
 gate_causes <- function(gate, network, node, rows) {
   sizes <- lengths(network$levels[network$parents[[node]]])
-  levels <- arrayInd(rows + 1, sizes)
+  levels <- arrayInd(rows, sizes)
   present <- levels != rep(gate$neutral, each = length(rows))
   cause <- as.vector(present %*% seq_along(sizes))
   list(levels = levels, cause = replace(cause, rowSums(present) > 1, NA))
@@ -142,9 +148,9 @@ among_effects <- function(tied, gate, network, node) {
   if (is.null(gate)) {
     return(tied)
   }
-  rows <- seq_along(tied) - 1L
+  rows <- seq_along(tied)
   effects <- which(gate_causes(gate, network, node, rows)$cause > 0)
-  replace(rows, effects, rows[effects][match(tied[effects], tied[effects])])
+  replace(rows, effects, effects[match(tied[effects], tied[effects])])
 }
 
 # The node and the row that hold the numbers of some rows, and how many rows share each.
@@ -153,14 +159,14 @@ source_rows <- function(network, node, row) {
     return(list(node = node, row = row, copies = rep.int(1L, length(node))))
   }
   counts <- row_counts(network)
-  starts <- cumsum(counts) - counts
-  source <- network$source[starts[node] + row + 1L]
-  leader <- findInterval(source, starts)
-  copies <- tabulate(network$source + 1L, sum(counts))[source + 1L]
-  list(node = leader, row = source - starts[leader], copies = copies)
+  rows_before <- cumsum(counts) - counts
+  source <- network$source[rows_before[node] + row]
+  leader <- findInterval(source, rows_before, left.open = TRUE)
+  copies <- tabulate(network$source, sum(counts))[source]
+  list(node = leader, row = source - rows_before[leader], copies = copies)
 }
 
 # The first node of the tables that each node's is tied to.
 leading_nodes <- function(network) {
-  source_rows(network, seq_along(network$nodes), 0L)$node
+  source_rows(network, seq_along(network$nodes), 1L)$node
 }

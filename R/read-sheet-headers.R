@@ -25,12 +25,12 @@ plain_header <- function(x) {
 # The known name of each column, or NA.
 read_headers <- function(typed) {
   plain <- plain_header(typed)
-  found <- rep(NA_character_, length(plain))
+  columns <- rep(NA_character_, length(plain))
   for (name in names(header_patterns)) {
     # read.csv() adds ".1" to a header that it meets again.
-    found[grepl(sprintf("^(%s)( 1| in)?$", header_patterns[[name]]), plain)] <- name
+    columns[grepl(sprintf("^(%s)( 1| in)?$", header_patterns[[name]]), plain)] <- name
   }
-  found
+  columns
 }
 
 is_header <- function(cells) {

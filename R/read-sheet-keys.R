@@ -1,4 +1,4 @@
-# Find each line of an elicitation table in the network, as the engine numbers it.
+# Find each line of an elicitation table in the network. A line on a whole row may have no `level`.
 resolve_lines <- function(stated, network) {
   table <- with_statement_columns(stated$table)
   table$place <- line_place(table$line, stated$source)
@@ -22,18 +22,19 @@ locate_lines <- function(table, network) {
   nodes <- as_known_label(table$node, network$nodes)
   check_lines(table$place, is.na(nodes), "names no node")
   nodes <- find_nodes(nodes, network, table$place)
-  whole <- !is.na(table$ess) | !is.na(table$error_factor) | !is_filled(table)
-  levels <- rows <- integer(nrow(table))
+  whole_row <- !is.na(table$ess) | !is.na(table$error_factor) | !is_filled(table)
+  levels <- rep(NA_integer_, nrow(table))
+  rows <- integer(nrow(table))
   for (node in unique(nodes)) {
-    own <- which(nodes == node)
-    level <- as_known_label(table$level[own], network$levels[[node]])
-    check_lines(table$place[own], is.na(level) & !whole[own], "names no level")
-    named <- own[!is.na(level)]
+    lines <- which(nodes == node)
+    level <- as_known_label(table$level[lines], network$levels[[node]])
+    check_lines(table$place[lines], is.na(level) & !whole_row[lines], "names no level")
+    named <- lines[!is.na(level)]
     levels[named] <- find_levels(level[!is.na(level)], network, node, table$place[named])
-    rows[own] <- resolve_rows(table[own, ], network, node)
+    rows[lines] <- resolve_rows(table[lines, ], network, node)
   }
   source <- source_rows(network, nodes, rows)
-  table[c("node", "row", "level")] <- list(source$node - 1L, source$row, levels - 1L)
+  table[c("node", "row", "level")] <- list(source$node, source$row, levels)
   table
 }
 
@@ -66,7 +67,7 @@ resolve_rows <- function(table, network, node) {
   example <- if (length(network$parents[[node]])) {
     sprintf(
       "Row 1 has the `parents` %s.",
-      quoted(parents_text(network, node, engine_rows(network, node, 1)))
+      quoted(parents_text(network, node, network_rows(network, node, 1)))
     )
   } else {
     "The node has no parents: leave `parents` empty."
@@ -81,38 +82,39 @@ resolve_rows <- function(table, network, node) {
       counted(count, "row")
     )
   )
-  rows <- engine_rows(network, rep.int(node, nrow(table)), replace(table$row, !numbered, 1))
+  rows <- network_rows(network, rep.int(node, nrow(table)), replace(table$row, !numbered, 1))
   worded <- !is.na(table$parents)
   check(!numbered & !worded & count > 1, sprintf("needs `row` or `parents` for %s", name), example)
   # Text that is the label of the numbered row needs no search, even if another row shares it.
   search <- worded &
     !(numbered & table$parents == parents_text(network, rep.int(node, nrow(table)), rows))
-  found <- replace(
+  worded_rows <- replace(
     rows,
     search,
     if (any(search)) match_parents_text(table$parents[search], network, node)
   )
   check(
-    is.na(found),
+    is.na(worded_rows),
     sprintf("has the `parents` %s, which fit no single row of %s", quoted(table$parents), name),
     example
   )
   check(
-    numbered & found != rows,
+    numbered & worded_rows != rows,
     "has a `row` and `parents` that disagree",
     "Correct or empty one of them."
   )
-  found
+  worded_rows
 }
 
 # Lines that say the same of one row count once. In a row of two, so does a line's mirror image.
 one_line_per_row <- function(lines, network) {
   rows <- paste(lines$node, lines$row)
   first <- lines[match(rows, rows), ]
-  whole <- !is.na(lines$ess) | !is.na(lines$error_factor)
-  binary <- lengths(network$levels)[lines$node + 1L] == 2
+  whole_row <- !is.na(lines$ess) | !is.na(lines$error_factor)
+  binary <- lengths(network$levels)[lines$node] == 2
+  same_level <- (lines$level == first$level) %in% TRUE
   same <- ifelse(
-    whole | lines$level == first$level,
+    whole_row | same_level,
     same_statements(lines, first),
     binary & same_statements(mirrored(lines), first)
   )
@@ -122,7 +124,7 @@ one_line_per_row <- function(lines, network) {
     sprintf(
       "and line %d both make the row %s uncertain",
       first$line,
-      describe_row(network, lines$node + 1L, lines$row)
+      describe_row(network, lines$node, lines$row)
     ),
     "Entries of one row depend on each other. Keep one line, or give the whole row one `ess`.",
     if (!is.null(network$source)) "Rows that are tied count as one."

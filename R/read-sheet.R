@@ -10,8 +10,8 @@ read_sheet <- function(table) {
   } else if (!missing(table) && is.data.frame(table)) {
     sheet <- list(columns = as.list(table), line = seq_len(nrow(table)))
   } else {
-    found <- if (missing(table)) "missing" else describe_value(table)
-    fail_input(sprintf("`table` must be a data frame or the path of a file, not %s.", found))
+    given <- if (missing(table)) "missing" else describe_value(table)
+    fail_input(sprintf("`table` must be a data frame or the path of a file, not %s.", given))
   }
   c(sheet_lines(sheet), source = sheet$source, legacy = isTRUE(sheet$legacy))
 }

@@ -7,22 +7,22 @@ read_aligned_tables <- function(tables, network) {
     return(NULL)
   }
   labels <- unlist(labels, recursive = FALSE)
-  own <- cumsum(ranks) - ranks + 1L
+  first_axes <- cumsum(ranks) - ranks + 1L
   variables <- rep.int(seq_along(ranks), ranks)
-  variables[-own] <- unlist(network$parents)
+  variables[-first_axes] <- unlist(network$parents)
   named <- names(labels) %||% character(length(labels))
   labels <- unname(labels)
-  flat <- as_label(unlist(labels[own]))
-  owner <- rep.int(seq_along(own), lengths(labels[own]))
-  unnamed <- own[!nzchar(named[own])]
+  flat <- as_label(unlist(labels[first_axes]))
+  owner <- rep.int(seq_along(first_axes), lengths(labels[first_axes]))
+  unnamed <- first_axes[!nzchar(named[first_axes])]
   named[unnamed] <- network$nodes[variables[unnamed]]
   aligned <- identical(named, network$nodes[variables]) &&
-    identical(labels, labels[own][variables]) &&
-    all(lengths(labels[own]) > 0) &&
+    identical(labels, labels[first_axes][variables]) &&
+    all(lengths(labels[first_axes]) > 0) &&
     !anyNA(flat) &&
     !anyDuplicated(as.double(owner) * length(flat) + match(flat, flat))
   if (aligned) {
-    list(levels = split_by(flat, owner, length(own)), entries = entries, columns = NULL)
+    list(levels = split_by(flat, owner, length(first_axes)), entries = entries, columns = NULL)
   }
 }
 

@@ -174,10 +174,11 @@ report_plan <- function(res) {
 worthwhile_plan <- function(res) {
   wanted_share <- 0.25
   budgets <- 10^(2:9)
+  unit_cost <- list(values = 1)
   interaction_share <- result_record(res)$details$interaction_share
   repeat {
     budget <- budgets[[1]]
-    plan <- bn_plan(res, budget)
+    plan <- plan_for(res, budget, unit_cost, control = NULL, with_curve = FALSE)
     details <- result_record(plan)$details
     removed_share <- 1 - details$expected_variance / details$variance
     if (removed_share > wanted_share || length(budgets) == 1) {
@@ -199,7 +200,7 @@ report_observation <- function(record) {
   least_printed_share <- 5e-4 # format_share() gives no figure for less
   lines <- utils::head(which(findings$share > least_printed_share), 3)
   if (length(lines)) {
-    nodes <- question$network$nodes[findings$node[lines] + 1L]
+    nodes <- question$network$nodes[findings$node[lines]]
     escape_markdown(sprintf(
       "For a single case, these nodes tell most, by the share of the target's entropy: %s.",
       enumerate(sprintf("%s (%s)", nodes, format_share(findings$share[lines])))

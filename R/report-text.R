@@ -116,7 +116,7 @@ describe_sharing <- function(network) {
 report_skipped <- function(record, most = 10) {
   skipped <- skipped_rows(record)
   reasons <- sort(table(skipped$reason))
-  extreme <- skipped[record$skipped$reason == 1L, c("parameter", "value")]
+  extreme <- skipped[record$skipped$reason == "too_extreme", c("parameter", "value")]
   c(
     markdown_list(sprintf(
       "No input where %s: %s.",

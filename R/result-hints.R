@@ -10,7 +10,7 @@ sharing_hint <- function(record) {
     absent = absent_levels(network)
   )$details
   names <- lapply(suspects[c("tables", "gates", "rows")], function(x) {
-    enumerate(quoted(network$nodes[x + 1L]), 4)
+    enumerate(quoted(network$nodes[x]), 4)
   })
   signs <- c(
     sprintf("%s have equal tables (see `bn_tie()`)", names$tables),

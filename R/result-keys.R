@@ -1,11 +1,12 @@
-# Rows have two numbers. The engine counts them from 0 in the network's own order. Users see
-# the column of `matrix(prob, nrow = number of levels)` in the table that they gave.
+# Rows have two numbers. In the network's own, which the engine shares, the first parent's levels
+# run fastest. Users see the column of `matrix(prob, nrow = number of levels)` in the table that
+# they gave, whose parents and levels may stand in another order.
 user_rows <- function(network, node, row) {
-  renumber_rows(network, node, row + 1L, function(row, columns) columns[row])
+  renumber_rows(network, node, row, function(row, columns) columns[row])
 }
 
-engine_rows <- function(network, node, row) {
-  renumber_rows(network, node, as.integer(row), match) - 1L
+network_rows <- function(network, node, row) {
+  renumber_rows(network, node, as.integer(row), match)
 }
 
 renumber_rows <- function(network, node, row, convert) {
@@ -22,7 +23,7 @@ row_counts <- function(network) {
   as.integer(round(exp(diff(logs))))
 }
 
-# The text after the bar, for rows as the engine numbers them.
+# The text after the bar, for rows in the network's own numbers.
 parents_text <- function(network, node, row) {
   key <- as.double(row) * length(network$nodes) + node
   if (anyDuplicated(key)) {
@@ -41,13 +42,15 @@ parents_text <- function(network, node, row) {
   pieces <- c("", paste0(rep.int(starts, sizes), unlist(network$levels[parents])))
   first_parent <- cumsum(counts) - counts
   first_piece <- cumsum(sizes) - sizes + 2L
+  # The number of rows before a row has one digit for each parent: the levels before its own.
+  digits_left <- row - 1L
   parts <- list()
   for (position in seq_len(max(counts))) {
     has <- counts[place] >= position
     parent <- first_parent[place[has]] + position
     piece <- rep.int(1L, length(node))
-    piece[has] <- first_piece[parent] + row[has] %% sizes[parent]
-    row[has] <- row[has] %/% sizes[parent]
+    piece[has] <- first_piece[parent] + digits_left[has] %% sizes[parent]
+    digits_left[has] <- digits_left[has] %/% sizes[parent]
     parts[[position]] <- pieces[piece]
   }
   do.call(paste0, parts)
@@ -55,7 +58,7 @@ parents_text <- function(network, node, row) {
 
 describe_row <- function(network, node, row) {
   parents <- parents_text(network, node, row)
-  paste0("P(", network$nodes[node], ifelse(nzchar(parents), " | ", ""), parents, ")")
+  paste0("P(", network$nodes[node], text_where(nzchar(parents), " | "), parents, ")")
 }
 
 # As `parents`, but for the leak or an effect of a gate, only what it is.
@@ -73,6 +76,11 @@ conditions_text <- function(network, node, row, parents) {
   parents
 }
 
+# As `ifelse(condition, text, "")`, which is slow for the many lines of a large network.
+text_where <- function(condition, text) {
+  replace(character(length(condition)), condition, text)
+}
+
 shared_text <- function(copies) {
   ifelse(copies > 1, sprintf(" [shared by %d]", copies), "")
 }
@@ -86,18 +94,18 @@ key_names <- c("parameter", "node", "level", "parents", "row", "value")
 
 # Turn the engine's `node`, `row`, `level`, `value` and `whole_row` into the key columns.
 key_columns <- function(network, columns) {
-  node <- columns$node + 1L
+  node <- columns$node
   sizes <- lengths(network$levels)
   name <- network$nodes[node]
-  level <- unlist(network$levels)[(cumsum(sizes) - sizes)[node] + columns$level + 1L]
+  level <- unlist(network$levels)[(cumsum(sizes) - sizes)[node] + columns$level]
   parents <- parents_text(network, node, columns$row)
-  whole_row <- as.logical(columns$whole_row %||% FALSE)
+  whole_row <- columns$whole_row %||% FALSE
   parameter <- paste0(
     "P(",
     name,
-    c(" = ", "")[whole_row + 1L],
+    text_where(!whole_row, " = "),
     replace(level, which(whole_row), ""),
-    c("", " | ")[nzchar(parents) + 1L],
+    text_where(nzchar(parents), " | "),
     conditions_text(network, node, columns$row, parents),
     ")",
     if (is.null(network$source)) {
@@ -122,9 +130,9 @@ key_columns <- function(network, columns) {
 }
 
 # Find rows by their `parents` text, which may have other spacing or letter case, or list the
-# parents in another order. Gives the engine's numbers, and NA where no single row fits.
+# parents in another order. Gives the network's numbers, and NA where no single row fits.
 match_parents_text <- function(text, network, node) {
-  rows <- seq_len(prod(lengths(network$levels[network$parents[[node]]]))) - 1L
+  rows <- seq_len(prod(lengths(network$levels[network$parents[[node]]])))
   known <- parents_text(network, rep.int(node, length(rows)), rows)
   unambiguous <- function(x) replace(x, x %in% x[duplicated(x)], NA)
   at <- match(text, unambiguous(known), incomparables = NA)
@@ -140,10 +148,12 @@ loose_parents <- function(text) {
   vapply(parts, function(x) paste(sort(x, method = "radix"), collapse = ","), "")
 }
 
-# The entries of a row, as the engine numbers it, rescaled as the engine does.
+# The entries of one of the network's rows, rescaled as the engine does.
 row_values <- function(network, node, row) {
   sizes <- lengths(network$levels)
-  start <- sum((as.double(sizes) * row_counts(network))[seq_len(node - 1)]) + row * sizes[[node]]
+  table_sizes <- as.double(sizes) * row_counts(network)
+  rows_before <- row - 1
+  start <- sum(table_sizes[seq_len(node - 1)]) + rows_before * sizes[[node]]
   values <- network$entries[start + seq_len(sizes[[node]])]
   if (anyNA(values)) rep(1 / length(values), length(values)) else values / sum(values)
 }

@@ -24,7 +24,7 @@ sort_replies <- function(replies, members) {
   list(
     replies = replies[!failed],
     members = members[!failed],
-    problems = vapply(errors, `[[`, "", 2)
+    problems = vapply(errors, `[[`, "", "cause")
   )
 }
 
@@ -89,7 +89,7 @@ member_record <- function(name, record) {
 
 # Lines that all belong to one query of a set are that query's ordinary result.
 as_member <- function(x) {
-  record <- attr(x, "bngsa", exact = TRUE)
+  record <- upgraded_record(x)
   name <- unique(x[["query"]])
   if (is.null(record$members) || length(name) != 1 || !name %in% names(record$members)) {
     return(x)

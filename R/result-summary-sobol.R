@@ -9,9 +9,6 @@ summarise_sobol <- function(res, level, ...) {
 
 sobol_summary <- function(record, draws, level, hint) {
   details <- record$details
-  if (!is.null(details$converged)) {
-    details$converged <- as.logical(details$converged)
-  }
   for (name in c("probability", "mean", "mean_se")) {
     details[[name]] <- by_output(details[[name]], record)
   }

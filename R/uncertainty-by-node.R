@@ -15,7 +15,8 @@ check_by_node <- function(x, valid, wanted, name = deparse(substitute(x))) {
   enumerate(paste(format_number(x, 6), "for", as_label(names(x))), 5)
 }
 
-resolve_by_node <- function(x, network, place) {
-  nodes <- if (!is.null(names(x))) find_distinct_nodes(names(x), network, place) - 1L
-  list(fields = list(values = as.double(x), nodes = nodes))
+# Such a setting as its `values`, and their `nodes` if it names any.
+by_node_fields <- function(x, network, place) {
+  nodes <- if (!is.null(names(x))) find_distinct_nodes(names(x), network, place)
+  list(values = as.double(x), nodes = nodes)
 }

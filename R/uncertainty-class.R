@@ -61,21 +61,11 @@ join_descriptions <- function(statements) {
   paste(vapply(statements, `[[`, "", "description"), collapse = "; otherwise ")
 }
 
-# Check an uncertainty against a network. Each statement gets the engine's `fields`, in numbers
-# only, and may get a new `description`, `caveats`, and the `places` of its lines.
+# Check an uncertainty against a network. Each statement gets the `fields` that the core's
+# `bridge/statements.py` reads, and may get a new `description`, `caveats`, and its `lines`.
 resolve_uncertainty <- function(uncertainty, network, control) {
   check_uncertainty(uncertainty, "uncertainty")
-  statements <- lapply(statements_of(uncertainty), function(stated) {
-    found <- switch(
-      stated$kind,
-      beta = list(fields = stated[c("variance", "points")]),
-      dirichlet = resolve_by_node(stated$ess, network, "`ess`"),
-      factor = resolve_by_node(stated$factor, network, "`factor`"),
-      posterior = resolve_posterior(stated, network, control),
-      elicited = resolve_lines(stated, network)
-    )
-    utils::modifyList(unclass(stated)[c("kind", "description")], found)
-  })
+  statements <- lapply(statements_of(uncertainty), resolve_statement, network, control)
   list(
     description = join_descriptions(statements),
     statements = lapply(statements, function(x) x[setdiff(names(x), "caveats")]),
@@ -83,20 +73,25 @@ resolve_uncertainty <- function(uncertainty, network, control) {
   )
 }
 
-uncertainty_fields <- function(uncertainty) {
-  statements <- uncertainty$statements
-  fields <- Map(seq_along(statements), statements, f = function(number, statement) {
-    rlang::set_names(statement$fields, paste0("u", number, "_", names(statement$fields)))
-  })
-  c(statements = paste(vapply(statements, `[[`, "", "kind"), collapse = " "), do.call(c, fields))
+resolve_statement <- function(stated, network, control) {
+  resolved <- switch(
+    stated$kind,
+    beta = list(fields = stated[c("variance", "points")]),
+    dirichlet = list(fields = by_node_fields(stated$ess, network, "`ess`")),
+    factor = list(fields = by_node_fields(stated$factor, network, "`factor`")),
+    posterior = resolve_posterior(stated, network, control),
+    elicited = resolve_lines(stated, network),
+    fail_internal(sprintf("The statement %s has no fields.", quoted(stated$kind)))
+  )
+  utils::modifyList(unclass(stated)[c("kind", "description")], resolved)
 }
 
 # A rule for all rows leaves nothing for data or experts that come after it.
 shadow_caveat <- function(statements) {
-  general <- vapply(statements, FUN.VALUE = NA, function(x) {
+  for_all_rows <- vapply(statements, FUN.VALUE = NA, function(x) {
     x$kind %in% c("beta", "dirichlet", "factor") && is.null(x$fields$nodes)
   })
-  hidden <- which(!general & cumsum(general) > 0)
+  hidden <- which(!for_all_rows & cumsum(for_all_rows) > 0)
   if (length(hidden)) {
     list(new_caveat(
       "order",

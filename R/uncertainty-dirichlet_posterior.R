@@ -56,11 +56,8 @@ dirichlet_posterior <- function(
 
 # `cases` is their number, for all tables or for each.
 describe_posterior <- function(cases, iss, nodes) {
-  amount <- unique(ifelse(
-    range(cases) < 10,
-    format_number(range(cases)),
-    format_count(range(cases))
-  ))
+  ends <- range(cases)
+  amount <- unique(ifelse(ends < 10, format_number(ends), format_count(ends)))
   sprintf(
     "rows%s have their Dirichlet posterior after %s, with imaginary sample size %s",
     if (length(nodes)) paste(" of", enumerate(as_label(nodes), 5)) else "",
@@ -79,32 +76,33 @@ resolve_posterior <- function(stated, network, control) {
   }
   needed <- sort(union(nodes, unlist(network$parents[nodes])))
   columns <- match_columns(data, network, needed)
-  read <- if (fill) columns else replace(columns, -needed, NA)
+  columns_read <- if (fill) columns else replace(columns, -needed, NA)
   reply <- ask(
     "counts",
     list(network = network),
     control,
-    codes = unlist(case_codes(data, weights, network, read)),
+    levels = unlist(case_levels(data, weights, network, columns_read)),
     weights = weights,
-    nodes = nodes - 1L,
+    nodes = nodes,
     fill = fill
   )
-  used <- sum(weights) * (1 - reply$nodes$dropped[nodes])
+  cases_used <- sum(weights) * (1 - reply$nodes$dropped[nodes])
   list(
-    description = describe_posterior(used, stated$iss, stated$nodes),
+    description = describe_posterior(cases_used, stated$iss, stated$nodes),
     fields = c(
-      list(counts = reply$columns$counts, iss = as.double(stated$iss), nodes = nodes - 1L),
+      list(counts = reply$columns$counts, iss = as.double(stated$iss), nodes = nodes),
       reply$details["fixed"],
       reply$nodes
     ),
     filled = fill,
     caveats = c(
       if (is.null(stated$weights)) frequency_caveat(data, columns, network),
-      impossible_caveat(reply$details$impossible + 1L)
+      impossible_caveat(reply$details$impossible)
     )
   )
 }
 
+# A column that looks like counts of cases, though no `weights` were given.
 frequency_caveat <- function(data, columns, network) {
   names <- column_names(data)
   words <- "(freq|frequency|frequencies|n|nn|counts?|cases|weights?|w|wt|wgt|num|number|total)"

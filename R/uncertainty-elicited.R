@@ -88,9 +88,9 @@ check_statements <- function(lines) {
   lines$confidence[!is_filled(lines)] <- NA
   has <- lapply(lines[statement_columns], Negate(is.na))
   ranged <- has$lower | has$upper | has$best | has$confidence
-  kinds <- (has$sd | has$mean) + ranged + (has$shape1 | has$shape2) + has$ess + has$error_factor
+  ways <- cbind(has$sd | has$mean, ranged, has$shape1 | has$shape2, has$ess, has$error_factor)
   check(
-    kinds > 1,
+    rowSums(ways) > 1,
     "states its uncertainty in more than one way",
     "Fill `lower` and `upper`, with or without `best` and `confidence`; or else one of",
     "`sd`, with or without `mean`; `shape1` and `shape2`; `ess`; and `error_factor`."
@@ -149,8 +149,10 @@ check_ranges <- function(lines) {
     "has a `best` that equals a bound",
     "With a `confidence`, `best` is the median. Move it inside, or leave `confidence` empty."
   )
+  # A Beta has two shapes, so it takes two quantiles. A bound at 0 or 1 is none.
+  quantiles <- cbind(lines$lower > 0, lines$upper < 1, !is.na(lines$best))
   check(
-    interval & (lines$lower > 0) + (lines$upper < 1) + (!is.na(lines$best)) < 2,
+    interval & rowSums(quantiles) < 2,
     paste(bounds, "with a `confidence`"),
     "No value lies beyond 0 or 1. Narrow the range, add `best`, or leave `confidence` empty."
   )

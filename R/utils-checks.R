@@ -31,8 +31,8 @@ check_flag <- function(x, name = deparse(substitute(x))) {
 
 check_string <- function(x, name = deparse(substitute(x))) {
   if (missing(x) || !rlang::is_string(x) || !nzchar(x)) {
-    found <- if (missing(x)) "missing" else describe_value(x)
-    fail_input(sprintf("`%s` must be one string, not %s.", name, found))
+    given <- if (missing(x)) "missing" else describe_value(x)
+    fail_input(sprintf("`%s` must be one string, not %s.", name, given))
   }
 }
 
@@ -72,9 +72,9 @@ describe_value <- function(x) {
 
 check_data_frame <- function(x, holding, name = deparse(substitute(x))) {
   if (missing(x) || !is.data.frame(x)) {
-    found <- if (missing(x)) "missing" else describe_value(x)
+    given <- if (missing(x)) "missing" else describe_value(x)
     fail_input(
-      sprintf("`%s` must be a data frame of %s, not %s.", name, holding, found),
+      sprintf("`%s` must be a data frame of %s, not %s.", name, holding, given),
       "Read a file first, with `read.csv()` or `read.csv2()`."
     )
   }

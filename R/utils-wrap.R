@@ -1,7 +1,7 @@
 # Break one string into lines. Unlike strwrap(), this keeps runs of spaces, prefers to break
 # after a comma or a bar, and breaks a word that is too long where one of its parts begins.
-# A part that is too long is cut, unless it must stay `whole`. `measure` gives characters' widths.
-wrap_text <- function(x, width, measure = function(x) nchar(x, "width"), whole = FALSE) {
+# A part that is too long is cut, unless you `keep_parts`. `measure` gives characters' widths.
+wrap_text <- function(x, width, measure = function(x) nchar(x, "width"), keep_parts = FALSE) {
   characters <- strsplit(printable(x), "")[[1]]
   widths <- measure(characters)
   lines <- character()
@@ -11,7 +11,7 @@ wrap_text <- function(x, width, measure = function(x) nchar(x, "width"), whole =
     spaces <- which(characters[-1] == " ")
     near <- spaces[spaces <= fit]
     pauses <- near[characters[near] %in% c(",", "|") & near > fit / 2]
-    last_resort <- if (whole) min(spaces, parts, length(characters)) else fit
+    last_resort <- if (keep_parts) min(spaces, parts, length(characters)) else fit
     end <- max(Find(length, list(pauses, near, parts[parts <= fit], last_resort)))
     if (end == length(characters)) {
       break

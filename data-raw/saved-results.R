@@ -45,3 +45,8 @@ results <- list(
 file <- sprintf("tests/testthat/saved/format-%d.rds", attr(exact, "bngsa")$format_version)
 stopifnot("This format version is saved already." = !file.exists(file))
 saveRDS(results, file)
+
+source("tests/testthat/helper-networks.R")
+source("tests/testthat/helper-saved.R")
+set.seed(1)
+saveRDS(results_with_positions(), sub("[.]rds$", "-positions.rds", file))

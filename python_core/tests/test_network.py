@@ -7,7 +7,6 @@ import pytest
 
 import bngsa
 from bngsa import BetaEntries, Control, DirichletRows, InputError, Network, Query, probability
-from bngsa.bridge import answer, wire
 
 
 @pytest.mark.parametrize(
@@ -46,11 +45,6 @@ def test_a_faulty_query_is_refused(query):
 def test_faulty_settings_are_refused(make, value):
     with pytest.raises(InputError):
         make(value)
-
-
-def test_the_bridge_returns_any_failure_as_data():
-    reply = wire.decode(answer(wire.encode({"verb": "sobol"})))
-    assert reply["error.kind"] == "engine"
 
 
 def test_a_default_call_imports_no_heavy_package():

@@ -159,7 +159,7 @@ test_that("a single query and a set of one have the same member and the same rep
 
 test_that("each member's lines are labelled by its own network", {
   members <- lapply(list(chest_clinic, medical_test), function(fit) list(network = read_fit(fit)))
-  columns <- list(node = 0L, row = 0L, level = 0L, value = 0.5)
+  columns <- list(node = 1L, row = 1L, level = 1L, value = 0.5)
   replies <- with_keys(rep(list(list(columns = columns)), 2), members)
   nodes <- vapply(replies, function(reply) reply$keys$node, "")
   expect_equal(nodes, c(names(chest_clinic)[[1]], names(medical_test)[[1]]))

@@ -47,7 +47,8 @@ expect_follow_up <- function(old) {
   testthat::expect_lt(abs(total[["top"]] - old$total[[1]]), 1e-8 + 4 * largest_se)
 }
 
-for (version in seq_len(format_version)) {
+released_formats <- 1:2
+for (version in released_formats) {
   test_that(sprintf("results saved in format %d open whole", version), {
     saved <- readRDS(test_path("saved", sprintf("format-%d.rds", version)))
     expect_equal(

@@ -1,60 +1,96 @@
 """One request in, one reply out, with errors as data."""
 
 import gc
-from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
-from ..support.errors import BngsaError
-from ..support.results import Result
-from . import wire
+from ..support import codes
+from ..support.errors import (
+    BngsaError,
+    EvidenceError,
+    InputError,
+    NoVarianceError,
+    TooLargeError,
+)
+from . import replies, wire
+from .fields import nest, read
 from .interrupts import shield
-from .request import Request, read_control
-from .verbs import carry_out
+from .request import Progress, Request
+from .workers import Send
 
 
-def answer(
-    block: bytes, progress: Callable[[float], object] | None = None, send: Any = None
-) -> bytearray:
-    """Carry out a request. Fields of the reply are named `part.name`.
+class _Interrupted(BngsaError):
+    """R raises its own interrupt for this, and shows no message."""
 
-    For a set of queries, the parts of each are named `1:part`, `2:part` and so on.
-    """
+    kind = "interrupt"
+
+
+class _InternalError(BngsaError):
+    """A fault of bngsa itself, which R must not take for a fault of the set-up."""
+
+    kind = "internal"
+
+
+def answer(block: bytes, progress: Progress | None = None, send: Send | None = None) -> bytearray:
+    """Carry out a `Request`, and give the reply that `replies.py` describes."""
     # The core makes many small objects and no cycles, so collecting would only cost time.
     collecting = gc.isenabled()
     gc.disable()
     try:
         with shield():
-            request = Request(wire.decode(block))
-            found = carry_out(request, read_control(request, progress, send))
-            if isinstance(found, Result):
-                return wire.encode(_flatten(found))
-            members = enumerate(map(_flatten, found), 1)
-            return wire.encode({f"{i}:{name}": x for i, own in members for name, x in own.items()})
-    except BngsaError as error:
-        return wire.encode(_flatten(error))
-    except KeyboardInterrupt:
-        return _failure("interrupt", "interrupt", "Interrupted.")
-    except ModuleNotFoundError as error:
-        return _failure("engine", "module", str(error.name).partition(".")[0])
-    except MemoryError as error:
-        return _failure("too_large", "system_memory", str(error))
-    except Exception as error:
-        return _failure("engine", "other", f"{type(error).__name__}: {error}")
+            request = read(Request, nest(wire.decode(block)), "request")
+            return wire.encode(replies.of_members(request.carry_out(progress, send)))
+    except (Exception, KeyboardInterrupt) as error:
+        return _failure(error)
     finally:
         if collecting:
             gc.enable()
 
 
-def _failure(kind: str, code: str, message: str) -> bytearray:
-    return wire.encode({"error.kind": kind, "error.code": code, "error.message": message})
+def _failure(error: BaseException) -> bytearray:
+    try:
+        return wire.encode(replies.of_failure(_with_code(error)))
+    except wire.WireError as fault:  # in the error's own details
+        return _failure(fault)
 
 
-def _flatten(result: Result | BngsaError) -> dict[str, Any]:
-    if isinstance(result, BngsaError):
-        error = {"error.kind": result.kind, "error.code": result.code, "error.message": str(result)}
-        return error | {f"details.{name}": value for name, value in result.details.items()}
-    details = {"probability": result.probability, **result.details}
-    parts = {"columns": result.columns, "details": details, **result.tables}
-    for number, caveat in enumerate(result.caveats):
-        parts[f"caveat{number}"] = {"code": caveat.code, **caveat.details}
-    return {f"{part}.{name}": x for part, own in parts.items() for name, x in own.items()}
+def _with_code(error: BaseException) -> BngsaError:
+    """Give any exception a kind and a code."""
+    match error:
+        case BngsaError():
+            return error
+        case KeyboardInterrupt():
+            return _Interrupted("Interrupted.")
+        case wire.WireError():
+            return _InternalError(str(error))
+        case ModuleNotFoundError():
+            package = str(error.name).partition(".")[0]
+            return BngsaError(package, "module")
+        case MemoryError():
+            return TooLargeError(str(error), "system_memory")
+    return BngsaError(f"{type(error).__name__}: {error}")
+
+
+def list_codes() -> bytearray:
+    """Give a reply with every word that R needs a wording for. A test in R holds them together."""
+    codes_by_kind = {
+        BngsaError.kind: codes.EngineCode,
+        InputError.kind: codes.InputCode,
+        EvidenceError.kind: codes.EvidenceCode,
+        NoVarianceError.kind: codes.NoVarianceCode,
+        TooLargeError.kind: codes.TooLargeCode,
+    }
+    return wire.encode(
+        {
+            **{f"1.errors.{kind}": _words(literal) for kind, literal in codes_by_kind.items()},
+            "1.codes.caveats": _words(codes.CaveatCode),
+            "1.codes.method_reasons": _words(codes.MethodReason),
+            "1.codes.skip_reasons": replies.SKIP_WORDS,
+        }
+    )
+
+
+def _words(literal: Any) -> list[str]:
+    """List the words of a `Literal`, or of a union of them."""
+    if get_origin(literal) is Literal:
+        return list(get_args(literal))
+    return [word for part in get_args(literal) for word in _words(part)]

@@ -1,78 +1,193 @@
-"""Read queries from a list of whole numbers and a list of doubles. R/engine-request.R writes them.
+"""Read queries from a list of words. R/engine-queries.R writes them.
 
-query     its number of steps, and then each step
-step      0 and a term; 1, for the next double; or 2 to 6, for + - * / log
-term      a target; its number of findings, and each finding; its number of interventions, and a
-          node and a level for each
-target    0 and a formula; 1, a node and its number of levels, for their values; or 2 and a node
-finding   0 and a formula; or 1, a node and its number of levels, for their weights
-formula   its number of steps, and for each either a node, a number of levels and those levels;
-          or -1 to -3, for "and", "or" and "not", and the number of operands
+Each word comes with some positions, in brackets below, and some numbers, in braces.
+
+    query    "query", and its steps in postfix order
+    step     a term; "number" {x}; or one of "+", "-", "*", "/" and "log"
+    term     "term", a target, any findings, and perhaps "do" [node, level, node, level, ...]
+    target   an event; "expected_value" [node] {its levels' values}; or "whole_node" [node]
+    finding  an event; or "likelihood" [node] {its levels' weights}
+    event    "event" [node, level, node, level, ...]; or "formula", and its logic in postfix order
+    logic    "is" [node, level, level, ...]; or "and", "or" or "not" {how many operands}
+
+A new form is a word in one of the tables at the end of this file, with a function that reads it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from ..networks.query import Compound, Evidence, ExpectedValue, Formula, Likelihood, Query
-from ..support.arrays import Floats, Ints
+from .fields import Counts, Numbers, Positions, Words, check_lengths, split_by_lengths
+from .wire import WireError
 
-_WORDS = ("+", "-", "*", "/", "log")
-_LOGIC = ("and", "or", "not")
-
-
-class _Reader:
-    def __init__(self, codes: Ints, numbers: Floats) -> None:
-        self.codes, self.numbers = codes.tolist(), numbers.tolist()
-        self.at = self.used = 0
-
-    def next(self) -> int:
-        self.at += 1
-        return int(self.codes[self.at - 1])
-
-    def doubles(self, count: int) -> list[float]:
-        self.used += count
-        return list(self.numbers[self.used - count : self.used])
-
-    def query(self) -> Query | Compound:
-        steps = [self.step() for _ in range(self.next())]
-        return steps[0] if len(steps) == 1 and isinstance(steps[0], Query) else Compound(steps)
-
-    def step(self) -> Query | float | str:
-        kind = self.next()
-        if kind:
-            return self.doubles(1)[0] if kind == 1 else _WORDS[kind - 2]
-        target = self.target()
-        findings = [self.finding() for _ in range(self.next())]
-        return Query(target, findings, {self.next(): self.next() for _ in range(self.next())})
-
-    def target(self) -> Formula | ExpectedValue | int:
-        kind = self.next()
-        if kind == 1:
-            return ExpectedValue(self.next(), self.doubles(self.next()))
-        return self.next() if kind else self.formula()
-
-    def finding(self) -> Evidence:
-        if self.next():
-            return {self.next(): Likelihood(self.doubles(self.next()))}
-        return self.formula()
-
-    def formula(self) -> Formula:
-        steps: list[tuple[int, Sequence[int]] | tuple[str, int]] = []
-        for _ in range(self.next()):
-            first, count = self.next(), self.next()
-            if first < 0:
-                steps.append((_LOGIC[-1 - first], count))
-            else:
-                steps.append((first, [self.next() for _ in range(count)]))
-        return Formula(steps)
+T = TypeVar("T")
+_Logic: TypeAlias = tuple[int, Sequence[int]] | tuple[str, int]
 
 
-def read_queries(codes: Ints, numbers: Floats) -> list[Query | Compound]:
-    """Read all queries. One that comes again is the same object."""
-    reader, found = _Reader(codes, numbers), []
-    known: dict[tuple[tuple[float, ...], ...], Query | Compound] = {}
-    while reader.at < len(codes):
-        at, used = reader.at, reader.used
-        query = reader.query()
-        key = tuple(reader.codes[at : reader.at]), tuple(reader.numbers[used : reader.used])
-        found.append(known.setdefault(key, query))
-    return found
+class _Token(NamedTuple):
+    """A word with its positions and numbers."""
+
+    word: str
+    positions: tuple[int, ...]
+    numbers: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class QueryFields:
+    """The words of all queries end to end, and how many positions and numbers each word has."""
+
+    words: Words
+    position_counts: Counts
+    positions: Positions
+    number_counts: Counts
+    numbers: Numbers
+
+    def __post_init__(self) -> None:
+        check_lengths(
+            len(self.words), position_counts=self.position_counts, number_counts=self.number_counts
+        )
+        check_lengths(int(self.position_counts.sum()), positions=self.positions)
+        check_lengths(int(self.number_counts.sum()), numbers=self.numbers)
+        if self.words[:1] != ["query"]:
+            raise WireError('The queries must start with the word "query".')
+
+    def build(self) -> list[Query | Compound]:
+        """Give the queries. One that comes again is the same object, so it is analysed once."""
+        known: dict[tuple[_Token, ...], Query | Compound] = {}
+        queries = []
+        for tokens in self._tokens_by_query():
+            query = known.get(tokens)
+            if query is None:
+                query = known[tokens] = _query(_Cursor(tokens))
+            queries.append(query)
+        return queries
+
+    def _tokens_by_query(self) -> Iterator[tuple[_Token, ...]]:
+        """Yield what follows each word "query"."""
+        positions = split_by_lengths(self.positions.tolist(), self.position_counts)
+        numbers = split_by_lengths(self.numbers.tolist(), self.number_counts)
+        tokens = tuple(map(_Token, self.words, map(tuple, positions), map(tuple, numbers)))
+        starts = [at for at, word in enumerate(self.words) if word == "query"]
+        for start, stop in zip(starts, [*starts[1:], len(tokens)], strict=True):
+            yield tokens[start + 1 : stop]
+
+
+_Readers: TypeAlias = Mapping[str, Callable[[_Token, "_Cursor"], T]]
+
+
+class _Cursor:
+    """A place in the tokens of one query."""
+
+    def __init__(self, tokens: Sequence[_Token]) -> None:
+        self._tokens = tokens
+        self._at = 0
+
+    @property
+    def next_word(self) -> str | None:
+        return self._tokens[self._at].word if self._at < len(self._tokens) else None
+
+    def read_one(self, readers: _Readers[T]) -> T:
+        """Read what the next word starts, which must be one of the words of `readers`."""
+        word = self.next_word
+        if word is None or word not in readers:
+            raise WireError(f"A query has {word!r} where one of {list(readers)} belongs.")
+        token = self._tokens[self._at]
+        self._at += 1
+        try:
+            return readers[word](token, self)
+        except ValueError as error:
+            raise WireError(f"A query has the wrong positions or numbers in {token}.") from error
+
+    def read_all(self, readers: _Readers[T]) -> list[T]:
+        """Go on reading for as long as the next word is one of those of `readers`."""
+        items = []
+        while self.next_word in readers:
+            items.append(self.read_one(readers))
+        return items
+
+
+def _query(cursor: _Cursor) -> Query | Compound:
+    steps = [cursor.read_one(_STEPS)]
+    while cursor.next_word is not None:
+        steps.append(cursor.read_one(_STEPS))
+    if len(steps) == 1 and isinstance(steps[0], Query):
+        return steps[0]
+    return Compound(steps)
+
+
+def _number(token: _Token, cursor: _Cursor) -> float:
+    (number,) = token.numbers
+    return number
+
+
+def _operation(token: _Token, cursor: _Cursor) -> str:
+    return token.word
+
+
+def _term(token: _Token, cursor: _Cursor) -> Query:
+    target = cursor.read_one(_TARGETS)
+    findings = cursor.read_all(_FINDINGS)
+    do = cursor.read_one(_INTERVENTIONS) if cursor.next_word in _INTERVENTIONS else {}
+    return Query(target, findings, do)
+
+
+def _nodes_and_levels(token: _Token) -> Iterator[tuple[int, int]]:
+    return zip(token.positions[::2], token.positions[1::2], strict=True)
+
+
+def _do(token: _Token, cursor: _Cursor) -> dict[int, int]:
+    return dict(_nodes_and_levels(token))
+
+
+def _expected_value(token: _Token, cursor: _Cursor) -> ExpectedValue:
+    (node,) = token.positions
+    return ExpectedValue(node, list(token.numbers))
+
+
+def _whole_node(token: _Token, cursor: _Cursor) -> int:
+    (node,) = token.positions
+    return node
+
+
+def _likelihood(token: _Token, cursor: _Cursor) -> dict[int, Likelihood]:
+    (node,) = token.positions
+    return {node: Likelihood(list(token.numbers))}
+
+
+def _event(token: _Token, cursor: _Cursor) -> Formula:
+    """Each node has one of the levels that are listed for it."""
+    levels_by_node: dict[int, list[int]] = {}
+    for node, level in _nodes_and_levels(token):
+        levels_by_node.setdefault(node, []).append(level)
+    return Formula([*levels_by_node.items(), ("and", len(levels_by_node))])
+
+
+def _formula(token: _Token, cursor: _Cursor) -> Formula:
+    return Formula(cursor.read_all(_LOGIC))
+
+
+def _test(token: _Token, cursor: _Cursor) -> _Logic:
+    node, *levels = token.positions
+    return node, levels
+
+
+def _connective(token: _Token, cursor: _Cursor) -> _Logic:
+    (operands,) = token.numbers
+    return token.word, int(operands)
+
+
+_STEPS: _Readers[Query | float | str] = {
+    "term": _term,
+    "number": _number,
+    **dict.fromkeys(("+", "-", "*", "/", "log"), _operation),
+}
+_EVENTS: _Readers[Formula] = {"event": _event, "formula": _formula}
+_TARGETS: _Readers[Formula | ExpectedValue | int] = {
+    **_EVENTS,
+    "expected_value": _expected_value,
+    "whole_node": _whole_node,
+}
+_FINDINGS: _Readers[Evidence] = {**_EVENTS, "likelihood": _likelihood}
+_INTERVENTIONS: _Readers[dict[int, int]] = {"do": _do}
+_LOGIC: _Readers[_Logic] = {"is": _test, **dict.fromkeys(("and", "or", "not"), _connective)}

@@ -4,34 +4,49 @@ import pickle
 import time
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..support.control import Job
 from ..support.errors import BngsaError
 
-_PAUSE = 1.0  # about how many seconds the workers go without reporting back
+# R's callback `send(job, task_lists)` runs `work` on one worker for each list of tasks. It gives
+# their replies, or None if that fails.
+Send: TypeAlias = Callable[[bytearray, list[bytearray]], Sequence[bytes] | None]
+
+# Workers report back about this often, in seconds, so that progress shows and an interrupt is
+# heard. A round that could be `_GROWTH` times as long grows by that factor. Both are judgements.
+_ROUND_SECONDS = 1.0
+_GROWTH = 4
+
 _held: dict[str, Job] = {}  # on a worker: the job in hand, so that it is sent only once
 
 
 @dataclass
 class ClusterPool:
-    """`send(job, lists)` runs `work` on one worker per list, and gives nothing on failure."""
+    """`size` workers, which get their tasks in rounds."""
 
     size: int
-    send: Callable[[bytearray, list[bytearray]], Sequence[bytes] | None]
+    send: Send
 
     def map(self, job: Job, tasks: Sequence[int]) -> Generator[Any, None, None]:
-        packed, each, done = bytearray(pickle.dumps(job)), 1, 0
+        """Yield the results in the order of `tasks`."""
+        unsent_job = bytearray(pickle.dumps(job))
+        per_worker = 1
+        done = 0
         while done < len(tasks):
-            ahead = list(tasks[done : done + each * self.size])
-            lists = [ahead[at : at + each] for at in range(0, len(ahead), each)]
-            start = time.monotonic()
-            replies = self.send(packed, [bytearray(pickle.dumps(own)) for own in lists])
+            this_round = list(tasks[done : done + per_worker * self.size])
+            task_lists = [
+                bytearray(pickle.dumps(this_round[start : start + per_worker]))
+                for start in range(0, len(this_round), per_worker)
+            ]
+            started = time.monotonic()
+            replies = self.send(unsent_job, task_lists)
             if replies is None:
                 raise BngsaError("The cluster failed.", "cluster")
-            if time.monotonic() - start < _PAUSE / 4:
-                each *= 4
-            packed, done = bytearray(), done + len(ahead)
+            if time.monotonic() - started < _ROUND_SECONDS / _GROWTH:
+                per_worker *= _GROWTH
+            unsent_job = bytearray()
+            done += len(this_round)
             for reply in replies:
                 results = pickle.loads(reply)
                 if isinstance(results, Exception):
@@ -44,7 +59,8 @@ def work(job: bytes, tasks: bytes) -> bytearray:
     try:
         if job:
             _held["job"] = pickle.loads(job)
-        return bytearray(pickle.dumps([_held["job"](task) for task in pickle.loads(tasks)]))
+        results = [_held["job"](task) for task in pickle.loads(tasks)]
+        return bytearray(pickle.dumps(results))
     except BngsaError as error:
         return bytearray(pickle.dumps(error))
     except Exception as error:

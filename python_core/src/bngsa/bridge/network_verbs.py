@@ -1,0 +1,87 @@
+"""The verbs that ask about a network alone. Each is a dataclass of its fields."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from ..analyses.arcs import arcs
+from ..analyses.counts import count_cases
+from ..analyses.sharing import find_equal, find_gates, find_hints
+from ..networks.network import Network
+from ..support.control import Control
+from ..support.results import Result
+from .fields import Flag, Numbers, Positions, PositionsOrNone, check_lengths
+
+
+class NetworkVerb(ABC):
+    @abstractmethod
+    def run(self, network: Network, control: Control) -> Result: ...
+
+
+@dataclass(frozen=True)
+class _Check(NetworkVerb):
+    """Building the network has checked it, so nothing is left to do."""
+
+    def run(self, network: Network, control: Control) -> Result:
+        return Result(math.nan, {})
+
+
+@dataclass(frozen=True)
+class _Arcs(NetworkVerb):
+    def run(self, network: Network, control: Control) -> Result:
+        return arcs(network)
+
+
+@dataclass(frozen=True)
+class _Counts(NetworkVerb):
+    levels: PositionsOrNone  # of all cases at the first node, then at the second, and so on
+    weights: Numbers  # one for each case
+    nodes: Positions  # whose tables are counted
+    fill: Flag
+
+    def run(self, network: Network, control: Control) -> Result:
+        node_count = len(network.stated.levels)
+        case_count = len(self.weights)
+        check_lengths(node_count * case_count, levels=self.levels)
+        cases = self.levels.reshape(node_count, case_count).T
+        return count_cases(network.stated, cases, self.weights, self.nodes, self.fill, control)
+
+
+@dataclass(frozen=True)
+class _Equal(NetworkVerb):
+    nodes: Positions
+
+    def run(self, network: Network, control: Control) -> Result:
+        return find_equal(network, self.nodes)
+
+
+@dataclass(frozen=True)
+class _Gates(NetworkVerb):
+    nodes: Positions
+    absent: PositionsOrNone  # for all nodes, the level whose label stands for absence
+
+    def run(self, network: Network, control: Control) -> Result:
+        check_lengths(len(network.stated.levels), absent=self.absent)
+        return find_gates(network, self.nodes, self.absent)
+
+
+@dataclass(frozen=True)
+class _Hints(NetworkVerb):
+    nodes: Positions
+    totals: Numbers  # the total index of each of `nodes`
+    absent: PositionsOrNone  # as for gates
+
+    def run(self, network: Network, control: Control) -> Result:
+        check_lengths(len(self.nodes), totals=self.totals)
+        check_lengths(len(network.stated.levels), absent=self.absent)
+        return find_hints(network, self.nodes, self.totals, self.absent)
+
+
+NETWORK_VERBS: dict[str, type[NetworkVerb]] = {
+    "check": _Check,
+    "arcs": _Arcs,
+    "counts": _Counts,
+    "equal": _Equal,
+    "gates": _Gates,
+    "hints": _Hints,
+}
