@@ -59,7 +59,9 @@ class Case:
         return pose(self.network, self.query, self.uncertainty, Control(**control))
 
     def expected(self, columns):
+        """Give the true indices of a result's lines. An input with no line must have no effect."""
         keys = keys_of(columns)
+        assert self.truth.total(set(self.truth.keys) - set(keys)) < 1e-9
         return {
             "first_order": [self.truth.closed([key]) for key in keys],
             "total": [self.truth.total([key]) for key in keys],
@@ -136,6 +138,7 @@ def scores(columns, expected, known=1e-9):
     """Errors in standard errors, where the index is not known beforehand."""
     errors = np.concatenate([columns[name] - expected[name] for name in expected])
     se = np.concatenate([columns[f"{name}_se"] for name in expected])
+    assert np.isfinite(se).all()  # a NaN would drop out of both selections below
     assert_allclose(errors[se < known], 0, atol=10 * known)
     return np.abs(errors[se >= known]) / se[se >= known]
 

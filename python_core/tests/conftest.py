@@ -6,6 +6,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=60,
-    suppress_health_check=[HealthCheck.too_slow, HealthCheck.filter_too_much],
+    # The check `filter_too_much` stays on: it fails a test that discards nearly all its cases.
+    suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")

@@ -117,7 +117,7 @@ def test_an_option_that_always_wins_gives_zeros(evidence):
     )
     assert (found.details["best"], found.details["evpi"], found.caveats) == (1, 0, [])
     assert_array_equal(found.tables["options"]["p_best"], [0, 1, 0])
-    assert not found.columns["evppi"].any()
+    assert set(found.columns["evppi"]) == {0}
 
 
 def test_draws_that_underflow_still_give_the_value():
@@ -135,6 +135,6 @@ def test_inputs_that_time_does_not_reach_have_a_bound_as_their_error():
     with mock.patch.object(Gains, "seconds", property(lambda job: 7.0 * len(job.active))):
         found = decide(posed)
     truth = [gain(grid, [keys.index(key)]) for key in keys_of(found.columns)]
-    assert_array_equal(found.columns["evppi"][1:], 0)
+    assert set(found.columns["evppi"][1:]) == {0}
     assert (found.columns["evppi_se"][1:] >= truth[1:]).all()
     assert [caveat.code for caveat in found.caveats] == ["not_converged"]

@@ -58,8 +58,9 @@ def test_factored_tables_match_quadrature(form, seed):
 
 @given(seeds)
 def test_evidence_that_cancels_is_exact(seed):
-    case = varying_case(seed, findings=2, inputs=3)
-    assume(case.posed().multilinear)
+    # Evidence cancels in about one case of ten, so each example searches on from its seed.
+    cases = (random_case(later, findings=2, inputs=3) for later in range(seed, seed + 200))
+    case = next(case for case in cases if case.truth.variance > 1e-9 and case.posed().multilinear)
     result = case.sobol(shapley=True)
     assert result.details["method"] == "exact"
     assert_matches(case, result)

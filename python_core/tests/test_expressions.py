@@ -174,7 +174,10 @@ def test_one_way_analyses_follow_an_expression(seed, ties):
             {entry[:2]: ref.covaried(example.shared.numbers[entry[:2]], entry[2], x)}
         )[:, 0]
 
-    for entry, line in lines(sensitivity(example.network, example.query).columns).items():
+    slopes = lines(sensitivity(example.network, example.query).columns)
+    for entry in {(*key, 0) for key in example.shared.numbers} - set(slopes):
+        assert_allclose(at(entry, [0.1, 0.9]), example.value[0], atol=1e-9)
+    for entry, line in slopes.items():
         below, now, above = at(entry, line["value"] + step * np.array([-1, 0, 1]))
         assert line["derivative"] == pytest.approx((above - below) / (2 * step), rel=1e-4, abs=1e-8)
         assert line["second_derivative"] == pytest.approx(

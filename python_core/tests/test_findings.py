@@ -56,7 +56,8 @@ def test_information_matches_the_enumerated_joint(seed, kind, split):
     query = Query(target, {seen: 1, soft: Likelihood(weights)}, do)
     with mock.patch.object(joints, "rough_seconds", lambda own, _: split * 9.0 ** len(own.nodes)):
         found = findings(shared.network(), query, [], Control())
-    assert set(range(6)) - {node, seen, *do} <= {*found.columns["node"]} or kind == "event"
+    asked = {step[0] for step in steps} if kind == "event" else {node}
+    assert set(range(6)) - {*asked, seen, *do} <= {*found.columns["node"]}
     assert not {seen, *do} & {*found.columns["node"]}
     for line, other in enumerate(found.columns["node"]):
         table = pair_table(full, outcome, other)

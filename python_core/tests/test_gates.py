@@ -93,7 +93,7 @@ def test_a_tie_that_the_tables_do_not_bear_out_names_the_worst_misfit():
         with_ties(network, np.array([0, 0, 0]))
     assert caught.value.details["node"].tolist() == [2, 0]
     rare = Network.from_tables([[]] * 2, [[1e-9, 1 - 1e-9], [2e-9, 1 - 2e-9]])
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match="Tied rows differ"):
         with_ties(rare, np.array([0, 0]))
 
 
@@ -102,4 +102,4 @@ def test_a_table_drawn_at_random_gives_no_hint(seed):
     table = np.random.default_rng(seed).dirichlet([1, 1], (2, 2, 2))
     table[0, 0], table[1, 1] = [0.5, 0.5], [1, 0]
     found = find_hints(network_of(table), np.arange(4), np.ones(4), np.full(4, -1)).details
-    assert not any(map(len, found.values()))
+    assert set(map(len, found.values())) == {0}

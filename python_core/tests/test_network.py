@@ -32,18 +32,31 @@ def test_rows_are_rescaled_and_missing_rows_are_uniform():
     assert probability(network, Query({1: 0})) == pytest.approx(0.5 / 3 + 0.1 * 2 / 3)
 
 
-@pytest.mark.parametrize("query", [Query({}), Query({1: 0}), Query({0: 2}), Query({0: 0}, {0: []})])
-def test_a_faulty_query_is_refused(query):
-    with pytest.raises(InputError):
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        (Query({}), "names no node"),
+        (Query({1: 0}), "has the nodes"),
+        (Query({0: 2}), "has the levels"),
+        (Query({0: 0}, {0: []}), "has the levels"),
+    ],
+)
+def test_a_faulty_query_is_refused(query, message):
+    with pytest.raises(InputError, match=message):
         probability(Network.from_tables([[]], [[0.5, 0.5]]), query)
 
 
 @pytest.mark.parametrize(
-    ("make", "value"),
-    [(BetaEntries, 0.3), (DirichletRows, 0), (DirichletRows, {0: -1}), (Control, 0)],
+    ("make", "value", "name"),
+    [
+        (BetaEntries, 0.3, "variance"),
+        (DirichletRows, 0, "ess"),
+        (DirichletRows, {0: -1}, "ess"),
+        (Control, 0, "tolerance"),
+    ],
 )
-def test_faulty_settings_are_refused(make, value):
-    with pytest.raises(InputError):
+def test_faulty_settings_are_refused(make, value, name):
+    with pytest.raises(InputError, match=f"^{name} "):
         make(value)
 
 

@@ -92,7 +92,11 @@ def test_admissible_ranges_end_where_the_most_likely_level_changes(seed, count):
     assume(not np.isnan(example.value))
     result = admissible(example.network, Query(node, example.evidence), Control())
     levels = range(example.tables[node].shape[-1])
-    for entry, line in lines(result.columns).items():
+    ranges = lines(result.columns)
+    for entry in set(example.entries()) - set(ranges):
+        shares = [example.at(entry, [1e-7, 1 - 1e-7], {node: [k]}) for k in levels]
+        assert (np.argmax(shares, axis=0) == result.details["level"]).all()
+    for entry, line in ranges.items():
         for end, outwards in ((line["lower"], -1e-7), (line["upper"], 1e-7)):
             shares = [
                 example.at(entry, [end - outwards, end + outwards], {node: [k]}) for k in levels
@@ -119,11 +123,16 @@ def test_curves_match_the_changed_joint(seed, count):
 
 @given(st.lists(st.integers(0, 5), min_size=2, max_size=5).filter(any), st.data())
 def test_every_scheme_gives_rows_and_one_keeps_their_order(counts, data):
-    row, x = np.array(counts) / sum(counts), np.linspace(0, 1, 21)
+    row = np.array(counts) / sum(counts)
     level = data.draw(st.integers(0, len(row) - 1))
+    x = np.append(np.linspace(0, 1, 21), row[level])
     for scheme in SCHEMES.values():
         rows = scheme(row, level, x)
         reached = ~np.isnan(rows[0])
+        if scheme is not order_preserving:
+            assert reached.all()
+        elif row[level] < row.max():  # the scheme is not defined for the largest entry
+            assert reached[[0, -1]].all()
         assert_allclose(rows[:, reached].sum(0), 1)
         assert_allclose(rows[level, reached], x[reached])
     ordered = order_preserving(row, level, x)[np.argsort(row, kind="stable")]

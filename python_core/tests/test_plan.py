@@ -88,7 +88,16 @@ def test_a_plan_is_within_a_hundredth_of_the_best(seed):
     assert_allclose(result.details["expected_variance"], truth.variance - ours, rtol=1e-8)
     assert not result.details["by_indices"]
     assert not result.details["by_moments"]
-    assert (np.diff(result.tables["curve"]["variance"]) <= 0).all()
+    curve = result.tables["curve"]
+    assert (np.diff(curve["variance"]) <= 0).all()
+    # The engine forces the curve to fall, so it is also held to enumeration, up to the budget. Its
+    # other budgets get a shorter search than the plan's own, and were seen to fall 2% short.
+    within = curve["budget"] <= budget
+    best = np.array([removed(all_plans(costs, part)).max() for part in curve["budget"][within]])
+    assert len(best) > 2
+    gains = truth.variance - curve["variance"][within]
+    assert (gains <= best + 1e-12).all()
+    assert (gains >= 0.95 * best - 1e-12).all()
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -156,12 +156,16 @@ def test_evidence_that_fixes_the_target_in_effect_gives_no_indices():
 
 @pytest.mark.parametrize("workers", [1, 3])
 def test_workers_change_no_number(ratios, workers):
+    sent = []
+
     def send(job, lists):
+        sent.extend(lists)
         assert all(pickle.loads(tasks) for tasks in lists)
         return [work(job, tasks) for tasks in lists]
 
     serial = ratios[0].sobol().columns
     spread = ratios[0].sobol(control=Control(pool=ClusterPool(workers, send))).columns
+    assert sent
     assert_array_equal(spread["total"], serial["total"])
 
 

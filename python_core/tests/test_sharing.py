@@ -84,7 +84,9 @@ def test_exact_nodes_groups_and_pairs_allow_for_a_gates_interactions(seed):
         posed.rows_of(result.columns["node"], result.columns["row"]),
     )
     assume(len(keys) > 2)
-    for nodes in (node_indices(posed, False).columns, result.tables["nodes"]):
+    by_node = node_indices(posed, False).columns
+    assert set(by_node["node"][~np.isnan(by_node["total"])]) == {node for node, _ in keys}
+    for nodes in (by_node, result.tables["nodes"]):
         known = ~np.isnan(nodes["total"])
         members = [[key for key in keys if key[0] == node] for node in nodes["node"][known]]
         assert_allclose(nodes["first_order"][known], list(map(truth.closed, members)), atol=1e-8)
@@ -161,8 +163,9 @@ def test_rescaled_doubles_give_the_numbers_of_wide_ones(tied):
     with mock.patch.object(Wide, "exp", wraps=Wide.exp) as wide:
         rescaled = sobol(*arguments, control=control)
     assert not wide.called
-    with mock.patch.object(Rescaler, "before", side_effect=UnderflowError):
+    with mock.patch.object(Rescaler, "before", side_effect=UnderflowError) as underflow:
         expected = sobol(*arguments, control=control)
+    assert underflow.called
     assert_allclose(rescaled.columns["total"], expected.columns["total"], atol=1e-8)
 
 
@@ -236,7 +239,9 @@ def test_tuning_finds_the_nearest_root_of_every_shared_entry(seed, findings, cha
 def test_admissible_ranges_and_curves_move_all_copies(seed, findings):
     example, node = OneWay(seed, findings), 3
     result = admissible(example.network, Query(node, example.evidence), Control())
-    for entry, line in lines(result.columns).items():
+    ranges = lines(result.columns)
+    for entry in example.entries():
+        line = ranges.get(entry, {"lower": 0, "upper": 1})
         x = np.append(
             np.linspace(line["lower"] + 1e-7, line["upper"] - 1e-7, 30),
             [line["lower"] - 1e-7, line["upper"] + 1e-7],

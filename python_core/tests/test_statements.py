@@ -103,4 +103,5 @@ def test_rows_that_beta_entries_skips_go_to_the_next_statement():
     ],
 )
 def test_a_range_far_from_the_value_gets_a_caveat(line, doubted):
-    assert [c.code for c in sobol(*on_root(**line)).caveats] == ["far_from_value"] * doubted
+    expected = ["far_from_value"] if doubted else []
+    assert [c.code for c in sobol(*on_root(**line)).caveats] == expected
