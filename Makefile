@@ -1,12 +1,12 @@
 export R_LIBS := $(CURDIR)/.rlib$(if $(R_LIBS),:$(R_LIBS))
 export RETICULATE_PYTHON := $(CURDIR)/.venv/bin/python
 export BNGSA_SHARED ?= $(CURDIR)/../shared
-export FIT TARGET EVIDENCE FACTOR ESS ONLY
+export FIT TARGET EVIDENCE FACTOR ESS ONLY BASE CAVEATS
 
 BIN := .venv/bin
 SETUP := all
 
-.PHONY: demo setup test lint test-python test-r test-current check installs format document site sweep validation bench
+.PHONY: demo setup test lint test-python test-r test-current check installs format document site sweep validation bench compare
 .NOTPARALLEL:
 
 demo:
@@ -63,3 +63,6 @@ validation: setup
 
 bench: setup
 	Rscript bench/performance.R
+
+compare: setup
+	Rscript bench/compare.R

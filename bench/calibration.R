@@ -2,10 +2,9 @@
 # the exact method, or with evidence the mean of the other runs.
 library(bngsa)
 source("bench/common.R")
-source("bench/diagnoses.R")
 
 seeds <- 1:30
-plain <- benchmark_queries()[intersect(c("covid_measures", "alarm", "hepar2"), papers_networks)]
+plain <- lapply(intersect(c("covid_measures", "alarm", "hepar2"), papers_networks), benchmark_query)
 queries <- c(
   plain,
   evidence_queries,
@@ -50,14 +49,14 @@ coverage <- function(query, kind) {
   gather <- function(columns) {
     vapply(runs, function(res) unlist(res[columns]), unlist(first[indices]))
   }
-  found <- gather(indices)
+  estimates <- gather(indices)
   se <- gather(paste0(indices, "_se"))
   true <- unlist(first[indices])
-  error <- found - true
+  error <- estimates - true
   if (length(query$evidence)) {
     # This scale leaves the error of the other runs' mean out of the difference.
-    true <- rowMeans(found)
-    error <- (found - true) * sqrt(length(seeds) / (length(seeds) - 1))
+    true <- rowMeans(estimates)
+    error <- (estimates - true) * sqrt(length(seeds) / (length(seeds) - 1))
   }
   within <- abs(error) <= 2 * se
   list(all = within[true > 1e-12, ], large = within[true > 0.001, ])
@@ -67,9 +66,9 @@ lines <- lapply(names(uncertainties), function(kind) {
   shares <- lapply(
     split(unname(queries), lengths(lapply(queries, `[[`, "evidence")) > 0),
     function(some) {
-      found <- lapply(some, coverage, kind)
-      share <- function(name) 100 * mean(unlist(lapply(found, `[[`, name)))
-      least <- 100 * min(vapply(found, function(x) mean(x$large), 1))
+      covered <- lapply(some, coverage, kind)
+      share <- function(name) 100 * mean(unlist(lapply(covered, `[[`, name)))
+      least <- 100 * min(vapply(covered, function(x) mean(x$large), 1))
       sprintf("%.1f%% (%.1f%%; %.1f%%)", share("large"), least, share("all"))
     }
   )

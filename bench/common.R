@@ -1,6 +1,26 @@
 # What the sweep, the validation and the benchmark share.
 source("bench/networks.R")
 
+# The `names` that match the pattern in the environment variable ONLY. There must be some.
+selected <- function(names) {
+  matches <- grep(Sys.getenv("ONLY"), names, value = TRUE)
+  if (!length(matches)) {
+    stop("ONLY matches none of these: ", paste(names, collapse = "; "), call. = FALSE)
+  }
+  matches
+}
+
+# Like `stopifnot()`, but an empty condition fails. A comparison with a missing field gives one.
+must_hold <- function(...) {
+  conditions <- as.list(substitute(list(...)))[-1]
+  for (i in seq_along(conditions)) {
+    holds <- ...elt(i)
+    if (!length(holds) || !isTRUE(all(holds))) {
+      stop(deparse1(conditions[[i]]), " does not hold", call. = FALSE)
+    }
+  }
+}
+
 levels_of <- function(fit, node) {
   dimnames(unclass(fit)[[node]][["prob"]])[[1]]
 }

@@ -76,19 +76,21 @@ pdf_words <- function(file) {
 # Words that leave their page, or of which another covers a third.
 unreadable_words <- function(file) {
   words <- pdf_words(file)
-  found <- lapply(split(words, words$page), function(own) {
+  stopifnot(nrow(words) > 0)
+  by_page <- lapply(split(words, words$page), function(page) {
     common <- function(from, to) outer(to, to, pmin) - outer(from, from, pmax)
-    heights <- outer(own$bottom - own$top, own$bottom - own$top, pmin)
-    covered <- common(own$left, own$right) > 1 & common(own$top, own$bottom) > heights / 3
-    outside <- pmin(own$left, own$top, own$width - 1 - own$right, own$height - own$bottom) < 0
-    own[rowSums(covered) > 1 | outside, c("page", "word")]
+    heights <- outer(page$bottom - page$top, page$bottom - page$top, pmin)
+    covered <- common(page$left, page$right) > 1 & common(page$top, page$bottom) > heights / 3
+    outside <- pmin(page$left, page$top, page$width - 1 - page$right, page$height - page$bottom) < 0
+    page[rowSums(covered) > 1 | outside, c("page", "word")]
   })
-  do.call(rbind, unname(found))
+  do.call(rbind, unname(by_page))
 }
 
-# The smallest type in an uncompressed PDF from R's own device.
+# The smallest type in an uncompressed PDF from R's page device.
 smallest_type <- function(file) {
   lines <- grep(" Tf .* Tm ", readLines(file, warn = FALSE), value = TRUE, useBytes = TRUE)
+  stopifnot(length(lines) > 0)
   sizes <- utils::strcapture(
     " Tf ([-0-9.]+) ([-0-9.]+) ",
     lines,

@@ -51,23 +51,24 @@ measure_alone <- function(prepare, ...) {
       gc()
       before <- process_memory("VmRSS")
       set.seed(1)
-      found <- NULL
+      res <- NULL
       seconds <- stopwatch(function() {
-        found <<- tryCatch(run(), bngsa_error_too_large = function(error) NULL)
+        res <<- tryCatch(run(), bngsa_error_too_large = function(error) NULL)
       })
       peak <- process_memory("VmHWM")
-      method <- attr(found, "bngsa")$details$method
+      method <- attr(res, "bngsa")$details$method
       list(
         seconds = seconds,
         peak = peak,
         growth = peak - before,
-        method = if (is.null(found)) "refused" else method
+        method = if (is.null(res)) "refused" else method
       )
     },
     list(prepare, ...)
   )
 }
 
+# A function of no arguments that calls `bn_sobol()` on a query, with `...` as its settings.
 query_call <- function(query, ...) {
   fit <- read_network(query$name)
   settings <- list(...)

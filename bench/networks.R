@@ -46,8 +46,11 @@ as_fit <- function(nodes) {
   structure(fit, class = c("bn.fit", "bn.fit.dnet"))
 }
 
+# The engine takes no continuous nodes, and cannot contract the networks of `wide/`.
 network_names <- function() {
-  sub("[.]rds$", "", list.files(network_folder(), "[.]rds$", recursive = TRUE))
+  files <- list.files(network_folder(), "[.]rds$", recursive = TRUE)
+  left_out <- dirname(files) %in% c("continuous", "wide")
+  sub("[.]rds$", "", files[!left_out])
 }
 
 network_file <- function(name) {
@@ -58,28 +61,34 @@ read_network <- function(name) {
   readRDS(network_file(name))
 }
 
-# The benchmark query of each network, under the network's short name: the likeliest level of
-# the node with the most ancestors.
-benchmark_queries <- function() {
+# The names of the networks that the benchmark uses, each under its short name.
+benchmark_networks <- function() {
   names <- grep("^bnrep/", network_names(), value = TRUE, invert = TRUE)
-  queries <- lapply(names, function(name) {
-    fit <- read_network(name)
-    node <- names(fit)[[which.max(count_ancestors(fit))]]
-    targets <- lapply(levels_of(fit, node), stats::setNames, node)
-    chances <- vapply(targets, bngsa::bn_probability, 1, fit = fit)
-    list(name = name, target = targets[[which.max(chances)]])
-  })
-  stats::setNames(queries, basename(names))
+  stats::setNames(names, basename(names))
+}
+
+# A network's benchmark query: the likeliest level of the node with the most ancestors.
+benchmark_query <- function(short_name) {
+  name <- benchmark_networks()[[short_name]]
+  fit <- read_network(name)
+  node <- names(fit)[[which.max(count_ancestors(fit))]]
+  targets <- lapply(levels_of(fit, node), stats::setNames, node)
+  chances <- vapply(targets, bngsa::bn_probability, 1, fit = fit)
+  list(name = name, target = targets[[which.max(chances)]])
 }
 
 count_ancestors <- function(fit) {
   parents <- lapply(unclass(fit), function(node) match(node$parents, names(fit)))
-  vapply(seq_along(fit), FUN.VALUE = 1L, function(found) {
-    while (length(more <- setdiff(unlist(parents[found]), found))) {
-      found <- c(found, more)
+  vapply(seq_along(fit), FUN.VALUE = 1L, function(reached) {
+    while (length(more <- setdiff(unlist(parents[reached]), reached))) {
+      reached <- c(reached, more)
     }
-    length(found)
+    length(reached)
   })
+}
+
+leaves_of <- function(fit) {
+  setdiff(names(fit), unlist(lapply(unclass(fit), `[[`, "parents")))
 }
 
 # Two of the paper's eight are only in the shared folder.
@@ -100,3 +109,15 @@ evidence_queries <- list(
     evidence = c(itching = "present", jaundice = "present", fatigue = "present")
   )
 )
+
+# Queries with up to 10 findings, each with its network's `name`, its `target` and its `evidence`.
+diagnoses <- function() {
+  if (!has_shared) {
+    return(evidence_queries)
+  }
+  lines <- utils::read.csv(shared_path("reference", "diagnoses.csv"))
+  queries <- Map(lines$network, lines$target, lines$evidence, f = function(name, target, evidence) {
+    list(name = name, target = eval(str2lang(target)), evidence = eval(str2lang(evidence)))
+  })
+  stats::setNames(queries, make.unique(basename(lines$network), " "))
+}

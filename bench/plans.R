@@ -18,15 +18,15 @@ compare <- function(name, target, evidence, uncertainty, law, budget) {
   truth <- simulation$Study(nodes, numbers(target), numbers(evidence), law)
   rows <- unname(Map(list, match(plan$node, names(chest_clinic)) - 1L, plan$row - 1L))
   left <- function(n) truth$expected_variance(rows, as.list(as.integer(n)))
-  ours <- left(plan$n)
-  now <- left(0 * plan$n)
+  after <- left(plan$n)
+  before <- left(0 * plan$n)
   list(
     query = name,
     uncertainty = paste(law, collapse = " "),
     budget = budget,
     "variance left, as stated" = summary(plan)$expected_variance / summary(plan)$variance,
-    simulated = ours / now,
-    "of the best plan found" = truth$improved(rows, as.list(as.integer(plan$n))) / now
+    simulated = after / before,
+    "of the best plan found" = truth$improved(rows, as.list(as.integer(plan$n))) / before
   )
 }
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from bngsa_for_r.contraction import plan_tree, stages
-from bngsa_for_r.inference import evaluator
 from bngsa_for_r.methods.exact import doubled
 
 spent = {"engine": 0.0, "contraction": 0.0, "operations": 0.0}
@@ -36,6 +35,7 @@ def watch_contractions() -> None:
     contract = timed(doubled.contract, "contraction")
 
     def counted(program: Any, *arguments: Any, **options: Any) -> Any:
+        # A multiplication comes with an addition, and the reverse pass costs two forward ones.
         spent["operations"] += 2 * 3 * program.plan.tree.multiplies
         return contract(program, *arguments, **options)
 
@@ -44,38 +44,17 @@ def watch_contractions() -> None:
 
 def take_spent() -> dict[str, float]:
     """Read the accounts, and set them to zero."""
-    found = dict(spent)
+    accounts = dict(spent)
     spent.update(dict.fromkeys(spent, 0.0))
-    return found
+    return accounts
 
 
 def matrix_product_rate(size: int = 3000) -> float:
     """Give NumPy's floating-point operations per second, as the median of five products."""
-    matrix, seconds = np.random.default_rng(0).random((size, size)), []
+    matrix = np.random.default_rng(0).random((size, size))
+    seconds = []
     for _ in range(5):
         start = time.perf_counter()
         matrix @ matrix
         seconds.append(time.perf_counter() - start)
     return 2 * size**3 / float(np.median(seconds))
-
-
-def time_passes(run: Callable[[], object]) -> dict[str, float]:
-    """Give the seconds of a call's passes over drawn tables: as they are, and with one seed.
-
-    With evidence, the reverse pass has two seeds, for the gradients of `N` and of `D`.
-    """
-    evaluate, found = evaluator.Evaluator.evaluate, {"both": 0.0, "one": 0.0}
-
-    def measured(self: Any, entries: Any, logs: Any, seeds: Any, *others: Any) -> Any:
-        for name, own in (("one", seeds[:1]), ("both", seeds)):
-            start = time.perf_counter()
-            result = evaluate(self, entries, logs, own, *others)
-            found[name] += time.perf_counter() - start
-        return result
-
-    evaluator.Evaluator.evaluate = measured
-    try:
-        run()
-    finally:
-        evaluator.Evaluator.evaluate = evaluate
-    return found

@@ -1,18 +1,8 @@
-# The benchmark's sets of queries, each against separate calls.
+# The benchmark's sets of queries, each beside separate calls.
 
 beside_separate <- function(name, together, apart, once = FALSE) {
   measure <- if (once) stopwatch else function(run) median_seconds(run, cached = FALSE)
-  seconds <- c(measure(together), measure(apart))
-  list(
-    set = name,
-    "one call, s" = seconds[[1]],
-    "separate, s" = seconds[[2]],
-    ratio = seconds[[1]] / seconds[[2]]
-  )
-}
-
-leaves_of <- function(fit) {
-  setdiff(names(fit), unlist(lapply(unclass(fit), `[[`, "parents")))
+  list(set = name, "one call, s" = measure(together), "separate, s" = measure(apart))
 }
 
 sets_of_queries <- function() {
@@ -29,7 +19,7 @@ sets_of_queries <- function() {
     function() bngsa::bn_probability(alarm, target, cases),
     function() peer$posteriors(codes)
   )
-  stopifnot(abs(peer$posteriors(codes) - bngsa::bn_probability(alarm, target, cases)) < 1e-9)
+  must_hold(abs(peer$posteriors(codes) - bngsa::bn_probability(alarm, target, cases)) < 1e-9)
   list(
     beside_separate(
       "indices of every node of hepar2",
@@ -44,23 +34,4 @@ sets_of_queries <- function() {
       once = TRUE
     )
   )
-}
-
-long_or <- function() {
-  seconds <- vapply(c(100, 1000, 3000), FUN.VALUE = 1, function(count) {
-    fit <- binary_fit(rep(list(NULL), count), rep(list(0.001), count))
-    formula <- stats::as.formula(paste(
-      "~",
-      paste0("X", seq_len(count), " == 'yes'", collapse = " | ")
-    ))
-    median_seconds(
-      function() bngsa::bn_sobol(fit, formula, NULL, bngsa::error_factor()),
-      cached = FALSE
-    )
-  })
-  list(list(
-    "100 nodes, s" = seconds[[1]],
-    "1,000, s" = seconds[[2]],
-    "3,000, s" = seconds[[3]]
-  ))
 }

@@ -31,13 +31,13 @@ many_sites <- function(sites = 20) {
   tables <- list(row(4))
   for (site in seq_len(sites)) {
     at <- length(levels)
-    own <- list(
+    site_levels <- list(
       habitat = letters[1:5],
       threat = letters[1:10],
       lost = c("no", "yes"),
       any = c("no", "yes")
     )
-    levels[paste0(names(own), site)] <- own
+    levels[paste0(names(site_levels), site)] <- site_levels
     parents[at + 1:4] <- list(NULL, NULL, c(1, at + 1:2), c(at + 3, if (site > 1) at))
     either <- c(1, 0, rep(0:1, if (site > 1) 3 else 1))
     tables[at + 1:4] <- list(row(5), row(10), rbind(1 - table, table), either)
@@ -56,12 +56,12 @@ tied_tables <- function() {
     run <- function() {
       withr::with_seed(1, do.call(bngsa::bn_sobol, c(arguments, list(bngsa::dirichlet_rows(50)))))
     }
-    details <- attr(without_warnings(run()), "bngsa")$details
+    figures <- summary(without_warnings(run()))
     list(
       network = name,
       s = median_seconds(run),
-      samples = details$samples,
-      "largest s.e." = details$largest_se
+      samples = figures$samples,
+      "largest s.e." = figures$largest_se
     )
   })
 }
@@ -76,13 +76,8 @@ noisy_gate <- function(causes = 16) {
   fit <- binary_fit(parents, c(rep(list(0.3), causes), list(1 - c(absent))))
   target <- stats::setNames("yes", names(fit)[[causes + 1]])
   gate <- bngsa::bn_noisy(fit, names(target))
-  indices <- median_seconds(function() {
+  seconds <- median_seconds(function() {
     bngsa::bn_sobol(gate, target, NULL, bngsa::dirichlet_rows(20))
   })
-  full <- median_seconds(function() bngsa::bn_probability(fit, target))
-  list(list(
-    "indices, ms" = 1000 * indices,
-    "bn_probability(), ms" = 1000 * full,
-    ratio = indices / full
-  ))
+  list(list(causes = as.integer(causes), "indices, ms" = 1000 * seconds))
 }

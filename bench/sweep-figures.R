@@ -37,10 +37,10 @@ figure_faults <- function(name) {
   )
 }
 
-faults <- lapply(grep(Sys.getenv("ONLY"), networks, value = TRUE), function(name) {
-  found <- tryCatch(figure_faults(name), error = function(x) paste("FAILED:", conditionMessage(x)))
-  message(name, ": ", if (length(found)) paste(found, collapse = "; ") else "no fault")
-  found
+faults <- lapply(intersect(selected(all), networks), function(name) {
+  lines <- tryCatch(figure_faults(name), error = function(x) paste("FAILED:", conditionMessage(x)))
+  message(name, ": ", if (length(lines)) paste(lines, collapse = "; ") else "no fault")
+  lines
 })
 cat(sprintf("\n%d networks, %d faults.\n", length(faults), length(unlist(faults))))
 quit(status = length(unlist(faults)) > 0)

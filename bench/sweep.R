@@ -1,15 +1,22 @@
-# Runs seeded random queries on every published network. Each run must end in a result whose
-# invariants hold, or in a classed error that is right. ONLY=pattern picks networks.
+# Runs seeded random queries on every published network. Each run must end in a result that passes
+# the checks of sweep-checks.R, or in a classed error that is right. ONLY=pattern picks networks,
+# and CAVEATS=file.csv keeps every caveat that the runs give.
 library(bngsa)
 source("bench/common.R")
+source("bench/sweep-checks.R")
 
-findings_per_query <- c(0, 0, 1, 3)
-capped <- bn_control(max_samples = 2^17) # for sampling where exact is the default
-outcomes <- character()
-scores <- list()
+# A network's queries, by their number of findings. Under one uncertainty of each, the other verbs
+# run as well.
+query_plans <- data.frame(
+  findings = c(0, 0, 1, 3),
+  follow_up = c("mixed", "mixed", "tied", "dirichlet")
+)
+
+# Where the exact method applies, sampling is only a check of it, and is cut short to save time.
+capped <- bn_control(max_samples = 2^17)
 
 attempt <- function(x) {
-  tryCatch(without_warnings(x), bngsa_error = identity)
+  tryCatch(x, bngsa_error = identity)
 }
 
 # Answers for the top rows of a query, by way of a sheet, as ranges around their values.
@@ -35,166 +42,146 @@ uncertainties <- list(
   tied = function(...) error_factor(2)
 )
 
-check_indices <- function(res, probability, kind) {
-  summary <- summary(res)
-  indices <- as.matrix(res[c("first_order", "shapley", "total")])
-  stopifnot(
-    !anyNA(res),
-    !anyNA(summary$interval),
-    !anyDuplicated(res$parameter),
-    indices >= 0,
-    indices <= 1,
-    abs(sum(res$shapley) - 1) < 1e-8,
-    abs(summary$probability - probability) < 1e-9,
-    summary$variance > 0,
-    res$first_order <= res$total,
-    !is.unsorted(-res$total),
-    kind != "factor" || !is.unsorted(c(summary$interval, summary$probability)[c(1, 3, 2)])
-  )
-  if (summary$method == "exact") {
-    stopifnot(
-      res$first_order <= res$shapley,
-      res$shapley <= res$total,
-      sum(res$first_order) < 1 + 1e-8,
-      sum(res$total) > 1 - 1e-8,
-      kind %in% c("factor", "tied", "mixed") || abs(summary$mean - probability) < 1e-9,
-      summary$variance <= summary$mean * (1 - summary$mean) + 1e-12
-    )
-  } else if (summary$converged) {
-    stopifnot(res$first_order_se <= 0.01, res$total_se <= 0.01, res$shapley_se <= 0.01)
-  }
-  if (isFALSE(summary$converged)) "sampled, with a precision warning" else summary$method
-}
-
-# The verbs that advise, roughly sampled. The choice is between the target and its own mean.
-check_next_steps <- function(res, fit, target, evidence, uncertainty) {
-  rough <- bn_control(max_samples = 256)
-  plan <- without_warnings(bn_plan(res, 100))
+# Runs the other verbs, roughly sampled, and checks those that advise. It gives the groups and the
+# pairs, whose clamps are checked with the others.
+run_follow_ups <- function(res, fit, target, evidence, uncertainty) {
+  check_plan(bn_plan(res, 100), 100)
   options <- list(target = target, mean = summary(res)$mean)
-  choice <- without_warnings(bn_decide(fit, options, uncertainty, evidence, rough))
-  nodes <- without_warnings(bn_findings(
-    fit,
-    target,
-    evidence,
-    uncertainty,
-    bn_control(max_samples = 32)
+  check_decision(bn_decide(fit, options, uncertainty, evidence, bn_control(max_samples = 256)), res)
+  findings <- bn_findings(fit, target, evidence, uncertainty, bn_control(max_samples = 32))
+  check_findings(findings, fit, target, evidence)
+
+  rough <- bn_control(tolerance = 0.03)
+  top <- utils::head(res$parameter, 3)
+  withr::with_preserve_seed(list(
+    groups = bn_groups(res, list(top = top), rough),
+    pairs = if (length(top) > 1) bn_interactions(res, length(top), rough)
   ))
-  stopifnot(
-    sum(plan$n) == 100,
-    summary(plan)$expected_variance >= 0,
-    summary(plan)$expected_variance <= summary(plan)$variance,
-    !anyNA(choice),
-    choice$evppi >= 0,
-    choice$evppi <= summary(choice)$evpi,
-    !anyNA(nodes),
-    nodes$share <= 1,
-    nodes$lower >= 0,
-    nodes$lower <= nodes$upper,
-    sum(nodes$p_best) < 1 + 1e-9
-  )
 }
 
-# A sampled index may miss by 6 standard errors or by half the tolerance, whichever is more.
-compare_sampling <- function(exact, sampled) {
-  if (!summary(sampled)$converged) {
-    return("exact; sampling gave a precision warning")
-  }
-  sampled <- aligned_with(sampled, exact)
-  error <- abs(c(sampled$first_order - exact$first_order, sampled$total - exact$total))
-  se <- c(sampled$first_order_se, sampled$total_se)
-  stopifnot(error <= pmax(6 * se, 0.005))
-  scores[[length(scores) + 1]] <<- (error / se)[
-    se > 1e-12 & c(exact$first_order, exact$total) > 1e-3
-  ]
-  "exact, and sampling agrees"
-}
-
-# No variance is right only if no entry that would be an input has a slope.
-check_no_variance <- function(fit, target, evidence, kind) {
-  lines <- attempt(bn_sensitivity(fit, target, evidence))
-  rows <- split(as.data.frame(lines), paste(lines$node, lines$row))
-  moves <- vapply(
-    rows,
-    function(row) {
-      top <- row[row$sensitivity_value >= max(row$sensitivity_value) * (1 - 1e-9), ]
-      if (kind == "beta") {
-        all(top$value * (1 - top$value) > 0.02 + 1e-12 & top$sensitivity_value > 1e-11)
-      } else {
-        any(row$value > 0 & row$value < 1 & row$sensitivity_value > 1e-11)
-      }
-    },
-    NA
-  )
-  stopifnot(!any(moves))
-  "no variance"
-}
-
-run_query <- function(fit, target, evidence, kind) {
+# Runs and checks one query under one uncertainty. It gives the `outcome` in words, the `misses` of
+# sampled indices whose exact values are known, and the `clamps` of its results.
+run_query <- function(fit, target, evidence, kind, with_follow_ups) {
   probability <- make_peer(fit, target, evidence)$probability()
   if (kind == "tied") {
-    fit <- suppressMessages(bngsa::bn_tie(fit, TRUE, TRUE))
+    fit <- suppressMessages(bn_tie(fit, TRUE, TRUE))
   }
   uncertainty <- uncertainties[[kind]](fit, target, evidence)
-  run <- function(...) attempt(bn_sobol(fit, target, evidence, uncertainty, ...))
-  res <- run(shapley = TRUE)
+  analyse <- function(...) bn_sobol(fit, target, evidence, uncertainty, ...)
+  res <- attempt(analyse(shapley = TRUE))
   if (probability < 0) {
-    stopifnot(inherits(res, "bngsa_error_evidence"))
-    return("impossible evidence")
+    must_hold(inherits(res, "bngsa_error_evidence"))
+    return(list(outcome = "impossible evidence"))
   }
-  stopifnot(abs(attempt(bn_probability(fit, target, evidence)) - probability) < 1e-9)
+  must_hold(abs(bn_probability(fit, target, evidence) - probability) < peer_tolerance)
   if (inherits(res, "bngsa_error_no_variance")) {
-    return(check_no_variance(fit, target, evidence, kind))
+    check_no_variance(bn_sensitivity(fit, target, evidence), kind)
+    return(list(outcome = "no variance"))
   }
   if (inherits(res, "error")) {
     stop(res)
   }
-  outcome <- check_indices(res, probability, kind)
-  if (identical(kind, c("mixed", "tied", "", "dirichlet")[[length(evidence) + 1]])) {
-    check_next_steps(res, fit, target, evidence, uncertainty)
-  }
-  if (outcome == "exact") {
-    compare_sampling(res, run(method = "sampling", control = capped))
-  } else {
-    outcome
-  }
-}
 
-networks <- network_names()
-for (name in grep(Sys.getenv("ONLY"), networks, value = TRUE)) {
-  fit <- read_network(name)
-  for (query in seq_along(findings_per_query)) {
-    set.seed(100 * match(name, networks) + query)
-    event <- random_event(
-      fit,
-      sample(names(fit), min(length(fit), 1 + findings_per_query[[query]]))
-    )
-    for (kind in names(uncertainties)) {
-      seconds <- elapsed({
-        outcome <- tryCatch(run_query(fit, event[1], event[-1], kind), error = function(error) {
-          paste("FAILED:", conditionMessage(error))
-        })
-      })
-      message(sprintf(
-        "%s %s %s %.1f s: %s",
-        name,
-        toString(paste0(names(event), "=", event)),
-        kind,
-        seconds,
-        outcome
-      ))
-      outcomes <- c(outcomes, stats::setNames(outcome, kind))
+  results <- list(indices = res)
+  if (with_follow_ups) {
+    results <- c(results, run_follow_ups(res, fit, target, evidence, uncertainty))
+  }
+  misses <- NULL
+  if (is_sampled(res)) {
+    outcome <- if (is_precise(res)) "sampling" else "sampled, with a precision warning"
+  } else {
+    results$sampled <- analyse(method = "sampling", control = capped)
+    outcome <- "exact; sampling gave a precision warning"
+    if (is_precise(results$sampled)) {
+      misses <- check_sampling(res, results$sampled)
+      outcome <- "exact, and sampling agrees"
     }
   }
+  check_indices(res, probability, kind)
+  if (kind %in% c("factor", "tied") && is_precise(res)) {
+    check_draws(res)
+  }
+  clamps <- lapply(Filter(Negate(is.null), results), check_clamp)
+  list(outcome = outcome, misses = misses, clamps = as_table(clamps))
 }
 
-print_table(
-  "Outcomes",
-  cbind(outcome = sort(unique(outcomes)), as.data.frame.matrix(table(outcomes, names(outcomes))))
-)
-cat(sprintf(
-  "\n%d runs. Of %d sampled indices over 0.001, %.1f%% are within two standard errors.\n",
-  length(outcomes),
-  length(unlist(scores)),
-  100 * mean(unlist(scores) < 2)
-))
-quit(status = any(startsWith(outcomes, "FAILED")))
+# Evaluates a run, and adds the `caveats` that it gave as warnings. An error becomes its outcome.
+with_caveats <- function(run) {
+  caveats <- list()
+  keep <- function(warning) {
+    text <- gsub("\\s+", " ", cli::ansi_strip(conditionMessage(warning)))
+    caveats[[length(caveats) + 1]] <<- list(class = class(warning)[[1]], text = text)
+    invokeRestart("muffleWarning")
+  }
+  report <- tryCatch(withCallingHandlers(run, bngsa_warning = keep), error = function(error) {
+    list(outcome = paste("FAILED:", conditionMessage(error)))
+  })
+  c(report, list(caveats = unique(caveats)))
+}
+
+# The runs of one network. Their seeds depend on its place among all networks, and not on ONLY.
+sweep_network <- function(name) {
+  fit <- read_network(name)
+  runs <- list()
+  for (number in seq_len(nrow(query_plans))) {
+    plan <- query_plans[number, ]
+    set.seed(100 * match(name, network_names()) + number)
+    event <- random_event(fit, sample(names(fit), min(length(fit), 1 + plan$findings)))
+    query <- sprintf("%d: %s", number, toString(paste0(names(event), "=", event)))
+    for (kind in names(uncertainties)) {
+      seconds <- elapsed({
+        run <- with_caveats(run_query(fit, event[1], event[-1], kind, kind == plan$follow_up))
+      })
+      message(sprintf("%s %s %s %.1f s: %s", name, query, kind, seconds, run$outcome))
+      run$place <- list(network = name, query = query, uncertainty = kind)
+      runs <- c(runs, list(run))
+    }
+  }
+  runs
+}
+
+write_caveats <- function(runs, file) {
+  lines <- lapply(runs, function(run) lapply(run$caveats, function(caveat) c(run$place, caveat)))
+  header <- rlang::rep_named(
+    c("network", "query", "uncertainty", "class", "text"),
+    list(character())
+  )
+  table <- rbind(as.data.frame(header), as_table(do.call(c, lines)))
+  utils::write.csv(table, file, row.names = FALSE, fileEncoding = "UTF-8")
+}
+
+print_figures <- function(runs) {
+  outcomes <- vapply(runs, `[[`, "", "outcome")
+  kinds <- vapply(runs, function(run) run$place$uncertainty, "")
+  counts <- as.data.frame.matrix(table(outcomes, kinds))
+  print_table("Outcomes", cbind(outcome = rownames(counts), counts))
+
+  misses <- unlist(lapply(runs, `[[`, "misses"))
+  cat(sprintf(
+    "\n%d runs. Of %d sampled indices over %g, %.1f%% are within two standard errors.\n",
+    length(runs),
+    length(misses),
+    least_scored_index,
+    100 * mean(misses < 2)
+  ))
+
+  clamps <- do.call(rbind, lapply(runs, `[[`, "clamps"))
+  if (!is.null(clamps)) {
+    by_method <- lapply(split(clamps, clamps$method), function(lines) {
+      list(
+        method = lines$method[[1]],
+        results = nrow(lines),
+        "largest clamp" = sprintf("%.2g", max(lines$clamp)),
+        "as a share of its bound" = sprintf("%.2g", max(lines$clamp / lines$bound))
+      )
+    })
+    print_table("Clamps", as_table(by_method))
+  }
+}
+
+runs <- do.call(c, lapply(selected(network_names()), sweep_network))
+if (nzchar(Sys.getenv("CAVEATS"))) {
+  write_caveats(runs, Sys.getenv("CAVEATS"))
+}
+print_figures(runs)
+quit(status = any(startsWith(vapply(runs, `[[`, "", "outcome"), "FAILED")))

@@ -102,11 +102,11 @@ compare <- function(name) {
     draws <- draws + 1L
     runs[[length(runs) + 1]] <- measure(fit, random_event(fit, sample(names(fit), 1)))
   }
-  ours <- Reduce(`+`, runs) / 5
+  means <- Reduce(`+`, runs) / 5
   join <- function(figure, columns) {
     paste(
       trimws(formatC(
-        signif(c(printed[name, figure], ours[columns]), 3),
+        signif(c(printed[name, figure], means[columns]), 3),
         3,
         format = "fg",
         big.mark = ","
