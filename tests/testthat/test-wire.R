@@ -92,3 +92,9 @@ test_that("long and foreign text, NA and empty vectors pass unharmed", {
   reply <- list(second = list(a = part, b = part), first = list(a = part))
   expect_identical(decode_reply(encode_fields(reply)), reply)
 })
+
+test_that("a figure that is a sum of nothing is not taken for a position", {
+  unconnected <- binary_fit(list(NULL, NULL), list(0.3, 0.4))
+  res <- bn_findings(unconnected, expected_value("X1", c(no = 1, yes = 3)))
+  expect_identical(res$variance_reduction, 0)
+})

@@ -33,6 +33,9 @@ class _Token(NamedTuple):
     numbers: tuple[float, ...]
 
 
+_END = _Token("its end", (), ())
+
+
 @dataclass(frozen=True)
 class QueryFields:
     """The words of all queries end to end, and how many positions and numbers each word has."""
@@ -77,39 +80,34 @@ _Readers: TypeAlias = Mapping[str, Callable[[_Token, "_Cursor"], T]]
 
 
 class _Cursor:
-    """A place in the tokens of one query."""
+    """A place in the tokens of one query. `next_token` is `_END` after the last."""
 
     def __init__(self, tokens: Sequence[_Token]) -> None:
-        self._tokens = tokens
-        self._at = 0
-
-    @property
-    def next_word(self) -> str | None:
-        return self._tokens[self._at].word if self._at < len(self._tokens) else None
+        self._tokens = iter(tokens)
+        self.next_token = next(self._tokens, _END)
 
     def read_one(self, readers: _Readers[T]) -> T:
         """Read what the next word starts, which must be one of the words of `readers`."""
-        word = self.next_word
-        if word is None or word not in readers:
-            raise WireError(f"A query has {word!r} where one of {list(readers)} belongs.")
-        token = self._tokens[self._at]
-        self._at += 1
+        token = self.next_token
+        if token.word not in readers:
+            raise WireError(f"A query has {token.word!r} where one of {list(readers)} belongs.")
+        self.next_token = next(self._tokens, _END)
         try:
-            return readers[word](token, self)
+            return readers[token.word](token, self)
         except ValueError as error:
             raise WireError(f"A query has the wrong positions or numbers in {token}.") from error
 
     def read_all(self, readers: _Readers[T]) -> list[T]:
         """Go on reading for as long as the next word is one of those of `readers`."""
         items = []
-        while self.next_word in readers:
+        while self.next_token.word in readers:
             items.append(self.read_one(readers))
         return items
 
 
 def _query(cursor: _Cursor) -> Query | Compound:
     steps = [cursor.read_one(_STEPS)]
-    while cursor.next_word is not None:
+    while cursor.next_token is not _END:
         steps.append(cursor.read_one(_STEPS))
     if len(steps) == 1 and isinstance(steps[0], Query):
         return steps[0]
@@ -128,7 +126,7 @@ def _operation(token: _Token, cursor: _Cursor) -> str:
 def _term(token: _Token, cursor: _Cursor) -> Query:
     target = cursor.read_one(_TARGETS)
     findings = cursor.read_all(_FINDINGS)
-    do = cursor.read_one(_INTERVENTIONS) if cursor.next_word in _INTERVENTIONS else {}
+    do = cursor.read_one(_INTERVENTIONS) if cursor.next_token.word in _INTERVENTIONS else {}
     return Query(target, findings, do)
 
 

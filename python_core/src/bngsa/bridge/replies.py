@@ -35,13 +35,13 @@ POSITIONS = frozenset(
 COUNTS = frozenset(
     {"count", "size", "samples", "skipped", "elements_before", "elements_after", "largest_rank"}
 )
-# Where `details` declares a float, Python may still hold an int, such as the sum of nothing.
+# A figure may come as an integer by accident: `sum` and `np.bincount` of nothing are integers.
 _FIGURES = frozenset(
     name
     for details in (Details, CaveatDetails)
     for name, declared in get_type_hints(details).items()
     if float in (declared, *get_args(declared))
-)
+) | {"variance_reduction"}
 
 SKIP_WORDS = np.array([reason.name.lower() for reason in sorted(SkipReason)])
 
