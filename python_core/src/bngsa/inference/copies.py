@@ -1,57 +1,82 @@
-"""Where the numbers of a query stand in the tables of one of its terms."""
+"""Where the numbers of a query stand in the tables of one of its terms.
+
+A query's *domain* has each number once. A term's subnetwork may have it in several rows, if those
+are tied, or not at all. It also has rows of *logic*, which spell out gates and formulas, and hold
+no number of the user's.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..networks.pruning import Subnetwork
 from ..networks.rows import RowSet
-from ..support.arrays import Bools, Floats, Ints, Tensor
+from ..support.arrays import Bools, Floats, Ints, Tensor, lookup
 from ..support.segments import Segments, Sums
 
 
+class _Pool(NamedTuple):
+    """The domain's entries, followed by the distinct `logic_values` of the other entries."""
+
+    places: Ints  # of each entry of the subnetwork
+    logic_values: Floats
+
+
 class Copies:
-    """Each row of `subnet` is a copy of a row of `domain`, or else only spells out logic."""
+    """Converts between a query's `domain` and the `subnet` of one term.
+
+    `rows` gives the domain's row for each of the subnetwork's, or -1 for logic. The copies are
+    `trivial` if the two have the same rows in the same order, as for a single plain term.
+    """
 
     def __init__(self, subnet: Subnetwork, domain: RowSet) -> None:
-        self.subnet, self.domain = subnet, domain
-        self.rows = domain.find_rows(subnet.network.source[subnet.network_rows])
+        self.subnet = subnet
+        self.domain = domain
+        source_rows = subnet.network.source[subnet.network_rows]
+        self.rows = domain.find_rows(source_rows)
         self.trivial = np.array_equal(self.rows, np.arange(domain.rows.count))
 
     @cached_property
     def entries(self) -> Ints:
         """The domain's entry for each of the subnetwork's, or -1."""
-        own = self.subnet.rows
-        starts = np.append(self.domain.rows.starts, 0)[self.rows]
-        found = np.arange(own.size) + own.spread(starts - own.starts)
-        return np.where(own.spread(self.rows) < 0, -1, found)
+        rows = self.subnet.rows
+        starts_in_domain = lookup(self.domain.rows.starts, self.rows, 0)
+        entries = np.arange(rows.size) + rows.spread(starts_in_domain - rows.starts)
+        return np.where(rows.spread(self.rows) < 0, -1, entries)
 
     @cached_property
-    def _pool(self) -> tuple[Ints, Floats]:
-        logic, places = self.entries < 0, self.entries.copy()
-        values, which = np.unique(self.subnet.entries[logic], return_inverse=True)
-        places[logic] = self.domain.rows.size + which
-        return places, values
+    def _pool(self) -> _Pool:
+        is_logic = self.entries < 0
+        logic_values, which_value = np.unique(self.subnet.entries[is_logic], return_inverse=True)
+        places = self.entries.copy()
+        places[is_logic] = self.domain.rows.size + which_value
+        return _Pool(places, logic_values)
 
     @property
     def places(self) -> Ints | None:
-        """Where the subnetwork's entries are in a `pooled` array, if not in their own places."""
-        return None if self.trivial else self._pool[0]
+        """Where the subnetwork's entries are in a `pooled` array; None if in their own places."""
+        return None if self.trivial else self._pool.places
 
     def pooled(self, x: Floats, logic: Callable[[Floats], Floats] = np.asarray) -> Floats:
-        """Follow values by entry of the domain with those that `logic` gives the other entries."""
-        if self.trivial or not len(values := self._pool[1]):
+        """Give `x`, which is by entry of the domain, followed by values for the entries of logic.
+
+        `logic` makes those values of the entries: `log` if `x` holds logarithms, for example. An
+        `Evaluator` with `places` reads this array, so that tied tables need not be copied.
+        """
+        if self.trivial or not len(self._pool.logic_values):
             return x
-        others = logic(values).reshape(-1, *[1] * (x.ndim - 1))
-        return np.concatenate([x, np.broadcast_to(others, (len(values), *x.shape[1:]))])
+        values = logic(self._pool.logic_values)
+        column = values.reshape(-1, *[1] * (x.ndim - 1))
+        return np.concatenate([x, np.broadcast_to(column, (len(values), *x.shape[1:]))])
 
     def spread(self, x: Floats, logic: Callable[[Floats], Floats] = np.asarray) -> Floats:
-        """Copy values by entry of the domain into the subnetwork's tables."""
-        return x if self.trivial else self.pooled(x, logic)[self._pool[0]]
+        """Turn values by entry of the domain into values by entry of the subnetwork."""
+        return x if self.trivial else self.pooled(x, logic)[self._pool.places]
 
     def collect(self, x: Tensor) -> Tensor:
-        """Add up values by entry of the subnetwork over the copies of each number."""
+        """Turn values by entry of the subnetwork into their sums by entry of the domain."""
         return x if self.trivial else self._sums(x)
 
     @cached_property
@@ -60,21 +85,39 @@ class Copies:
 
 
 class Slots:
-    """The rows of a term, gathered by table and by the `item` that they belong to, or -1.
+    """The rows of a term, gathered into *slots*: the rows of one table that belong to one item.
 
-    `N` and `D` are linear in each slot. An item with `live` rows in several tables `spans` them.
+    An item is whatever changes as one, such as an input or a node. `N` and `D` are linear in each
+    table, and so in each slot. They are linear in an item unless it `spans` several tables.
+
+    The arguments give the rows of each table, each row's item (from 0 to `count`, or -1 for none),
+    and the rows that are `live`, which means that they can affect the term.
     """
 
+    item: Ints  # of each slot
+    tables: Segments  # the slots of each table
+    live: Bools  # the slots that have a live row
+    of_rows: Sums  # adds up values by row into values by slot
+    of_slots: Sums  # and values by slot into values by item
+    uses: Ints  # each item's number of live slots
+    spans: Bools  # the items that have several
+
     def __init__(self, tables: Segments, item: Ints, count: int, live: Bools) -> None:
-        table = tables.owner
-        if len(item) == count and (item == np.arange(count)).all():
-            slot, self.item, self.tables = item, item, tables
+        one_item_per_row = len(item) == count and (item == np.arange(count)).all()
+        if one_item_per_row:
+            slot_of_row = item
+            self.item = item
+            self.tables = tables
             self.live = live
         else:
-            keys, slot = np.unique(table * (count + 1) + item + 1, return_inverse=True)
-            self.item = keys % (count + 1) - 1
-            self.tables = Segments(np.bincount(keys // (count + 1)))
-            self.live = np.bincount(slot, live, len(keys)) > 0
-        self.of_rows, self.of_slots = Sums(slot, len(self.item)), Sums(self.item, count)
+            # One integer for each pair of table and item, which sorts by table.
+            keys_per_table = count + 1
+            row_keys = tables.owner * keys_per_table + item + 1
+            slot_keys, slot_of_row = np.unique(row_keys, return_inverse=True)
+            self.item = slot_keys % keys_per_table - 1
+            self.tables = Segments(np.bincount(slot_keys // keys_per_table))
+            self.live = np.bincount(slot_of_row, live, len(slot_keys)) > 0
+        self.of_rows = Sums(slot_of_row, len(self.item))
+        self.of_slots = Sums(self.item, count)
         self.uses = np.bincount(self.item[self.live & (self.item >= 0)], minlength=count)
-        self.spans: Bools = self.uses > 1
+        self.spans = self.uses > 1

@@ -5,110 +5,144 @@ reverse pass, seeded with one outcome of the output, gives that outcome's line o
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..networks.compiling import Term
 from ..networks.network import Network
 from ..networks.pruning import Subnetwork, ancestors, keep_tables, linked_tables
-from ..support.arrays import Floats, Ints, added, log
+from ..support.arrays import Floats, Ints, Tensor, added, log
 from ..support.control import Control
 from ..support.segments import Segments, Sums
 from ..support.wide import Wide, ratio
 from .copies import Copies
-from .evaluator import Evaluator, rough_seconds
+from .costs import rough_seconds
+from .evaluator import Evaluator
 from .planned import domain_of
 
+# Both are judgements.
 _CHEAP = 0.2  # nominal seconds, under which a subnetwork is not worth splitting
-_SEEDS = 8  # at a time, since each holds a whole gradient
+_SEEDS_AT_A_TIME = 8  # each takes the memory of a full gradient
+
+
+class _Part(NamedTuple):
+    """One of the subnetworks that together hold all nodes."""
+
+    evaluator: Evaluator
+    copies: Copies
+    by_level: Sums  # adds up its entries into the levels of the nodes that it serves
 
 
 class Joints:
-    """`outcomes` (outcomes, levels) marks the output's levels that make up each outcome.
+    """The subnetworks that give the joint table of a term's outcome with each of `nodes`.
 
-    `levels` splits the levels of all `nodes`, laid end to end.
+    `outcomes` (outcomes, levels) marks the output's levels that make up each outcome. `levels`
+    splits the levels of all `nodes`, laid end to end.
     """
 
     def __init__(
         self, network: Network, term: Term, outcomes: Floats, nodes: Ints, control: Control
     ) -> None:
-        self._outcomes, self._control = outcomes, control
+        self._outcomes = outcomes
+        self._control = control
         self.levels = Segments(network.levels[nodes])
-        inner = ancestors(network, [p for v in nodes for p in network.parents[v]], term.held)
-        ends = [v for v in nodes.tolist() if v not in inner]
-        self.subnets = _split(network, term, ends, control)[0]
+
+        # A subnetwork that holds a node holds its ancestors, so only the last nodes need covering.
+        parents = [parent for node in nodes for parent in network.parents[node]]
+        upstream = ancestors(network, parents, term.held)
+        last_nodes = [node for node in nodes.tolist() if node not in upstream]
+        self.subnets = _cover(network, term, last_nodes, control).subnets
         self.domain = domain_of(network, self.subnets)
         self._copies = [Copies(subnet, self.domain) for subnet in self.subnets]
-        starts = dict(zip(nodes.tolist(), self.levels.starts.tolist(), strict=True))
-        self._sums = [Sums(_places(own, starts), self.levels.size) for own in self.subnets]
+
+        # Each node is served by the first subnetwork that holds it.
+        unserved = dict(zip(nodes.tolist(), self.levels.starts.tolist(), strict=True))
+        self._by_level = []
+        for subnet in self.subnets:
+            first_levels = np.array([unserved.pop(node, -1) for node in subnet.nodes], np.intp)
+            self._by_level.append(Sums(_level_places(subnet, first_levels), self.levels.size))
 
     def planned(self, samples: int) -> "PlannedJoints":
+        """Plan for about this many sets of entries. Several may be sent to other processes."""
         control = self._control if samples == 1 else self._control.portable()
-        evaluators = [Evaluator(x.subnet, control, None, samples, x.places) for x in self._copies]
-        batch = min(evaluator.batch for evaluator in evaluators)
-        for evaluator in evaluators:
-            evaluator.resize(batch)
-        return PlannedJoints(self._outcomes, evaluators, self._copies, self._sums)
+        parts = []
+        for copies, by_level in zip(self._copies, self._by_level, strict=True):
+            evaluator = Evaluator(copies.subnet, control, samples=samples, places=copies.places)
+            parts.append(_Part(evaluator, copies, by_level))
+        return PlannedJoints(self._outcomes, parts)
 
 
 class PlannedJoints:
-    """The joint tables, for batches of entries of the domain."""
+    """The joint tables, for a `batch` of entries of the domain, in `memory` and `seconds`."""
 
-    def __init__(
-        self, outcomes: Floats, evaluators: list[Evaluator], copies: list[Copies], sums: list[Sums]
-    ) -> None:
-        self._outcomes, self._parts = outcomes, list(zip(evaluators, copies, sums, strict=True))
-        self.batch, self.memory = evaluators[0].batch, max(own.memory for own in evaluators)
-        self.seconds = sum(own.seconds for own in evaluators) * (1 + 2 * len(outcomes)) / 3
+    def __init__(self, outcomes: Floats, parts: list[_Part]) -> None:
+        self._outcomes = outcomes
+        self._parts = parts
+        evaluators = [part.evaluator for part in parts]
+        self.batch = min(evaluator.batch for evaluator in evaluators)
+        for evaluator in evaluators:
+            evaluator.resize(self.batch)
+        self.memory = max(evaluator.memory for evaluator in evaluators)
+        # A reverse pass costs two forward ones. An evaluator is priced with one, and here each
+        # outcome has its own.
+        with_one_seed = sum(evaluator.seconds for evaluator in evaluators)
+        self.seconds = with_one_seed * (1 + 2 * len(outcomes)) / 3
 
     def __call__(self, entries: Floats, get_logs: Callable[[], Floats]) -> Floats:
         """Give P(outcome, level | evidence), with the axes (levels, outcomes, samples)."""
-        return added(self._of_part(*part, entries, get_logs) for part in self._parts)
+        return added(self._of_part(part, entries, get_logs) for part in self._parts)
 
-    def _of_part(
-        self,
-        evaluator: Evaluator,
-        copies: Copies,
-        sums: Sums,
-        entries: Floats,
-        get_logs: Callable[[], Floats],
-    ) -> Floats:
-        seeds, lines = list(self._outcomes[:, evaluator.factors.output_levels]), []
-        for start in range(0, len(seeds), _SEEDS):
-            found = next(
-                evaluator.attempts(
-                    copies.pooled(entries),
-                    lambda: copies.pooled(get_logs(), log),
-                    seeds[start : start + _SEEDS],
-                )
-            )
-            wide = isinstance(found.marginal, Wide)
-            own = Wide.exp(copies.spread(get_logs(), log)) if wide else copies.spread(entries)
-            lines += [sums(ratio(x * own, found.marginal.sum(0))) for x in found.gradients]
-        return np.stack(lines, axis=1)
+    def _of_part(self, part: _Part, entries: Floats, get_logs: Callable[[], Floats]) -> Floats:
+        """Give the same for the nodes that one part serves, and zeros for the others."""
+        evaluator, copies, by_level = part
+
+        def get_pooled_logs() -> Floats:
+            return copies.pooled(get_logs(), log)
+
+        seeds = list(self._outcomes[:, evaluator.factors.output_levels])
+        by_outcome = []
+        for start in range(0, len(seeds), _SEEDS_AT_A_TIME):
+            some_seeds = seeds[start : start + _SEEDS_AT_A_TIME]
+            attempts = evaluator.attempts(copies.pooled(entries), get_pooled_logs, some_seeds)
+            evaluation = next(attempts)
+            in_tables: Tensor
+            if isinstance(evaluation.marginal, Wide):
+                in_tables = Wide.exp(copies.spread(get_logs(), log))
+            else:
+                in_tables = copies.spread(entries)
+            evidence = evaluation.marginal.sum(0)
+            for gradient in evaluation.gradients:
+                by_outcome.append(by_level(ratio(gradient * in_tables, evidence)))
+        return np.stack(by_outcome, axis=1)
 
 
-def _split(
-    network: Network, term: Term, ends: list[int], control: Control
-) -> tuple[list[Subnetwork], float]:
-    """Cover the ancestors of `ends` by subnetworks. Several narrow ones can beat one wide one."""
-    targets = [term.output, *ends]
+class _Cover(NamedTuple):
+    """Subnetworks that together hold some nodes, and the nominal seconds for all of them."""
+
+    subnets: list[Subnetwork]
+    seconds: float
+
+
+def _cover(network: Network, term: Term, nodes: list[int], control: Control) -> _Cover:
+    """Cover the ancestors of `nodes` by subnetworks. Several narrow ones can beat one wide one."""
+    targets = [term.output, *nodes]
     kept = ancestors(network, [*targets, *term.evidence], term.held)
-    whole = keep_tables(
-        network, linked_tables(network, kept, targets, term.evidence), term.evidence, term
-    )
-    seconds = rough_seconds(whole, control)
-    if seconds > _CHEAP and len(ends) > 1:
-        halves = ends[: len(ends) // 2], ends[len(ends) // 2 :]
-        (first, a), (second, b) = (_split(network, term, half, control) for half in halves)
-        if a + b < seconds:
-            return first + second, a + b
-    return [whole], seconds
+    linked = linked_tables(network, kept, targets, term.evidence)
+    subnet = keep_tables(network, linked, term.evidence, term)
+    seconds = rough_seconds(subnet, control)
+    if seconds > _CHEAP and len(nodes) > 1:
+        middle = len(nodes) // 2
+        first = _cover(network, term, nodes[:middle], control)
+        second = _cover(network, term, nodes[middle:], control)
+        seconds_apart = first.seconds + second.seconds
+        if seconds_apart < seconds:
+            return _Cover(first.subnets + second.subnets, seconds_apart)
+    return _Cover([subnet], seconds)
 
 
-def _places(subnet: Subnetwork, starts: dict[int, int]) -> Ints:
-    """Give each entry its level's place, or -1. The nodes that are served leave `starts`."""
-    first = np.array([starts.pop(node, -1) for node in subnet.nodes], dtype=np.intp)
-    first = subnet.rows.spread(subnet.tables.spread(first))
+def _level_places(subnet: Subnetwork, first_levels: Ints) -> Ints:
+    """Give each entry the place of its level, from that of each table's first level; -1 stays."""
+    first = subnet.rows.spread(subnet.tables.spread(first_levels))
     level = np.arange(subnet.rows.size) - subnet.rows.spread(subnet.rows.starts)
     return np.where(first < 0, -1, first + level)

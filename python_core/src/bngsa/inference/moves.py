@@ -1,10 +1,10 @@
-"""A query as one row at a time takes new entries, with all its copies.
+"""A query after a *move*, in which a row takes new entries, with all its copies.
 
-Where a term holds the row in one table, it is a ratio of two linear forms. Otherwise the term is
-contracted anew for each move.
+`forms.py` gives `N` and `D` of each term after a move. Here they are divided, and the terms are
+put together.
 """
 
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,147 +12,146 @@ from ..networks.expression import Value
 from ..support.arrays import Bools, Floats, Ints, divide
 from ..support.blas import matmul
 from ..support.segments import Segments
-from ..support.wide import ratio
-from .copies import Copies, Slots
-from .evaluator import Evaluator
-from .linearization import Linearization, output_values
+from .forms import ContractedForms, LinearForms, MovedForms
 from .planned import Point
 
 
-class _Lines:
-    """`N` and `D` of one term, over the present `D`, as linear forms in each row of the domain.
+class Hyperbola(NamedTuple):
+    """`N` (entries, outputs) and `D` (entries,) with each entry at 0, and at 1.
 
-    They hold for the rows that do not `span` tables. The last column is that of `D`.
+    The query is `offset + N / D`, and both are straight lines in between.
     """
 
-    def __init__(self, term: Linearization, copies: Copies, live: Bools) -> None:
-        subnet, domain = term.subnet, copies.domain
-        slots = Slots(subnet.tables, copies.rows, domain.rows.count, live)
-        self.term, self.copies, self.spans = term, copies, slots.spans
-        gradient = np.hstack([term.numerator, term.denominator])
-        parts = slots.of_rows(subnet.rows.sum(gradient * term.entries[:, None]))
-        others = slots.tables.others(parts, slots.tables.leading(np.abs(parts)))
-        self.constant = slots.of_slots(others * slots.live[:, None])
-        self.constant[slots.uses == 0] = [*term.shifted, 1.0]
-        if not subnet.conditional:
-            self.constant[:, -1] = 1.0
-        self.gradient = copies.collect(gradient)
+    numerator_at_zero: Floats
+    denominator_at_zero: Floats
+    numerator_at_one: Floats
+    denominator_at_one: Floats
 
-    @cached_property
-    def ends(self) -> tuple[Floats, Floats]:
-        """The forms with each entry at 0, and at 1."""
-        domain = self.copies.domain
-        constant = domain.rows.spread(self.constant)
-        return constant + domain.covariation.average_of_others(
-            self.gradient
-        ), constant + self.gradient
+
+class Moved(NamedTuple):
+    """The query less its offset after each move, and its slope there; both (outputs, moves)."""
+
+    values: Floats
+    slopes: Floats
+
+
+class _MovingTerm(NamedTuple):
+    """A term's offset, as a column, and the two ways to its forms."""
+
+    offset: Floats
+    linear: LinearForms
+    contracted: ContractedForms
 
 
 class Moves:
-    """The query near `point`, which is at the network's own entries."""
+    """The query near `point`, which is at the network's own entries.
+
+    `simple` marks the entries in which the query is a hyperbola, or a straight line.
+    """
 
     def __init__(self, point: Point) -> None:
-        self.point, self.domain, planned = point, point.domain, point.planned
-        self._lines = list(map(_Lines, point.terms, planned.copies, planned.live))
-        self._evaluators: dict[int, Evaluator] = {}
-        spans = np.any([lines.spans for lines in self._lines], axis=0)
-        single = len(self._lines) == 1 and planned.expression.linear
-        # For these entries the query is a hyperbola, or a straight line.
-        self.simple: Bools = self.domain.rows.spread(~spans & single)
+        self.point = point
+        self.domain = point.domain
+        planned = point.planned
+        self._terms = [
+            _MovingTerm(
+                offset=term.offset[:, None],
+                linear=LinearForms(term, copies, live),
+                contracted=ContractedForms(term, copies, planned.control),
+            )
+            for term, copies, live in zip(point.terms, planned.copies, planned.live, strict=True)
+        ]
+        spanning_rows = np.any([term.linear.spans for term in self._terms], axis=0)
+        one_ratio = len(self._terms) == 1 and planned.expression.linear
+        self.simple: Bools = self.domain.rows.spread(~spanning_rows & one_ratio)
 
-    def hyperbola(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """Give `N` and `D` at 0, and `N` and `D` at 1, where the query is `offset + N / D`.
+    def hyperbola(self) -> Hyperbola:
+        """Give the query's closed form in each entry. It holds for the `simple` ones.
 
-        `N` has a column for each output. This holds for the `simple` entries.
+        Less its offset, such a query is `a N / D + b` of its one term, which is `(a N + b D) / D`.
         """
-        by, term = self.point.jacobian[0], self.point.terms[0]
-        rest = self.point.shifted - by @ term.shifted
-        (n0, d0), (n1, d1) = (
-            (matmul(x[:, :-1], by.T) + x[:, -1:] * rest, x[:, -1]) for x in self._lines[0].ends
+        a = self.point.jacobian[0]
+        b = self.point.shifted - a @ self.point.terms[0].shifted
+
+        def numerator(forms: Floats) -> Floats:
+            return np.asarray(matmul(forms[:, :-1], a.T) + forms[:, -1:] * b)
+
+        at_zero, at_one = self._terms[0].linear.ends
+        return Hyperbola(
+            numerator_at_zero=numerator(at_zero),
+            denominator_at_zero=at_zero[:, -1],
+            numerator_at_one=numerator(at_one),
+            denominator_at_one=at_one[:, -1],
         )
-        return n0, d0, n1, d1
 
-    def proportional(self, entries: Ints, new: Floats, rest: Floats) -> tuple[Floats, Floats]:
-        """Give the query less its offset, and its slope, with each entry at `new` (`1 - rest`).
+    def proportional(self, entries: Ints, new: Floats, rest: Floats) -> Moved:
+        """Move each of `entries` to `new`, one at a time, under proportional covariation.
 
-        Both have the shape (outputs, moves), and are NaN where the evidence becomes impossible.
+        `rest` is `1 - new`, to full precision. The results are NaN where the evidence becomes
+        impossible.
         """
-        values, slopes = [], []
-        for number, lines in enumerate(self._lines):
-            low, high = (x[entries].T for x in lines.ends)
-            forms, changes = low * rest + high * new, high - low
-            anew = lines.spans[self.domain.rows.owner[entries]]
-            if anew.any():
-                items, shares = self.domain.covariation.shares(entries[anew])
-                moves = Segments(self.domain.rows.lengths[self.domain.rows.owner[entries[anew]]])
-                own = items == moves.spread(entries[anew])
-                rows = own * moves.spread(new[anew]) + shares * moves.spread(rest[anew])
-                forms[:, anew], changes[:, anew] = self._contract(
-                    number, moves, items, rows, own - shares
-                )
-            value = divide(forms[:-1], forms[-1], np.nan)
-            values.append((lines.term.offset[:, None], value))
+        values = []
+        slopes = []
+        for term in self._terms:
+            forms, form_slopes = self._proportional_forms(term, entries, new, rest)
+            shifted = _quotient(forms)
+            values.append((term.offset, shifted))
             with np.errstate(over="ignore"):
-                slopes.append(divide(changes[:-1] - value * changes[-1], forms[-1], np.nan))
-        return self._combined(values), self.point.planned.expression.derive(values, slopes)
+                # The quotient rule: (N' - (N / D) D') / D.
+                slope_times_evidence = form_slopes[:-1] - shifted * form_slopes[-1]
+                slopes.append(divide(slope_times_evidence, forms[-1], np.nan))
+        expression = self.point.planned.expression
+        return Moved(self._combined(values), expression.derive(values, slopes))
+
+    def _proportional_forms(
+        self, term: _MovingTerm, entries: Ints, new: Floats, rest: Floats
+    ) -> MovedForms:
+        """Give one term's forms for the moves of `proportional`."""
+        at_zero = term.linear.ends.at_zero[entries].T
+        at_one = term.linear.ends.at_one[entries].T
+        forms = at_zero * rest + at_one * new
+        slopes = at_one - at_zero
+        spans = term.linear.spans[self.domain.rows.owner[entries]]
+        if spans.any():
+            contracted = self._contracted_forms(term, entries[spans], new[spans], rest[spans])
+            forms[:, spans] = contracted.forms
+            slopes[:, spans] = contracted.slopes
+        return MovedForms(forms, slopes)
+
+    def _contracted_forms(
+        self, term: _MovingTerm, entries: Ints, new: Floats, rest: Floats
+    ) -> MovedForms:
+        """Give the same by contraction. A row becomes `new * unit + rest * shares`."""
+        rows = self.domain.rows
+        moves = Segments(rows.lengths[rows.owner[entries]])
+        row_entries, shares = self.domain.covariation.shares(entries)
+        unit = (row_entries == moves.spread(entries)).astype(float)  # 1 at the entry that leads
+        new_rows = unit * moves.spread(new) + shares * moves.spread(rest)
+        return term.contracted(moves, row_entries, new_rows, direction=unit - shares)
 
     def with_rows(self, rows: Ints, entries: Floats) -> Floats:
         """Give the query (outputs, moves) with each column of `entries` in place of `rows`."""
-        items, values = self.domain.rows.items(rows), []
-        for number, lines in enumerate(self._lines):
-            if len(rows) > 1 or lines.spans[rows[0]]:
-                moves = Segments(np.full(entries.shape[1], len(items)))
-                forms = self._contract(
-                    number, moves, np.tile(items, moves.count), entries.T.ravel()
-                )[0]
+        row_entries = self.domain.rows.items(rows)
+        values = []
+        for term in self._terms:
+            if len(rows) > 1 or term.linear.spans[rows[0]]:
+                moves = Segments(np.full(entries.shape[1], len(row_entries)))
+                moved = np.tile(row_entries, moves.count)
+                forms = term.contracted(moves, moved, entries.T.ravel()).forms
             else:
-                forms = lines.constant[rows].T + matmul(lines.gradient[items].T, entries)
-            values.append((lines.term.offset[:, None], divide(forms[:-1], forms[-1], np.nan)))
-        found = self.point.offset[:, None] + self._combined(values)
-        return np.asarray(found.clip(*(x[:, None] for x in self.point.ends)))
+                gradient = term.linear.gradient[row_entries]
+                forms = term.linear.constant[rows].T + matmul(gradient.T, entries)
+            values.append((term.offset, _quotient(forms)))
+        outputs = self.point.offset[:, None] + self._combined(values)
+        low, high = self.point.ends
+        return np.asarray(outputs.clip(low[:, None], high[:, None]))
 
-    def _combined(self, terms: list[Value]) -> Floats:
-        offset, rest = self.point.planned.expression(terms)
+    def _combined(self, values: list[Value]) -> Floats:
+        """Give the query, less the offset that it has at `point`, from the values of its terms."""
+        offset, rest = self.point.planned.expression(values)
         return np.asarray(offset - self.point.offset[:, None] + rest)
 
-    def _contract(
-        self,
-        number: int,
-        moves: Segments,
-        items: Ints,
-        new: Floats,
-        direction: Floats | None = None,
-    ) -> tuple[Floats, Floats]:
-        """Give `N` and `D` of a term, on any common scale, and their slopes along `direction`.
 
-        Each of the `moves` sets its `items` of the domain to `new`.
-        """
-        lines, control = self._lines[number], self.point.planned.control
-        if number not in self._evaluators:
-            self._evaluators[number] = Evaluator(
-                lines.term.subnet, control, None, min(moves.count, 256), lines.copies.places
-            )
-        evaluator = self._evaluators[number]
-        weights = output_values(evaluator) - lines.term.offset[:, None]
-        weights = np.vstack([weights, np.ones(weights.shape[1])])
-        forms, changes = np.zeros((2, len(weights), moves.count))
-        for start in range(0, moves.count, evaluator.batch):
-            part = slice(start, min(start + evaluator.batch, moves.count))
-            own, count = (
-                slice(*np.searchsorted(moves.owner, [part.start, part.stop])),
-                part.stop - start,
-            )
-            at = items[own], moves.owner[own] - start
-            entries = self.domain.entries[:, None].repeat(evaluator.batch, 1)
-            entries[at] = new[own]
-            seeds = [] if direction is None else list(weights)
-            found = next(evaluator.attempts(lines.copies.pooled(entries), None, seeds))
-            total = found.marginal.sum(0)
-            forms[:, part] = matmul(weights, ratio(found.marginal, total))[:, :count]
-            for line, gradient in enumerate(found.gradients):
-                assert direction is not None
-                along = ratio(lines.copies.collect(gradient)[at], total[at[1]]) * direction[own]
-                changes[line, part] = np.bincount(at[1], along, count)
-            if control.progress is not None:
-                control.progress(part.stop / moves.count)
-        return forms, changes
+def _quotient(forms: Floats) -> Floats:
+    """Give `N / D` (outputs, moves) from the forms (forms, moves); NaN where `D` is 0."""
+    return divide(forms[:-1], forms[-1], np.nan)

@@ -1,8 +1,9 @@
-"""A whole query: its terms, planned, and the numbers that they share."""
+"""A query with its terms planned, and its value and gradients at one set of entries."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,75 +18,122 @@ from ..support.blas import matmul
 from ..support.control import Control
 from ..support.segments import in_order_met
 from .copies import Copies
-from .evaluator import Evaluator, check_possible
+from .evaluator import Evaluator
 from .gradient import Gradient
 from .linearization import Linearization, distribution, linearize, offset_and_rest, output_values
 
+# Each table adds a rounding error, and independent errors grow as the root of their number. The
+# margin on that, and the steps counted for the formulas after the contraction, are judgements.
+_ROUNDING_MARGIN = 8
+_STEPS_AFTER_CONTRACTION = 4
+
 
 class PlannedQuery:
-    """`domain` has one row for each number that stands in a table of any term."""
+    """A query with one of `evaluators` and of `copies` for each of its terms.
+
+    `domain` has one row for each number that stands in a table of any term. If `separate`, the
+    tables that cancel from a term are set aside, in `cancelled`.
+    """
 
     def __init__(self, compiled: Compiled, control: Control, separate: bool = True) -> None:
-        self.network, self.expression, self.control = compiled.network, compiled.expression, control
-        pruned = [prune(self.network, term, separate) for term in compiled.terms]
-        self.cancelled = [rest for _, rest in pruned if rest is not None]
-        for rest in self.cancelled:
-            check_possible(rest, control)
-        self.evaluators = [Evaluator(subnet, control) for subnet, _ in pruned]
-        self.domain = domain_of(self.network, [subnet for subnet, _ in pruned])
-        self.copies = [Copies(subnet, self.domain) for subnet, _ in pruned]
+        self.network = compiled.network
+        self.expression = compiled.expression
+        self.control = control
+
+        subnets = []
+        self.cancelled: list[Subnetwork] = []
+        for term in compiled.terms:
+            subnet, cancelled = prune(self.network, term, separate)
+            subnets.append(subnet)
+            if cancelled is not None:
+                _check_possible(cancelled, control)
+                self.cancelled.append(cancelled)
+        self.evaluators = [Evaluator(subnet, control) for subnet in subnets]
+        self.domain = domain_of(self.network, subnets)
+        self.copies = [Copies(subnet, self.domain) for subnet in subnets]
 
     @cached_property
     def live(self) -> list[Bools]:
-        """For each term, the rows that its evidence does not rule out."""
-        return [own.factors.live_rows(own.subnet) for own in self.evaluators]
+        """For each term, the rows of its subnetwork that its evidence does not rule out."""
+        return [evaluator.factors.live_rows(evaluator.subnet) for evaluator in self.evaluators]
 
     def value(self) -> Floats:
         """Give the query's outputs at the network's own entries."""
-        terms = [
-            offset_and_rest(output_values(own), distribution(own.at(own.subnet.entries)))
-            for own in self.evaluators
-        ]
-        return added(self._checked(terms))
+        values = []
+        for evaluator in self.evaluators:
+            probabilities = distribution(evaluator.at(evaluator.subnet.entries))
+            values.append(offset_and_rest(output_values(evaluator), probabilities))
+        offset, shifted = self._combined(values)
+        return np.asarray(offset + shifted)
 
-    def _checked(self, terms: list[Value]) -> Value:
-        found = self.expression(terms)
-        if not np.isfinite(found[0] + found[1]).all():
-            raise self.expression.fault(terms)
-        return found
+    def _combined(self, values: list[Value]) -> Value:
+        """Give the query from the values of its terms. Raise `InputError` if it is not defined."""
+        combined = self.expression(values)
+        offset, shifted = combined
+        if not np.isfinite(offset + shifted).all():
+            raise self.expression.fault(values)
+        return combined
 
     def at(self, entries: Floats | None = None) -> "Point":
         """Take the query and its gradients at some entries of the domain; by default its own."""
-        entries = self.domain.entries if entries is None else entries
-        pairs = zip(self.evaluators, self.copies, strict=True)
-        terms = [linearize(evaluator, own.spread(entries)) for evaluator, own in pairs]
+        if entries is None:
+            entries = self.domain.entries
+        terms = [
+            linearize(evaluator, copies.spread(entries))
+            for evaluator, copies in zip(self.evaluators, self.copies, strict=True)
+        ]
         values = [(term.offset, term.shifted) for term in terms]
-        offset, shifted = self._checked(values)
+        offset, shifted = self._combined(values)
         jacobian = self.expression.jacobian(values)
+
+        # The chain rule. Each sum takes one term at a time, since there may be thousands.
         parts = list(zip(self.copies, terms, jacobian, strict=True))
+        derivatives = added(
+            matmul(copies.collect(term.derivatives), by_term.T) for copies, term, by_term in parts
+        )
+        magnitude = added(
+            matmul(copies.collect(term.magnitude), np.abs(by_term.T))
+            for copies, term, by_term in parts
+        )
+        most_tables = max(len(term.subnet.nodes) for term in terms)
+        rounding = _ROUNDING_MARGIN * EPSILON * math.sqrt(most_tables + _STEPS_AFTER_CONTRACTION)
         return Point(
             domain=self.domain,
             entries=entries,
             value=offset + shifted,
-            derivatives=added(matmul(c.collect(term.derivatives), by.T) for c, term, by in parts),
-            magnitude=added(
-                matmul(c.collect(term.magnitude), np.abs(by.T)) for c, term, by in parts
-            ),
-            rounding=8 * EPSILON * math.sqrt(max(len(term.subnet.nodes) for term in terms) + 4),
+            derivatives=derivatives,
+            magnitude=magnitude,
+            rounding=rounding,
             planned=self,
             terms=terms,
             jacobian=jacobian,
+            # Either may have one item for all outputs. Adding zeros gives both the full shape.
             offset=offset + 0 * shifted,
             shifted=shifted + 0 * offset,
         )
 
 
+def _check_possible(cancelled: Subnetwork, control: Control) -> None:
+    """Raise `EvidenceError` if the tables that cancel from a term rule out its evidence."""
+    entries = cancelled.entries
+    if not entries.all():  # only an entry of zero can
+        Evaluator(cancelled, control, support=entries).at(entries)
+
+
 def domain_of(network: Network, subnets: list[Subnetwork]) -> RowSet:
-    """Take one row for each number that stands in the subnetworks."""
-    sources = network.source[np.concatenate([subnet.network_rows for subnet in subnets])]
-    if np.array_equal(sources, subnets[0].network_rows):
-        return subnets[0]
-    return RowSet(network, in_order_met(sources[sources >= 0]))
+    """Take one row for each number that stands in the subnetworks, in the order met."""
+    network_rows = np.concatenate([subnet.network_rows for subnet in subnets])
+    source_rows = network.source[network_rows]
+    if np.array_equal(source_rows, subnets[0].network_rows):
+        return subnets[0]  # a lone subnetwork without ties or logic is its own domain
+    return RowSet(network, in_order_met(source_rows[source_rows >= 0]))
+
+
+class Ends(NamedTuple):
+    """The least and the largest value of each output."""
+
+    low: Floats
+    high: Floats
 
 
 @dataclass(frozen=True)
@@ -94,28 +142,34 @@ class Point(Gradient):
 
     planned: PlannedQuery
     terms: list[Linearization]
-    jacobian: list[Floats]  # of the query's outputs by each term's
+    jacobian: list[Floats]  # for each term, the derivatives (query's outputs, term's outputs)
     offset: Floats
     shifted: Floats  # the value less the offset
 
     @property
     def spread(self) -> float:
         """The size of what is added up in the value, which sets its rounding error."""
-        parts = zip(self.jacobian, self.terms, strict=True)
-        return float(np.linalg.norm(sum(np.abs(by) @ term.spread for by, term in parts)))
+        by_output = sum(
+            np.abs(by_term) @ term.spread
+            for by_term, term in zip(self.jacobian, self.terms, strict=True)
+        )
+        return float(np.linalg.norm(by_output))
 
     @cached_property
-    def ends(self) -> tuple[Floats, Floats]:
-        """Bounds on each output, whatever the entries are."""
-        if not self.planned.expression.linear:
-            return np.full(len(self.value), -np.inf), np.full(len(self.value), np.inf)
-        low = high = added(
-            self.planned.expression([(0 * t.offset, 0 * t.offset) for t in self.terms])
-        )
-        for by, term in zip(self.jacobian, self.terms, strict=True):
-            worth = by @ term.subnet.values
-            low, high = low + worth.min(axis=1), high + worth.max(axis=1)
-        return low, high
+    def ends(self) -> Ends:
+        """Bounds on each output, whatever the entries are; infinite unless it is a weighted sum."""
+        expression = self.planned.expression
+        if not expression.linear:
+            return Ends(np.full(len(self.value), -np.inf), np.full(len(self.value), np.inf))
+        zero_terms = [(0 * term.offset, 0 * term.offset) for term in self.terms]
+        constant = added(expression(zero_terms))
+        low = constant
+        high = constant
+        for by_term, term in zip(self.jacobian, self.terms, strict=True):
+            worth_of_levels = by_term @ term.subnet.values
+            low = low + worth_of_levels.min(axis=1)
+            high = high + worth_of_levels.max(axis=1)
+        return Ends(low, high)
 
 
 def at_fit(network: Network, query: Query | Compound, control: Control) -> Point:

@@ -1,48 +1,75 @@
-"""Search the curve of the query in an entry, where it has no closed form."""
+"""The curve of the query in an entry, on a grid, for where it has no closed form."""
 
-from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Floats, Ints, divide, log
-from .moves import Moves
+from ..support.arrays import Floats, Ints, log
+from .moves import Moved, Moves
+from .roots import Curve, Roots, find_roots
 
-Curve: TypeAlias = Callable[[Ints, Floats], Floats]  # of some entries, at log-odds
+# The step in log-odds that stands for the way to 0 or 1: exp(-36) is a double's rounding error.
+_FAR = 36.0
 
-_FAR = 36.0  # the step in log-odds that stands for the way to 0 or 1
-_EVEN = np.log(np.arange(1, 16) / np.arange(15, 0, -1))
-_GRID = np.concatenate([[-14, -9, -6.5, -5, -3.7], _EVEN, [3.7, 5, 6.5, 9, 14]])
-_NEAR = np.array([-3, -1, -0.3, 0, 0.3, 1, 3])
+# The other points are a judgement between the cost of a contraction and the risk of a missed turn.
+# In the middle they are the probabilities 1/16 to 15/16. The tails go on to about 1e-6 from either
+# end, and the last ones are steps from the entry's own value, which may lie anywhere.
+_MIDDLE = np.log(np.arange(1, 16) / np.arange(15, 0, -1))
+_TAIL = np.array([3.7, 5, 6.5, 9, 14])
+_COMMON_POINTS = np.concatenate([-_TAIL[::-1], _MIDDLE, _TAIL])
+_STEPS_FROM_HERE = np.array([-3, -1, -0.3, 0, 0.3, 1, 3])
+
+# The steepest place is searched for within this many points of the grid's steepest: the next one
+# alone may be very near, since the points come from several sets.
+_POINTS_AROUND = 2
+
+# That interval is halved this often. It fixes the place to 1e-3 of the interval, and a slope is
+# flat at its largest, so its size is then good to about 1e-6.
+_HALVINGS = 10
+
+_SAME_SLOPE = 1e-9  # a curve whose slopes are within this relative gap is straight; a judgement
 
 
-def from_log_odds(z: Floats) -> tuple[Floats, Floats]:
-    """Give a probability and its complement, both to full precision."""
-    return np.exp(-np.logaddexp(0, -z)), np.exp(-np.logaddexp(0, z))
+class Probabilities(NamedTuple):
+    """Probabilities and their complements, both to full precision."""
+
+    value: Floats
+    rest: Floats
+
+
+def from_log_odds(log_odds: Floats) -> Probabilities:
+    """Give the probabilities that have these log-odds."""
+    return Probabilities(
+        value=np.exp(-np.logaddexp(0, -log_odds)),
+        rest=np.exp(-np.logaddexp(0, log_odds)),
+    )
 
 
 class Profiles:
-    """The query (outputs, entries, points) and its slope, on a `grid` of log-odds for `entries`.
+    """The query's curve in each of `entries`, under proportional covariation.
 
-    The grid is even in the middle, and finer towards the ends and around each entry's own value,
-    which is `here`. A turn that fits between two points and comes back is missed.
+    `grid` (lines, points) holds log-odds, with a line for each entry, and `here` each entry's own.
+    `values`, which are less the offset, and `slopes` have the shape (outputs, lines, points). A
+    turn that fits between two points and comes back is missed.
     """
 
     def __init__(self, moves: Moves, entries: Ints) -> None:
-        self.moves, self.entries = moves, entries
+        self.moves = moves
+        self.entries = entries
         domain = moves.domain
-        own = (log(domain.entries) - log(domain.covariation.rest))[entries, None]
-        own = np.nan_to_num(own, neginf=-_FAR, posinf=_FAR)
-        ends = [np.minimum(own, 0) - _FAR, np.maximum(own, 0) + _FAR]
-        points = [np.tile(_GRID, (len(own), 1)), own + _NEAR, *ends]
-        self.grid = np.sort(np.hstack(points), axis=1)
-        self.here = own[:, 0]
-        lines = np.arange(len(entries)).repeat(self.grid.shape[1])
-        found = self.at(lines, self.grid.ravel())
-        self.values, self.slopes = (x.reshape(-1, *self.grid.shape) for x in found)
+        log_odds = log(domain.entries) - log(domain.covariation.rest)
+        self.here = np.nan_to_num(log_odds[entries], neginf=-_FAR, posinf=_FAR)
+        self.grid = _grid_around(self.here)
 
-    def at(self, lines: Ints, z: Floats) -> tuple[Floats, Floats]:
-        return self.moves.proportional(self.entries[lines], *from_log_odds(z))
+        lines = np.arange(len(entries)).repeat(self.grid.shape[1])
+        on_grid = self.at(lines, self.grid.ravel())
+        self.values = on_grid.values.reshape(-1, *self.grid.shape)
+        self.slopes = on_grid.slopes.reshape(-1, *self.grid.shape)
+
+    def at(self, lines: Ints, log_odds: Floats) -> Moved:
+        """Give the query and its slope with the entry of each line at its log-odds."""
+        new, rest = from_log_odds(log_odds)
+        return self.moves.proportional(self.entries[lines], new, rest)
 
     def roots(
         self,
@@ -50,76 +77,47 @@ class Profiles:
         on_grid: Floats,
         slope: Curve | None = None,
         slopes: Floats | None = None,
-    ) -> tuple[Ints, Floats]:
-        """Find the zeros of a curve: their lines and log-odds.
-
-        With its slope, a curve that crosses and turns back between two points is caught too.
-        """
-        grid = self.grid
-        lines, at = np.nonzero(np.sign(on_grid[:, :-1]) * np.sign(on_grid[:, 1:]) < 0)
-        brackets = [
-            (
-                lines,
-                grid[lines, at],
-                grid[lines, at + 1],
-                on_grid[lines, at],
-                on_grid[lines, at + 1],
-            )
-        ]
-        if slope is not None and slopes is not None:
-            side = np.sign(on_grid)
-            dips = (side[:, :-1] == side[:, 1:]) & (side[:, :-1] * slopes[:, :-1] < 0)
-            lines, at = np.nonzero(dips & (side[:, 1:] * slopes[:, 1:] > 0))
-            a, b = grid[lines, at], grid[lines, at + 1]
-            turn = _solve(slope, lines, a, b, slopes[lines, at], slopes[lines, at + 1])
-            value = curve(lines, turn)
-            over = np.sign(value) != side[lines, at]
-            for end, height in ((a, on_grid[lines, at]), (b, on_grid[lines, at + 1])):
-                brackets.append(tuple(x[over] for x in (lines, end, turn, height, value)))
-        lines, a, b, low, high = map(np.concatenate, zip(*brackets, strict=True))
-        found = _solve(curve, lines, a, b, low, high)
-        # A change of sign may also be a pole.
-        true = np.abs(curve(lines, found)) <= 1e-6 * np.maximum(np.abs(low), np.abs(high))
-        exact = np.nonzero(on_grid == 0)
-        return np.append(lines[true], exact[0]), np.append(found[true], grid[exact])
+    ) -> Roots:
+        """Find the zeros of a curve that has the values `on_grid`, as in `find_roots`."""
+        return find_roots(self.grid, curve, on_grid, slope, slopes)
 
     def steepest(self) -> Floats:
-        """Give the largest size of the slope of the first output."""
-        sizes, lines = (
-            np.nan_to_num(np.abs(self.slopes[0]), posinf=np.inf),
-            np.arange(len(self.entries)),
-        )
-        top, last = sizes.argmax(axis=1), self.grid.shape[1] - 1
-        best, middle = sizes[lines, top], self.grid[lines, top]
-        lines = lines[(top > 1) & (top < last - 1) & (best > sizes.min(axis=1) * (1 + 1e-9))]
-        reach = np.maximum(
-            self.grid[lines, np.minimum(top[lines] + 2, last - 1)] - middle[lines],
-            middle[lines] - self.grid[lines, np.maximum(top[lines] - 2, 1)],
-        )
-        for _ in range(10):
+        """Give each line's largest absolute slope of the first output.
+
+        The grid's largest is refined by a pattern search: try a step to either side, and halve it.
+        """
+        sizes = np.nan_to_num(np.abs(self.slopes[0]), posinf=np.inf)
+        all_lines = np.arange(len(self.entries))
+        top = sizes.argmax(axis=1)
+        largest = sizes[all_lines, top]
+        place = self.grid[all_lines, top]
+
+        # The grid's outermost points stand for 0 and 1. A slope that is largest at one of them, or
+        # next to it, has no peak to refine; nor has a straight line.
+        first_inner = 1
+        last_inner = self.grid.shape[1] - 2
+        has_peak = (top > first_inner) & (top < last_inner)
+        is_curved = largest > sizes.min(axis=1) * (1 + _SAME_SLOPE)
+        lines = all_lines[has_peak & is_curved]
+
+        above = self.grid[lines, np.minimum(top[lines] + _POINTS_AROUND, last_inner)]
+        below = self.grid[lines, np.maximum(top[lines] - _POINTS_AROUND, first_inner)]
+        reach = np.maximum(above - place[lines], place[lines] - below)
+        for _ in range(_HALVINGS):
             reach /= 2
-            for z in (middle[lines] - reach, middle[lines] + reach):
-                size = np.abs(self.at(lines, z)[1][0])
-                better = size > best[lines]
-                best[lines[better]], middle[lines[better]] = size[better], z[better]
-        return np.asarray(best)
+            for trial in (place[lines] - reach, place[lines] + reach):
+                size = np.abs(self.at(lines, trial).slopes[0])
+                better = size > largest[lines]
+                largest[lines[better]] = size[better]
+                place[lines[better]] = trial[better]
+        return np.asarray(largest)
 
 
-def _solve(curve: Curve, lines: Ints, a: Floats, b: Floats, low: Floats, high: Floats) -> Floats:
-    """Find a zero in each bracket at once, by the Illinois rule with a bisection now and then."""
-    a, b, low, high = (x.astype(float) for x in (a, b, low, high))
-    for step in range(200):
-        left = np.flatnonzero((np.abs(b - a) > 1e-13 * (1 + np.abs(b))) & (high != 0))
-        if not len(left):
-            break
-        with np.errstate(invalid="ignore"):
-            share = np.nan_to_num(divide(high[left], high[left] - low[left], 0.5), nan=0.5)
-        share = np.where((np.abs(b - a)[left] > 4) | (step % 4 == 3), 0.5, share)
-        z = b[left] + share * (a - b)[left]
-        value = curve(lines[left], z)
-        crossed = np.sign(value) != np.sign(high[left])
-        settled = np.abs(z - b[left]) < 1e-14 * (1 + np.abs(z))
-        a[left] = np.where(crossed | settled, b[left], a[left])
-        low[left] = np.where(crossed, high[left], low[left] / 2)
-        b[left], high[left] = z, value
-    return b
+def _grid_around(here: Floats) -> Floats:
+    """Give the sorted points (lines, points) for entries that have the log-odds `here`."""
+    column = here[:, None]
+    common = np.tile(_COMMON_POINTS, (len(here), 1))
+    nearby = column + _STEPS_FROM_HERE
+    for_zero = np.minimum(column, 0) - _FAR
+    for_one = np.maximum(column, 0) + _FAR
+    return np.sort(np.hstack([common, nearby, for_zero, for_one]), axis=1)
