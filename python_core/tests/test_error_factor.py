@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import reference as ref
 from bngsa import Control, ErrorFactor, InputError, Network, Query, sobol
-from bngsa.methods.exact import doubled, tables
+from bngsa.methods.exact import arrangement, tables
 from bngsa.uncertainty import log_odds
 from bngsa.uncertainty.drawing import Drawer
 from bngsa.uncertainty.uncertain_query import pose
@@ -75,7 +75,7 @@ def test_indices_match_quadrature(form, seed, full_rank):
     case = varying_case(seed, kinds=5, inputs=4)
     with (
         mock.patch.object(log_odds, "_FULL_RANK", full_rank),
-        mock.patch.multiple(doubled, _DENSE_UP_TO=(0,), Switched=getattr(tables, form)),
+        mock.patch.multiple(arrangement, _DENSE_UP_TO=(0,), Switched=getattr(tables, form)),
     ):
         columns = case.sobol(method="exact", shapley=True).columns
     for name, expected in case.expected(columns).items():

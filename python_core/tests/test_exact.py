@@ -22,9 +22,9 @@ from bngsa import (
     sobol,
 )
 from bngsa.analyses.groups import group_indices, pair_indices
-from bngsa.methods.exact import doubled
+from bngsa.methods.exact import arrangement
 from bngsa.methods.exact import tables as doubled_tables
-from bngsa.methods.exact.method import lobatto
+from bngsa.methods.exact.lobatto import lobatto
 from bngsa.uncertainty.uncertain_query import pose
 from cases import and_gate, elicited, grid, keys_of, naive_bayes, random_case, varying_case
 
@@ -50,8 +50,8 @@ def test_indices_match_quadrature(seed):
 def test_factored_tables_match_quadrature(form, seed):
     case = varying_case(seed)
     with (
-        mock.patch.object(doubled, "_DENSE_UP_TO", (0,)),
-        mock.patch.object(doubled, "Switched", getattr(doubled_tables, form)),
+        mock.patch.object(arrangement, "_DENSE_UP_TO", (0,)),
+        mock.patch.object(arrangement, "Switched", getattr(doubled_tables, form)),
     ):
         assert_matches(case, case.sobol(method="exact", shapley=True))
 

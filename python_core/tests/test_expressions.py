@@ -26,7 +26,7 @@ from bngsa.analyses.draws import draw_query
 from bngsa.analyses.groups import group_indices, pair_indices
 from bngsa.analyses.sets import share_draws
 from bngsa.analyses.tuning import tune
-from bngsa.methods.exact import doubled
+from bngsa.methods.exact import arrangement, doubled
 from bngsa.methods.sampling import Sampler
 from bngsa.networks.query import Compound, Formula
 from bngsa.networks.ties import with_ties
@@ -115,7 +115,7 @@ def test_weighted_sums_are_exact(dense_up_to, seed, ties, whole, evidence):
     assume(not np.isnan(example.value).any() and example.shared.identified)
     case = example.case()
     assume(case.truth.variance > 1e-9 and case.posed().multilinear)
-    with mock.patch.object(doubled, "_DENSE_UP_TO", (dense_up_to,)):
+    with mock.patch.object(arrangement, "_DENSE_UP_TO", (dense_up_to,)):
         result, posed = case.sobol(shapley=True), case.posed()
         assume(result.details["why"] != "tied")
         keys, rows = (

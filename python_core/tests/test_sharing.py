@@ -23,7 +23,7 @@ from bngsa.analyses.curves import curve
 from bngsa.analyses.groups import node_indices, pair_indices
 from bngsa.analyses.tuning import admissible, tune
 from bngsa.contraction import Rescaler, UnderflowError
-from bngsa.methods.exact import doubled
+from bngsa.methods.exact import arrangement
 from bngsa.methods.sampling import spot_checks
 from bngsa.networks.ties import with_ties
 from bngsa.support.wide import Wide
@@ -65,7 +65,7 @@ def test_tied_rows_and_gates_are_exact(dense_up_to, seed, findings):
     assume(Shared(seed, tables=False, zeros=0.1).identified)
     case = shared_case(seed, findings, tables=False, zeros=0.1)
     assume(case.truth.variance > 1e-9 and case.posed().multilinear)
-    with mock.patch.object(doubled, "_DENSE_UP_TO", (dense_up_to,)):
+    with mock.patch.object(arrangement, "_DENSE_UP_TO", (dense_up_to,)):
         result = case.sobol(shapley=True)
     assert result.details["method"] == "exact"
     assert result.details["variance"] == pytest.approx(case.truth.variance, rel=1e-7)

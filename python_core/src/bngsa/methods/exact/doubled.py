@@ -7,55 +7,81 @@ With a weight `t[i]` per input, each table becomes
 and the contraction is `E[f]^2 + sum over u of V_u prod(t[i] for i in u)`. The target is
 centred on its mean, which removes the first term and leaves `G(t)`, with `G(0) = 0`.
 
-For a weighted sum, `G` adds up over all pairs of terms, with one term in each copy.
+For a weighted sum, `G` adds up over all pairs of terms, with one term on each side.
 """
 
 import math
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from ...contraction import Structure, Tree, compile_program, contract, fit_budget, plan_tree
+from ...contraction import compile_program, contract, fit_budget
+from ...inference.costs import WIDE_COST
 from ...inference.evaluator import TINY
 from ...support.arrays import Floats, Tensor
 from ...support.blas import matmul
 from ...support.control import Control
-from ...support.errors import InputError, TooLargeError
+from ...support.errors import TooLargeError
 from ...support.wide import Wide, ratio
-from ...uncertainty.uncertain_query import UncertainQuery
-from .sides import Side, TermMoments, double, match
-from .tables import Dense, Joined, LowRank, Separate, Switched
+from ...uncertainty.uncertain_query import UncertainQuery, UncertainTerm
+from .arrangement import arrange
+from .sides import TermMoments
+from .tables import Joined, Separate
 
-_DENSE_UP_TO = (256, 4096, 32)  # entries; the later limits are tried where the work is large
-_PER_PAIR = 2e-3  # nominal seconds to plan a pair of terms
-_OUTPUTS = -2  # the index that runs over the outputs of a whole node
+# These three are rough estimates or judgements.
+_SECONDS_TO_PLAN_A_PAIR = 2e-3
+_SECONDS_ALLOWED_FOR_PLANNING = 10  # or the time that is allowed for a contraction, if longer
+_BYTES_PER_ENTRY = 8 * 32  # room for the moments and the working copies of the tables
 
-Tables: TypeAlias = list[Separate | Joined]
+
+class Generated(NamedTuple):
+    """`G(t)`, and its gradient by the weight of each row of the domain."""
+
+    value: float
+    gradient: Floats
 
 
 class Doubled:
-    """`G` and its gradient for a multilinear query.
+    """`G` and its gradient for a multilinear query, in nominal `seconds` and `memory` bytes.
 
-    One that fits the budget only in stages, and then takes over `seconds`, is refused.
+    A query that fits the budget only in stages, and then takes over `seconds`, is refused.
     """
 
     def __init__(self, query: UncertainQuery, seconds: float) -> None:
         terms = query.moving_terms
-        uses = np.array([term.input_tables >= 0 for term in terms], dtype=float)
-        pairs = np.argwhere(np.triu(matmul(uses, uses.T))) if len(terms) > 1 else [(0, 0)]
-        if len(pairs) * _PER_PAIR > max(seconds, 10):
+        pairs = _covarying_pairs(terms)
+        if len(pairs) * _SECONDS_TO_PLAN_A_PAIR > max(seconds, _SECONDS_ALLOWED_FOR_PLANNING):
             raise TooLargeError("The sum has too many terms for the exact method.", "terms")
         moments = [TermMoments(term, query.inputs) for term in terms]
-        self._pairs = [_Pair(moments[j], moments[k], query.control, seconds) for j, k in pairs]
+        self._pairs = [
+            _Pair(moments[left], moments[right], query.control, seconds) for left, right in pairs
+        ]
         self.seconds = sum(pair.plan.seconds for pair in self._pairs)
         self.memory = max(pair.plan.memory for pair in self._pairs)
 
-    def __call__(self, t: Floats, gradient: bool = True) -> tuple[float, Floats]:
-        """Give `G(t)`, and its gradient by each row's weight (zeros if not asked for)."""
-        # The weight at the end is the one that rows without an input, numbered -1, look up.
-        weights, found = np.append(t, 0.0), np.zeros(len(t) + 1)
-        value = sum(pair.add(weights, found if gradient else None) for pair in self._pairs)
-        return value, found[:-1]
+    def __call__(self, t: Floats, gradient: bool = True) -> Generated:
+        """Give `G` at the weights `t` of the domain's rows. The gradient is zeros unless asked."""
+        # Rows without an input are numbered -1, so they read and write one more place at the end.
+        # That is `lookup`, with one copy for all tables.
+        padded_t = np.append(t, 0.0)
+        padded_gradient = np.zeros(len(padded_t))
+        add_to = padded_gradient if gradient else None
+        value = sum(pair.contribute(padded_t, add_to) for pair in self._pairs)
+        return Generated(value, padded_gradient[:-1])
+
+
+def _covarying_pairs(terms: list[UncertainTerm]) -> Tensor:
+    """List the pairs of terms that share an input, each once, and each term with itself."""
+    if len(terms) <= 1:
+        return [(0, 0)]
+    uses = np.array([term.input_tables >= 0 for term in terms], dtype=float)
+    shared_inputs = matmul(uses, uses.T)
+    return np.argwhere(np.triu(shared_inputs))
+
+
+def _centred_target(term: UncertainTerm) -> Floats:
+    """Give a term's part of the query at each level, less its mean, as (outputs, levels)."""
+    return np.asarray(term.by @ (term.weights - term.centre.shifted[:, None]))
 
 
 class _Pair:
@@ -64,115 +90,52 @@ class _Pair:
     def __init__(
         self, left: TermMoments, right: TermMoments, control: Control, seconds: float
     ) -> None:
-        self._control, self._moments = control, (left, right)
+        self._control = control
+        left_target = _centred_target(left.term)
+        right_target = _centred_target(right.term)
+        if left is not right:
+            left_target *= 2  # the pair also stands for its mirror image
+        self._targets = [left_target.squeeze(), right_target.squeeze()]
+
+        # The contraction is G times both terms' P(evidence). Doubles serve only if that product
+        # is over the root of `TINY`, which leaves room for G to be small too.
         self._log_evidence = left.term.centre.log_evidence + right.term.centre.log_evidence
         self._wide = 2 * self._log_evidence < math.log(TINY)
-        self._sides = _paired_sides(left, right)
-        self._centred = [
-            term.by @ (term.weights - term.centre.shifted[:, None])
-            for term in (left.term, right.term)
-        ]
-        if left is not right:
-            self._centred[0] *= 2
-        self._tables, tree = self._plan(seconds)
-        reserved = 8 * 32 * max(left.mean.size, right.mean.size)
-        self.plan = fit_budget(tree, control.budget, seconds, reserved, 4 if self._wide else 1)
+
+        self._tables, tree = arrange(left, right, control.budget, seconds)
+        reserved = _BYTES_PER_ENTRY * max(left.mean.size, right.mean.size)
+        copies = WIDE_COST if self._wide else 1
+        self.plan = fit_budget(tree, control.budget, seconds, reserved, copies)
         self._program = compile_program(self.plan)
 
-    def add(self, t: Floats, gradient: Floats | None) -> float:
-        """Give this part at `t`, and add its gradient to `gradient`."""
-        leaves, firsts = list[Floats](), list[int]()
+    def contribute(self, t: Floats, gradient: Floats | None) -> float:
+        """Give this part at `t`, and add its gradient to `gradient`. Both have a place for -1."""
+        leaves: list[Floats] = []
+        joined: dict[int, Joined] = {}  # by the number of the first leaf, which depends on t
         for table in self._tables:
-            firsts.append(len(leaves))
-            leaves += table.leaves(t[table.left.inputs])
-        leaves += [x.squeeze() for x in self._centred]
+            if isinstance(table, Separate):
+                leaves.append(table.leaf())
+            else:
+                joined[len(leaves)] = table
+                leaves += table.leaves(t[table.left.inputs])
+        leaves += self._targets
+
         seeds = [] if gradient is None else [np.ones(1)]
-        value, by_leaf = contract(self._program, leaves, self._control, seeds, wide=self._wide)
-        joined = [
-            pair for pair in zip(self._tables, firsts, strict=True) if isinstance(pair[0], Joined)
-        ]
+        value, by_seed = contract(self._program, leaves, self._control, seeds, wide=self._wide)
         if gradient is not None and joined:
-            parts = [
-                table.gradient(self._normalised(by_leaf[0][first]))  # type: ignore[union-attr]
-                for table, first in joined
+            (by_leaf,) = by_seed
+            by_rows = [
+                table.gradient(self._normalised(by_leaf[first])) for first, table in joined.items()
             ]
-            rows = np.concatenate([table.left.inputs for table, _ in joined]) % len(t)
-            gradient += np.bincount(rows, np.concatenate(parts), len(t))
+            inputs = np.concatenate([table.left.inputs for table in joined.values()])
+            places = inputs % len(t)  # `bincount` takes no -1
+            gradient += np.bincount(places, np.concatenate(by_rows), len(t))
         return float(self._normalised(value)[0, 0])
 
     def _normalised(self, x: Tensor) -> Floats:
         """Divide by both terms' P(evidence), which are certain here."""
         if self._wide:
             return ratio(x, Wide.exp(np.array([self._log_evidence])))
-        return np.asarray(x * math.exp(-self._log_evidence) if self._log_evidence else x)
-
-    def _plan(self, seconds: float) -> tuple[Tables, Tree]:
-        """Choose the form of each table, trying more choices as the work grows.
-
-        The first plans ignore which rows are uncertain, so one plan serves a query under any
-        uncertainty. Only heavy work is planned anew, with the certain tables kept apart.
-        """
-        budget = self._control.budget
-
-        def better(*candidates: tuple[Tables, Tree]) -> tuple[Tables, Tree]:
-            return min(candidates, key=lambda c: (2 * c[1].leaf_memory > budget, c[1].work))
-
-        best = self._candidate(_DENSE_UP_TO[0], False, seconds)
-        for limit in _DENSE_UP_TO[1:]:
-            if 3 < best[1].work < 5 * seconds or budget < 2 * best[1].leaf_memory < 1e12:
-                best = better(best, self._candidate(limit, False, seconds))
-        heavy = best[1].work > 2 or best[1].memory > budget
-        if heavy and not self._moments[0].term.varying_tables.all():
-            best = better(best, self._candidate(_DENSE_UP_TO[0], True, seconds))
-        return best
-
-    def _candidate(self, dense_up_to: int, apart: bool, seconds: float) -> tuple[Tables, Tree]:
-        tables: Tables = []
-        sizes = {_OUTPUTS: len(self._centred[0])}
-        for left, right in self._sides:
-            if left and right and not (apart and not left.variance.any()):
-                tables.append(joined := _joined(left, right, dense_up_to))
-                sizes[joined.switch[0]] = joined.terms
-            else:
-                tables += [Separate(own, side) for side, own in enumerate((left, right)) if own]
-        leaves = [indices for table in tables for indices in table.indices()]
-        for side, moments in enumerate(self._moments):
-            sizes |= {double(v, side): size for v, size in moments.term.factors.sizes.items()}
-            own = (_OUTPUTS, double(moments.term.subnet.output, side))
-            leaves.append(tuple(index for index in own if sizes[index] > 1))
-        return tables, plan_tree(Structure.of(leaves, sizes), 1, seconds)
-
-
-def _joined(left: Side, right: Side, dense_up_to: int) -> Joined:
-    matches, size = match(left, right), math.sqrt(left.mean.size * right.mean.size)
-    if size <= dense_up_to or len(left.inputs) == len(right.inputs) == 1:
-        return Dense(left, right, matches)
-    levels = right.mean.shape[1]
-    small = levels <= 4 or left.mean.size * levels <= 2**20
-    return (Switched if small and matches.single.all() else LowRank)(left, right, matches)
-
-
-def _paired_sides(left: TermMoments, right: TermMoments) -> list[tuple[Side | None, Side | None]]:
-    """Put each table beside the one that holds its inputs in the other term, if any does."""
-
-    def sides(moments: TermMoments) -> dict[int, Side]:
-        """Where only one level can occur, every entry left is 1."""
-        subnet, tables = moments.term.subnet, enumerate(moments.term.factors.tables)
-        return {
-            i: Side(moments, i)
-            for i, own in tables
-            if own.node or subnet.nodes[i] in subnet.evidence
-        }
-
-    ours = sides(left)
-    if left is right:
-        return [(side, side) for side in ours.values()]
-    theirs, tables = (
-        sides(right),
-        np.column_stack([left.term.input_tables, right.term.input_tables]),
-    )
-    links = np.unique(tables[(tables >= 0).all(axis=1)], axis=0)
-    if any(len(np.unique(column)) < len(links) for column in links.T):
-        raise InputError("Tied rows lie in different tables of two terms.", "tied", method="exact")
-    pairs = [(ours.pop(a, None), theirs.pop(b, None)) for a, b in links.tolist()]
-    return [*pairs, *((x, None) for x in ours.values()), *((None, x) for x in theirs.values())]
+        if self._log_evidence:
+            return np.asarray(x * math.exp(-self._log_evidence))
+        return np.asarray(x)
