@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..networks.expression import Value
+from ..networks.expression import SplitValue
 from ..networks.pruning import Subnetwork
 from ..support.arrays import Floats
 from ..support.wide import Wide, ratio
@@ -73,7 +73,7 @@ def relative_gradients(evaluation: Evaluation) -> list[Floats]:
     return [ratio(gradient, divisor) for gradient in evaluation.gradients]
 
 
-def offset_and_rest(values: Floats, probabilities: Floats) -> Value:
+def offset_and_rest(values: Floats, probabilities: Floats) -> SplitValue:
     """Split each output's mean into the nearest of its `values` (outputs, levels) and the rest.
 
     A probability near 1 is so worked out from its complement, which keeps its digits.
@@ -82,7 +82,7 @@ def offset_and_rest(values: Floats, probabilities: Floats) -> Value:
     nearest = np.abs(values - means[:, None]).argmin(axis=1)
     offset = values[np.arange(len(values)), nearest]
     rest = (values - offset[:, None]) @ probabilities
-    return offset, rest
+    return SplitValue(offset, rest)
 
 
 def linearize(evaluator: Evaluator, entries: Floats) -> Linearization:

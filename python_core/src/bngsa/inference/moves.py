@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..networks.expression import Value
+from ..networks.expression import SplitValue
 from ..support.arrays import Bools, Floats, Ints, divide
 from ..support.blas import matmul
 from ..support.segments import Segments
@@ -95,7 +95,7 @@ class Moves:
         for term in self._terms:
             forms, form_slopes = self._proportional_forms(term, entries, new, rest)
             shifted = _quotient(forms)
-            values.append((term.offset, shifted))
+            values.append(SplitValue(term.offset, shifted))
             with np.errstate(over="ignore"):
                 # The quotient rule: (N' - (N / D) D') / D.
                 slope_times_evidence = form_slopes[:-1] - shifted * form_slopes[-1]
@@ -141,12 +141,12 @@ class Moves:
             else:
                 gradient = term.linear.gradient[row_entries]
                 forms = term.linear.constant[rows].T + matmul(gradient.T, entries)
-            values.append((term.offset, _quotient(forms)))
+            values.append(SplitValue(term.offset, _quotient(forms)))
         outputs = self.point.offset[:, None] + self._combined(values)
         low, high = self.point.ends
         return np.asarray(outputs.clip(low[:, None], high[:, None]))
 
-    def _combined(self, values: list[Value]) -> Floats:
+    def _combined(self, values: list[SplitValue]) -> Floats:
         """Give the query, less the offset that it has at `point`, from the values of its terms."""
         offset, rest = self.point.planned.expression(values)
         return np.asarray(offset - self.point.offset[:, None] + rest)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..networks.compiling import Compiled, compile_query
-from ..networks.expression import Value
+from ..networks.expression import SplitValue
 from ..networks.network import Network
 from ..networks.pruning import Subnetwork, prune
 from ..networks.query import Compound, Query
@@ -63,14 +63,12 @@ class PlannedQuery:
         for evaluator in self.evaluators:
             probabilities = distribution(evaluator.at(evaluator.subnet.entries))
             values.append(offset_and_rest(output_values(evaluator), probabilities))
-        offset, shifted = self._combined(values)
-        return np.asarray(offset + shifted)
+        return self._combined(values).total
 
-    def _combined(self, values: list[Value]) -> Value:
+    def _combined(self, values: list[SplitValue]) -> SplitValue:
         """Give the query from the values of its terms. Raise `InputError` if it is not defined."""
         combined = self.expression(values)
-        offset, shifted = combined
-        if not np.isfinite(offset + shifted).all():
+        if not np.isfinite(combined.total).all():
             raise self.expression.fault(values)
         return combined
 
@@ -82,7 +80,7 @@ class PlannedQuery:
             linearize(evaluator, copies.spread(entries))
             for evaluator, copies in zip(self.evaluators, self.copies, strict=True)
         ]
-        values = [(term.offset, term.shifted) for term in terms]
+        values = [SplitValue(term.offset, term.shifted) for term in terms]
         offset, shifted = self._combined(values)
         jacobian = self.expression.jacobian(values)
 
@@ -161,8 +159,8 @@ class Point(Gradient):
         expression = self.planned.expression
         if not expression.linear:
             return Ends(np.full(len(self.value), -np.inf), np.full(len(self.value), np.inf))
-        zero_terms = [(0 * term.offset, 0 * term.offset) for term in self.terms]
-        constant = added(expression(zero_terms))
+        zero_terms = [SplitValue(0 * term.offset, 0 * term.offset) for term in self.terms]
+        constant = expression(zero_terms).total
         low = constant
         high = constant
         for by_term, term in zip(self.jacobian, self.terms, strict=True):
