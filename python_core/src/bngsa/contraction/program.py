@@ -20,8 +20,6 @@ class Program:
         """Whether it runs in one piece, with no stages or slices."""
         return len(self.steps) == 1 and not self.plan.stages[0].tree.sliced
 
-    whole = unsliced
-
 
 def compile_program(plan: Plan, batch: int = 1, batched: int = 0, only: bool = False) -> Program:
     """Prepare a plan whose first `batched` leaves end in an axis of `batch` samples.
