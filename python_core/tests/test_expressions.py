@@ -26,8 +26,8 @@ from bngsa.analyses.draws import draw_query
 from bngsa.analyses.groups import group_indices, pair_indices
 from bngsa.analyses.sets import share_draws
 from bngsa.analyses.tuning import tune
+from bngsa.methods.discrete import TableModel
 from bngsa.methods.exact import arrangement, doubled
-from bngsa.methods.sampling import Sampler
 from bngsa.networks.query import Compound, Formula
 from bngsa.networks.ties import with_ties
 from bngsa.uncertainty.uncertain_query import pose
@@ -274,7 +274,9 @@ def test_a_ratio_of_infinite_variance_is_not_called_converged(ess, heavy):
 
 def test_a_fixed_term_does_not_shrink_the_batch():
     query = Compound([YES, Query({0: 0}, do={0: 0}), 1.0, "+", "/"])
-    alone, beside = (Sampler(pose(NETWORK, x, ErrorFactor(), Control()), 64) for x in (YES, query))
+    alone, beside = (
+        TableModel(pose(NETWORK, x, ErrorFactor(), Control()), 64) for x in (YES, query)
+    )
     assert beside.batch == alone.batch == 64
     assert_allclose(
         *(

@@ -117,7 +117,7 @@ def test_tied_tables_match_quadrature_with_calibrated_errors(one_pass):
 
     found = []
     with mock.patch(
-        "bngsa.methods.sampling.row_designs.chances", few if one_pass else spot_checks.chances
+        "bngsa.methods.sampling.spot_checks.chances", few if one_pass else spot_checks.chances
     ):
         for case, seed in itertools.product(polynomials(), range(3)):
             result = case.sobol(shapley=True, control=Control(seed=seed))

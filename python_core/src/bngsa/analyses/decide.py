@@ -2,17 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ..methods.choice import model_of
 from ..methods.decomposition import Decomposition
-from ..methods.sampling import Decision
-from ..support.arrays import Ints, divide
+from ..methods.sampling import Decision, PartialInformation
+from ..support.arrays import Ints
 from ..support.details import Details, merged
 from ..support.results import Columns, Result, ranked, take
 from ..uncertainty.uncertain_query import UncertainQuery, no_variance
 from .assembly import result_at, skipped_rows
 from .caveats import of_precision, of_uncertainty, sensitivity_shares
+from .groups import inputs_by_node
+
+
+class _Valued(NamedTuple):
+    """The EVPPI of some groups, their order from the largest, and the decision's own figures."""
+
+    columns: Columns
+    order: Ints
+    details: Details
 
 
 def decide(uncertain: UncertainQuery) -> Result:
@@ -20,55 +31,73 @@ def decide(uncertain: UncertainQuery) -> Result:
     inputs = uncertain.inputs
     if not len(inputs.rows):
         raise no_variance(uncertain)
-    decision = Decision(uncertain)
-    order, values, details = _values(decision, list(inputs.rows[:, None]))
-    columns = {**uncertain.domain.locate(inputs.described), "whole_row": inputs.whole_row, **values}
-    result = result_at(uncertain.fit, take(columns, order))
-    sd, root = decision.draws.std(axis=1, ddof=1), decision.samples**0.5
-    options = {
-        "mean": uncertain.centre.offset + decision.means,
-        "sd": sd,
-        "p_best": decision.wins.mean(axis=1),
-        "mean_se": sd / root * (not uncertain.multilinear),
-        "p_best_se": decision.wins.std(axis=1) / root,
+    decision = Decision(model_of(uncertain), uncertain.control)
+    information = PartialInformation(decision)
+    valued = _value_groups(decision, information, list(inputs.rows[:, None]))
+    columns = {
+        **uncertain.domain.locate(inputs.described),
+        "whole_row": inputs.whole_row,
+        **valued.columns,
     }
-    totals = {"total": decision.row_variances.sum(axis=0)[inputs.rows]}
-    rough = Decomposition(options["mean"], float((sd**2).sum()), totals, {})
+    result = result_at(uncertain.fit, take(columns, valued.order))
+    options = _describe_options(decision)
+    # The caveats on the uncertainty need only a rough split of the variance.
+    rough = Decomposition(
+        mean=options["mean"],
+        variance=float((options["sd"] ** 2).sum()),
+        inputs={"total": information.lead_variances(inputs.rows).sum(axis=0)},
+        tables={},
+    )
     caveats = [
         *result.caveats,
         *of_uncertainty(uncertain, rough),
-        *of_precision(details, uncertain.control, uncertain.expression.divides),
+        *of_precision(valued.details, uncertain.control, uncertain.expression.divides),
     ]
     tables = {"options": options, "skipped": skipped_rows(uncertain), **result.tables}
-    details = merged(details, sensitivity_shares(uncertain))
+    details = merged(valued.details, sensitivity_shares(uncertain))
     return replace(result, details=details, tables=tables, caveats=caveats)
 
 
 def decide_by_group(uncertain: UncertainQuery, groups: Sequence[Ints] | None) -> Result:
-    """Give the EVPPI of groups of the domain's rows; by default those of each node, by size."""
-    columns: Columns = {}
+    """Give the EVPPI of groups of the domain's rows; by default of each node's, largest first."""
+    decision = Decision(model_of(uncertain), uncertain.control)
+    information = PartialInformation(decision)
     if groups is None:
-        (nodes, places), rows = uncertain.nodes, uncertain.inputs.rows
-        used, sizes = np.unique(places[rows], return_counts=True)
-        groups = np.split(rows[np.argsort(places[rows], kind="stable")], sizes.cumsum()[:-1])
-        columns = {"node": nodes[used], "size": sizes}
-    order, values, details = _values(Decision(uncertain), groups)
-    columns = take(columns | values, order) if columns else values
-    caveats = of_precision(details, uncertain.control, uncertain.expression.divides)
-    return Result(uncertain.fit.value, columns, details, caveats=caveats)
+        by_node = inputs_by_node(uncertain)
+        valued = _value_groups(decision, information, by_node.rows)
+        columns = take(by_node.columns | valued.columns, valued.order)
+    else:
+        valued = _value_groups(decision, information, groups)
+        columns = valued.columns
+    caveats = of_precision(valued.details, uncertain.control, uncertain.expression.divides)
+    return Result(uncertain.fit.value, columns, valued.details, caveats=caveats)
 
 
-def _values(decision: Decision, groups: Sequence[Ints]) -> tuple[Ints, Columns, Details]:
-    values, errors = decision.values_of(groups)
-    order, values = ranked(values)
-    worst = float(divide(max(errors.max(), decision.evpi_se), decision.scale))
+def _value_groups(
+    decision: Decision, information: PartialInformation, groups: Sequence[Ints]
+) -> _Valued:
+    values = information.of_groups(groups)
+    order, evppi = ranked(values.evppi)
     details: Details = {
         "best": decision.best,
         "evpi": decision.evpi,
         "evpi_se": decision.evpi_se,
-        "linear": decision.query.multilinear,
+        "linear": decision.model.multilinear,
         "samples": decision.samples,
-        "largest_se": worst,
-        "converged": worst <= 1.2 * decision.query.control.tolerance,
+        "largest_se": values.largest_error,
+        "converged": values.converged,
     }
-    return order, {"evppi": values, "evppi_se": errors}, details
+    return _Valued({"evppi": evppi, "evppi_se": values.errors}, order, details)
+
+
+def _describe_options(decision: Decision) -> Columns:
+    sd = decision.draws.std(axis=1, ddof=1)
+    root_of_samples = decision.samples**0.5
+    means_are_exact = decision.model.multilinear
+    return {
+        "mean": decision.model.linear.offset + decision.means,
+        "sd": sd,
+        "p_best": decision.wins.mean(axis=1),
+        "mean_se": np.zeros_like(sd) if means_are_exact else sd / root_of_samples,
+        "p_best_se": decision.wins.std(axis=1) / root_of_samples,
+    }

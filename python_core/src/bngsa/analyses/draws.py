@@ -2,22 +2,29 @@
 
 import numpy as np
 
-from ..methods.sampling import Sampler, draw_values
+from ..methods.choice import model_of
+from ..methods.sampling import draw_values, samples_within
 from ..support.arrays import Floats
 from ..uncertainty.uncertain_query import UncertainQuery
 
-_SECONDS = 6.0  # nominal, for draws that nobody counted
+# Draws that nobody counted are for a summary or a plot, and take a few nominal seconds at most.
+# 4,000 give the end of a normal 95% interval to 0.04 standard deviations, and 200 to 0.2.
+_SECONDS = 6.0
+_MOST_DRAWS = 4000
+_FEWEST_DRAWS = 200
 
 
 def draw_query(uncertain: UncertainQuery, count: int | None) -> Floats:
     """Draw values of the query: a vector, or for a whole node a line for each level.
 
-    With no `count`, draw 200 to 4,000, as their cost allows.
+    With no `count`, draw as many as their cost allows.
     """
-    centre = uncertain.centre
-    sampler = Sampler(uncertain, count or 4000)
+    model = model_of(uncertain)(count or _MOST_DRAWS)
     if count is None:
-        count = int(np.clip(_SECONDS * sampler.batch / sampler.seconds, 200, 4000))
-    values = centre.offset[:, None] + draw_values(sampler, count, uncertain.control)
-    values = values.clip(*(end[:, None] for end in centre.ends))
+        count = samples_within(
+            model.seconds_per_sample, _SECONDS, fewest=_FEWEST_DRAWS, most=_MOST_DRAWS
+        )
+    values = model.linear.offset[:, None] + draw_values(model, count, uncertain.control)
+    lowest, highest = uncertain.centre.ends
+    values = values.clip(lowest[:, None], highest[:, None])
     return np.asarray(values[0] if len(values) == 1 else values)

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..inference.gradient import Gradient
-from ..methods.sampling import SharedDraws
+from ..methods.discrete import SharedDraws
 from ..networks.network import Network
 from ..networks.pruning import ancestors
 from ..networks.query import Compound, Query, named_nodes

@@ -1,4 +1,4 @@
-"""What a method finds, in one form for all three."""
+"""What a method finds, in one form for all of them."""
 
 from dataclasses import dataclass, field
 
@@ -12,9 +12,9 @@ from ..uncertainty.uncertain_query import UncertainQuery
 
 @dataclass(frozen=True)
 class Decomposition:
-    """The query's mean and variance, and its indices by input and by node.
+    """The query's mean and variance, and its indices by input and by each node's table.
 
-    A node's are NaN where they would take work of their own.
+    A table's indices are NaN where they would take work of their own.
     """
 
     mean: Floats
@@ -24,17 +24,25 @@ class Decomposition:
     details: MethodDetails = field(default_factory=MethodDetails)
 
 
-def bounded(columns: Columns, part: str, whole: str) -> Columns:
-    """Bring indices into [0, 1], with the index `part` no larger than the index `whole`."""
+def bounded(columns: Columns, smaller: str, larger: str) -> Columns:
+    """Bring indices into [0, 1], with the column `smaller` nowhere above the column `larger`."""
     kept = {name: np.clip(column, 0, 1) for name, column in columns.items()}
-    kept[part] = np.minimum(kept[part], kept[whole])
+    kept[smaller] = np.minimum(kept[smaller], kept[larger])
     return kept
+
+
+def largest_move(before: Columns, after: Columns) -> float:
+    """Give the furthest that any index was moved, which shows what `bounded` has hidden."""
+    moves = (np.nan_to_num(np.abs(after[name] - before[name])) for name in before)
+    return max(float(move.max(initial=0)) for move in moves)
 
 
 def added_by_node(query: UncertainQuery, indices: Columns) -> Columns:
     """Add up the inputs' indices of a multilinear query: the rows of a table never interact."""
-    nodes, places = query.nodes
-    sums = {
-        name: np.bincount(places[query.inputs.rows], x, len(nodes)) for name, x in indices.items()
-    }
-    return {name: np.where(query.spanning_nodes, np.nan, x) for name, x in sums.items()}
+    nodes, node_places = query.nodes
+    input_nodes = node_places[query.inputs.rows]
+    by_node = {}
+    for name, column in indices.items():
+        sums = np.bincount(input_nodes, column, len(nodes))
+        by_node[name] = np.where(query.spanning_nodes, np.nan, sums)
+    return by_node

@@ -1,16 +1,24 @@
-"""The sampling method: whole parameter sets, contracted in batches on the single network."""
+"""The sampling method. It works on any `Model`, and knows nothing of networks.
+
+To follow the main estimator, read `method.py`, `rounds.py`, `row_swaps.py`, `formulas.py`,
+`designs.py` and `estimates.py`, in that order.
+"""
 
 from .decisions import Decision
-from .method import LONGEST_SAMPLING, Sampling
-from .sampler import Sampler, draw_values
-from .streams import SharedDraws, Stream
+from .draws import draw_values
+from .limits import samples_within
+from .method import Sampling
+from .model import Model, ModelBuilder
+from .partial_information import PartialInformation
+from .streams import Streams
 
 __all__ = [
-    "LONGEST_SAMPLING",
     "Decision",
-    "Sampler",
+    "Model",
+    "ModelBuilder",
+    "PartialInformation",
     "Sampling",
-    "SharedDraws",
-    "Stream",
+    "Streams",
     "draw_values",
+    "samples_within",
 ]

@@ -1,91 +1,174 @@
-"""What to measure on each batch.
+"""A design says what is measured on each sample. This module adds those measurements up.
 
-A design gives, for each of its items, samples of some variances and of one control, whose
-mean is known. After its own items come the mean of each output, and last the query's variance.
-The variances of a whole node are sums over its outputs.
-
-The swap designs draw two sets A and B. With `d(X)` the change in the query at X when the
-item goes from its value in A to its value in B, the item's closed variance is
-`E[d(A) d(B)] / 2` and its total variance `E[d(A)^2 + d(B)^2] / 4`.
+A design measures a list of *items*: first its parts, which are the rows, nodes, groups or pairs
+whose indices are wanted; then the mean of each output; and last the variance of the query. For each
+item it gives estimates `y` of some variances, and a control variate whose mean is known.
 """
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ...support.arrays import Floats
-from ...uncertainty.uncertain_query import UncertainQuery
-from .sampler import Sampler
+from ...support.arrays import Bools, Floats
+from .formulas import Variances
+from .model import Model
 from .streams import Stream
 
+# The lines of an array of variances or of indices, in the order of `Variances`. The query's own
+# items have one value, which stands on every line.
+CLOSED = 0
+TOTAL = 1
+SHAPLEY = 2
 
-class Samples(NamedTuple):
-    """Arrays (items, samples): twice each of the design's variances, and twice the control."""
 
-    variances: list[Floats]
+@dataclass(frozen=True)
+class Items:
+    """Where each kind of item lies along the last axis of an array."""
+
+    part_count: int
+    output_count: int
+
+    @property
+    def count(self) -> int:
+        return self.part_count + self.output_count + 1
+
+    @property
+    def parts(self) -> slice:
+        return slice(self.part_count)
+
+    @property
+    def means(self) -> slice:
+        return slice(self.part_count, self.part_count + self.output_count)
+
+    @property
+    def query_variance(self) -> int:
+        return self.count - 1
+
+
+class Measurements(NamedTuple):
+    """What a batch gives for a run of items, as arrays (items, samples)."""
+
+    variances: Variances
     control: Floats | None
 
 
+class ControlMoments:
+    """Sums or means of what a regression of each `y` on the control needs.
+
+    `x` is the control's gap to its known mean, relative to that mean. The four quantities are views
+    of one `array` (..., quantities, items), so that all are added up at once.
+    """
+
+    def __init__(self, array: Floats) -> None:
+        variance_count = (array.shape[-2] - 2) // 2
+        self.array = array
+        self.x, self.x_squared, self.y, self.x_times_y = np.split(
+            array, [1, 2, 2 + variance_count], axis=-2
+        )
+
+    @staticmethod
+    def quantity_count(variance_count: int) -> int:
+        """Count `x` and `x^2`, and a `y` and an `x y` for each kind of variance."""
+        return 2 + 2 * variance_count
+
+
 class Design(ABC):
-    """`known` is the mean of each item's control, and `count` the number of its own items."""
+    """What to measure. `linear_variances` is each part's variance in the query's linear part."""
 
-    names: tuple[str, ...] = ("first_order", "total")
+    # The columns of the result, for the lines `CLOSED`, `TOTAL` and perhaps `SHAPLEY`.
+    index_names: tuple[str, ...] = ("first_order", "total")
+    # What one batch costs, in the passes of `limits.py`.
     passes: float
-    base: Floats | None = None  # the linear part of each variance, if only the rest is sampled
-    least = 8192  # samples, since skewed inputs need many before their errors can be trusted
-    repeats = False  # whether rows that barely matter may repeat their draws
-    rows = 0  # how many of the items are the sampler's rows
+    # The samples of the first round. Skewed inputs need many before their errors can be trusted;
+    # the number was set by the calibration in docs/validation.md.
+    first_round = 8192
+    # Whether rows that barely matter may repeat their draws.
+    repeats_minor_rows = False
+    # For each item, what is known exactly, if only the rest is sampled.
+    exact_share: Floats | None = None
 
-    def __init__(self, sampler: Sampler, query: UncertainQuery, known: Floats) -> None:
-        self.sampler, self.count = sampler, len(known)
-        means = np.zeros(len(query.centre.value))
-        self.known = np.concatenate([known, means, [query.linear_variances.sum()]])
-        self.measured = np.ones(self.count, dtype=bool)
+    def __init__(self, model: Model, linear_variances: Floats) -> None:
+        self.model = model
+        self.items = Items(len(linear_variances), model.outputs)
+        # Half the known mean of each item's control; 0 for an item that has none.
+        self.linear_variances = np.concatenate(
+            [linear_variances, np.zeros(model.outputs), [model.linear.variance]]
+        )
+        # The parts that get an estimate. The others would take work of their own, and get NaN.
+        self.measured: Bools = np.ones(self.items.part_count, dtype=bool)
 
     @abstractmethod
-    def measure(self, stream: Stream) -> list[Samples]:
-        """Give the samples of all items, in some runs of them."""
+    def measure(self, stream: Stream) -> list[Measurements]:
+        """Draw a batch and measure all items, in runs that follow one another."""
 
-    def blind_spot(self, samples: int) -> float:
+    def undrawn_variance(self, samples: int) -> float:
         """Give the variance of interactions that so few samples may not have shown at all."""
         return 0.0
 
-    def sums(self, stream: Stream) -> Floats:
-        """Add up `x`, `x^2`, each `y` and each `x y` by block; `x` is the control's gap."""
-        batch, block, names, start = stream.count, stream.block, len(self.names), 0
-        found = np.zeros((2 + 2 * names, len(self.known), batch // block))
-        for variances, x in self.measure(stream):
-            items = slice(start, start := start + len(variances[0]))
-            ys = [y.reshape(len(y), batch // block, block) for y in variances]
-            found[2 : 2 + names, items] = [np.einsum("ifs->if", y) for y in ys]
+    @property
+    def moments_shape(self) -> tuple[int, int]:
+        return ControlMoments.quantity_count(len(self.index_names)), self.items.count
+
+    def of_query(self, mean: Floats, variance: Floats, control: Floats) -> Measurements:
+        """Lay out the query's own items: its `mean` (outputs, samples), and its `variance`."""
+        estimates = np.vstack([mean, variance])
+        controls = np.vstack([np.zeros_like(mean), control])
+        return Measurements(Variances(estimates, estimates, estimates), controls)
+
+    def block_sums(self, stream: Stream) -> Floats:
+        """Measure a batch, and give the array of `ControlMoments` of each of its blocks."""
+        block_count = stream.count // stream.block
+        sums = np.zeros((block_count, *self.moments_shape))
+        start = 0
+        for run in self.measure(stream):
+            items = slice(start, start + len(run.variances.total))
+            self._add_up(run, items, ControlMoments(sums[:, :, items]), stream.block)
+            start = items.stop
+        return sums
+
+    def _add_up(self, run: Measurements, items: slice, sums: ControlMoments, block: int) -> None:
+        """Fill in the `sums` of a run. Indices in einsum are item, block and sample."""
+        by_block = (items.stop - items.start, len(sums.array), block)
+        x = None if run.control is None else self._relative_gap(run.control, items)
+        if x is not None:
+            x = x.reshape(by_block)
+            sums.x[:, 0] = np.einsum("ibs->ib", x).T
+            sums.x_squared[:, 0] = np.einsum("ibs,ibs->ib", x, x).T
+        for line, estimates in enumerate(run.variances[: len(self.index_names)]):
+            assert estimates is not None
+            y = estimates.reshape(by_block)
+            sums.y[:, line] = np.einsum("ibs->ib", y).T
             if x is not None:
-                known = 2 * self.known[items, None]
-                x -= known
-                x /= np.where(known > 0, known, np.inf)
-                x = x.reshape(ys[0].shape)
-                found[0, items] = np.einsum("ifs->if", x)
-                found[[1, *range(2 + names, len(found))], items] = [
-                    np.einsum("ifs,ifs->if", x, y) for y in (x, *ys)
-                ]
-        found[2:] /= 2
-        return np.moveaxis(found, 2, 0)
+                sums.x_times_y[:, line] = np.einsum("ibs,ibs->ib", x, y).T
+
+    def _relative_gap(self, control: Floats, items: slice) -> Floats:
+        """Turn a control into `x`, in place. Where its known mean is 0, so is `x`."""
+        known_mean = 2 * self.linear_variances[items, None]
+        control -= known_mean
+        control /= np.where(known_mean > 0, known_mean, np.inf)
+        return control
 
 
-def dot(x: Floats, y: Floats) -> Floats:
-    """Add up products over the outputs."""
-    return np.asarray(x[0] * y[0] if len(x) == 1 else np.einsum("k...,k...->...", x, y))
+class RowAndNodeDesign(Design):
+    """A design whose parts are all of the model's rows, and then all of its nodes."""
 
+    def __init__(self, model: Model, shapley: bool) -> None:
+        by_row = model.linear.row_variances
+        super().__init__(model, np.concatenate([by_row, model.add_by_node(by_row)]))
+        self.shapley = shapley
+        self.row_items = slice(model.rows.count)
+        self.node_items = slice(model.rows.count, self.items.part_count)
+        if shapley:
+            self.index_names = (*self.index_names, "shapley")
 
-def swap_variances(at_a: Floats, at_b: Floats) -> list[Floats]:
-    """Give twice the closed and twice the total variance, from the changes at both sets."""
-    total = dot(at_a, at_a)
-    total += dot(at_b, at_b)
-    total *= 0.5
-    return [dot(at_a, at_b), total]
+    def random_coalition(self, stream: Stream) -> Bools:
+        """Mark rows (rows, samples), each with one probability that is uniform for each sample.
 
-
-def of_query(names: int, a: Floats, b: Floats, linear: Floats) -> Samples:
-    """Give the samples of the query's own items, from its values and its linear change."""
-    own = np.vstack([a + b, dot(b - a, b - a)])
-    return Samples([own] * names, np.vstack([np.zeros_like(a), dot(linear, linear)]))
+        The rows that come before a given one in a random order have this distribution, so an
+        average over it is a Shapley value (Owen's multilinear extension).
+        """
+        uniforms = stream.rng.random((self.model.rows.count, stream.count))
+        probability = stream.rng.random(stream.count)
+        return uniforms < probability

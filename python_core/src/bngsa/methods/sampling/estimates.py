@@ -1,101 +1,168 @@
-"""Indices and their standard errors, from a design's sums.
+"""Indices and their standard errors, from the means of a design's measurements.
 
-Tasks are dealt into `FOLDS` folds, and errors come from leaving out one fold at a time.
-That covers the ratio, the fitted control and the scaling of Shapley effects alike.
+Samples are dealt into folds, and errors come from the jackknife: the whole estimate is made again
+with one fold left out at a time. That covers the fitted control, the division by the query's
+variance and the scaling of Shapley effects alike.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...support.arrays import Floats, divide
-from .designs import Design
+from ...support.arrays import Bools, Floats, divide
+from .designs import SHAPLEY, TOTAL, ControlMoments, Design
 
+# A standard error from 32 folds is itself known to about an eighth, and their sums stay small.
 FOLDS = 32
-_AT_ONCE = 2**16  # items of all the folds that are left out together
+
+# The jackknife works on about this many items at once, over all folds, to stay in the cache.
+_ITEMS_AT_ONCE = 2**16
+
+# A control whose sample mean is under this share of its known mean has a tail that was not drawn.
+# The share is a judgement. A control without a heavy tail is never so far off.
+_LEAST_DRAWN_SHARE = 0.5
+
+# A control whose variance is under this share of its mean square is constant, up to rounding.
+_CONSTANT_CONTROL = 1e-9
+
+# A fold's relative effect is cut off here, so that its fourth power cannot overflow.
+_LARGEST_RELATIVE_CHANGE = 1e6
+
+# For normal deviations `e` of the folds, `sum(e^4) / sum(e^2)^2` is about this kurtosis over FOLDS.
+_NORMAL_KURTOSIS = 3
+
+# No number between 0 and 1 has a larger standard deviation.
+_LARGEST_ERROR = 0.5
 
 
 class Estimates(NamedTuple):
-    """`indices` and `errors` have one line per name of the design, and one column per item."""
+    """`indices` and `errors` have a line for each of the design's names, and a column by part."""
 
     indices: Floats
     errors: Floats
-    mean: Floats
+    mean: Floats  # of each output, less its offset
     mean_error: Floats
     variance: float
     variance_error: float
 
 
-def estimate(design: Design, folds: Floats, samples: int, span: float) -> Estimates:
-    """Estimate from each fold's averages. `span` is the range that the query can take."""
-    whole = folds.mean(axis=0)
-    # A control whose sample mean is under half its true one has a tail that was not drawn.
-    # It cannot be fitted. What it misses, up to one extreme draw's worth, is a guess at that
-    # tail, and counts in full as error.
-    seen = whole[0] > -0.5
-    unseen = np.where(seen, 0.0, np.minimum(-whole[0] * design.known, span**2 / samples))
-    base = unseen if design.base is None else design.base
-    sampled = _variances(design, whole, seen)
-    variances = sampled + base
-    found = _indices(design, variances)
-    index_squares, squares, fourths = np.zeros((3, *found.shape))
-    for some in np.array_split(folds, min(FOLDS, 1 + FOLDS * len(seen) // _AT_ONCE)):
-        without = _variances(design, (FOLDS * whole - some) / (FOLDS - 1), seen)
-        index_squares += ((_indices(design, without + base) - found) ** 2).sum(axis=0)
-        change = divide(without - sampled, sampled[1]).clip(-1e6, 1e6) ** 2
-        squares += change.sum(axis=0)
-        fourths += (change**2).sum(axis=0)
-    errors = np.sqrt(index_squares * (FOLDS - 1) / FOLDS)
-    errors[:, : design.count] *= _widening(squares, fourths)[:, : design.count]
-    variance = float(variances[1, -1])
-    missed = divide(
-        unseen[: design.count] + np.abs(found[:, : design.count]) * unseen[-1],
-        max(variance, 0),
-        np.inf,
-    )
-    blind = divide(design.blind_spot(samples), max(variance, 0))
-    errors[1:, : design.count] = np.hypot(errors[1:, : design.count], blind)
+class _Jackknife(NamedTuple):
+    errors: Floats  # (lines, items)
+    widening: Floats  # the factor by which an error grows where it rests on few draws
+
+
+def estimate(design: Design, fold_means: Floats, samples: int) -> Estimates:
+    """Estimate all items from each fold's array of `ControlMoments`."""
+    items = design.items
+    means = ControlMoments(fold_means.mean(axis=0))
+    control_gap = means.x[0]
+    tail_drawn = 1 + control_gap > _LEAST_DRAWN_SHARE
+    undrawn = np.where(tail_drawn, 0.0, _undrawn_tail(design, control_gap, samples))
+    not_sampled = undrawn if design.exact_share is None else design.exact_share
+
+    sampled = _regression_estimates(means, tail_drawn)
+    indices = _indices(design, sampled + not_sampled)
+    variance = float(indices[TOTAL, items.query_variance])
+    jackknife = _jackknife(design, fold_means, tail_drawn, not_sampled, sampled, indices)
+
+    part_indices = indices[:, items.parts]
+    errors = (jackknife.errors * jackknife.widening)[:, items.parts]
+    # What was not drawn counts as error in full. First the interactions, which no closed index has.
+    divisor = max(variance, 0)
+    undrawn_interactions = divide(design.undrawn_variance(samples), divisor)
+    errors[TOTAL:] = np.hypot(errors[TOTAL:], undrawn_interactions)
+    # Then the tails, which are missing from an index's numerator and from its denominator.
+    undrawn_variance = undrawn[items.query_variance]
+    undrawn_in_index = undrawn[items.parts] + np.abs(part_indices) * undrawn_variance
+    errors = np.hypot(errors, divide(undrawn_in_index, divisor, np.inf))
     return Estimates(
-        np.where(design.measured, found[:, : design.count], np.nan),
-        np.where(
-            design.measured, np.minimum(np.hypot(errors[:, : design.count], missed), 0.5), np.nan
+        indices=np.where(design.measured, part_indices, np.nan),
+        errors=np.where(design.measured, np.minimum(errors, _LARGEST_ERROR), np.nan),
+        mean=indices[TOTAL, items.means],
+        mean_error=jackknife.errors[TOTAL, items.means],
+        variance=variance,
+        variance_error=float(
+            np.hypot(jackknife.errors[TOTAL, items.query_variance], undrawn_variance)
         ),
-        found[1, design.count : -1],
-        errors[1, design.count : -1],
-        variance,
-        float(np.hypot(errors[1, -1], unseen[-1])),
     )
 
 
-def _widening(squares: Floats, fourths: Floats) -> Floats:
-    """Allow for an estimate that rests on few draws, as the score interval of a count does.
+def _undrawn_tail(design: Design, control_gap: Floats, samples: int) -> Floats:
+    """Guess at the variance in a tail that was not drawn.
 
-    Such an estimate is usually too small, and its error with it. One over the count is read
-    from the total variance's relative error, or from how few folds carry the spread.
+    It is what the control misses of its known mean, up to the worth of one extreme draw.
     """
-    scarcity = np.maximum(np.minimum(squares[1], 1), divide(fourths, squares**2) - 3 / FOLDS)
-    return np.asarray(np.sqrt(1 + scarcity) + np.sqrt(scarcity))
+    missing_from_control = -control_gap * design.linear_variances
+    one_extreme_draw = design.model.span**2 / samples
+    return np.asarray(np.minimum(missing_from_control, one_extreme_draw))
 
 
-def _variances(design: Design, means: Floats, seen: Floats) -> Floats:
-    """Correct each mean by its regression on the control."""
-    x, xx, count = means[..., :1, :], means[..., 1:2, :], len(design.names)
-    y, xy = means[..., 2 : 2 + count, :], means[..., 2 + count :, :]
-    spread = xx - x**2
-    slope = divide(xy - x * y, spread * (spread > 1e-9 * xx) * seen)
-    corrected = y - slope * x
-    # A fit that takes a total variance below zero has failed; the plain mean cannot.
-    variances: Floats = np.where(corrected[..., 1:2, :] >= 0, corrected, y)
-    return variances
+def _regression_estimates(means: ControlMoments, tail_drawn: Bools) -> Floats:
+    """Give `mean(y) - slope mean(x)`, with the slope of `y` on the control by least squares.
+
+    A control that is constant, or whose tail was not drawn, cannot be fitted, and gets no slope.
+    """
+    control_variance = means.x_squared - means.x**2
+    covariance = means.x_times_y - means.x * means.y
+    usable = tail_drawn & (control_variance > _CONSTANT_CONTROL * means.x_squared)
+    slope = divide(covariance, np.where(usable, control_variance, 0.0))
+    corrected = means.y - slope * means.x
+    # A fit that takes a total variance below zero has failed. The plain mean cannot do that.
+    fit_holds = corrected[..., [TOTAL], :] >= 0
+    return np.where(fit_holds, corrected, means.y)
 
 
 def _indices(design: Design, variances: Floats) -> Floats:
-    """Divide by the variance of the query, and leave the query's own items as they are."""
-    found, own = variances.copy(), slice(design.count)
-    found[..., own] = divide(variances[..., own], variances[..., 1:2, -1:])
-    if "shapley" in design.names:
-        effects = np.maximum(variances[..., 2, own], 0)
-        found[..., 2, own] = divide(
-            effects, effects[..., : design.rows].sum(axis=-1, keepdims=True)
-        )
-    return found
+    """Divide the parts' variances (..., lines, items) by the query's. Its own items stay."""
+    parts = design.items.parts
+    query_variance = variances[..., TOTAL, design.items.query_variance]
+    indices = variances.copy()
+    indices[..., parts] = divide(variances[..., parts], query_variance[..., None, None])
+    if "shapley" in design.index_names:
+        # The rows come first among the parts, and their Shapley effects must add up to 1.
+        effects = np.maximum(variances[..., SHAPLEY, parts], 0)
+        of_all_rows = effects[..., : design.model.rows.count].sum(axis=-1, keepdims=True)
+        indices[..., SHAPLEY, parts] = divide(effects, of_all_rows)
+    return indices
+
+
+def _jackknife(
+    design: Design,
+    fold_means: Floats,
+    tail_drawn: Bools,
+    not_sampled: Floats,
+    sampled: Floats,
+    indices: Floats,
+) -> _Jackknife:
+    """Leave out each fold in turn, and see how far the `sampled` variances and `indices` move."""
+    all_folds = FOLDS * fold_means.mean(axis=0)
+    index_squares = np.zeros(indices.shape)
+    relative_squares = np.zeros(indices.shape)
+    relative_fourths = np.zeros(indices.shape)
+    chunk_count = min(FOLDS, 1 + FOLDS * design.items.count // _ITEMS_AT_ONCE)
+    for left_out in np.array_split(fold_means, chunk_count):
+        other_folds = ControlMoments((all_folds - left_out) / (FOLDS - 1))
+        sampled_without = _regression_estimates(other_folds, tail_drawn)
+        indices_without = _indices(design, sampled_without + not_sampled)
+        index_squares += ((indices_without - indices) ** 2).sum(axis=0)
+        relative_change = divide(sampled_without - sampled, sampled[TOTAL])
+        squares = relative_change.clip(-_LARGEST_RELATIVE_CHANGE, _LARGEST_RELATIVE_CHANGE) ** 2
+        relative_squares += squares.sum(axis=0)
+        relative_fourths += (squares**2).sum(axis=0)
+    errors = np.sqrt(index_squares * (FOLDS - 1) / FOLDS)
+    return _Jackknife(errors, _widening(relative_squares, relative_fourths))
+
+
+def _widening(relative_squares: Floats, relative_fourths: Floats) -> Floats:
+    """Give the factor that allows for an estimate which rests on few draws.
+
+    Such an estimate is usually too small, and its error with it. For a Poisson count `n`, the score
+    interval at two standard errors reaches up by `2 sqrt(n)` times `sqrt(1 + 1/n) + sqrt(1/n)`, and
+    that is the factor. `1/n` is read off the folds in two ways, of which the larger counts.
+    """
+    # A count's squared relative error is 1/n. Here it is that of the total variance.
+    from_relative_error = np.minimum(relative_squares[TOTAL], 1)
+    # If n folds carry all the spread, this ratio is 1/n; what normal folds show is taken off.
+    from_kurtosis = divide(relative_fourths, relative_squares**2) - _NORMAL_KURTOSIS / FOLDS
+    inverse_count = np.maximum(from_relative_error, from_kurtosis)
+    return np.asarray(np.sqrt(1 + inverse_count) + np.sqrt(inverse_count))

@@ -4,71 +4,101 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...support.arrays import Floats, Ints
+from ...support.arrays import Floats, Ints, lookup
 from ...uncertainty.drawing import Drawn
-from ...uncertainty.uncertain_query import UncertainQuery
-from .designs import Design, Samples, dot, of_query, swap_variances
-from .sampler import Sampler
+from .designs import Design, Measurements
+from .formulas import control_variate, plain_variance, swap_variances
+from .limits import VALUE_PASSES
+from .model import Model
 from .streams import Stream
 
+# For each row of the pairs, the model's swaps are taken at two sets, at about two passes each.
+_PASSES_PER_PAIRED_ROW = 4
 
-class GroupSwaps(Design):
-    """Swap groups of the domain's rows, at two forward passes for each."""
 
-    def __init__(self, sampler: Sampler, query: UncertainQuery, groups: Sequence[Ints]) -> None:
-        known = np.array([query.linear_variances[rows].sum() for rows in groups])
-        super().__init__(sampler, query, known)
-        self._marks = [sampler.mark(sampler.layout.find_rows(rows)) for rows in groups]
+class _SwapDesign(Design):
+    def _of_query(self, value_a: Floats, value_b: Floats, linear_rows: Floats) -> Measurements:
+        """Measure the query itself. `linear_rows` is its linear part's change in each row."""
+        mean = (value_a + value_b) / 2
+        variance = plain_variance(value_b - value_a)
+        return self.of_query(mean, variance, control_variate(linear_rows.sum(axis=1)))
+
+
+class GroupSwaps(_SwapDesign):
+    """Swap all rows of each group at once, which takes a value at each of the two sets."""
+
+    def __init__(self, model: Model, groups: Sequence[Ints]) -> None:
+        """Each group is a list of the model's rows, with -1 for an input that has none."""
+        by_group = [lookup(model.linear.row_variances, rows, 0.0).sum() for rows in groups]
+        super().__init__(model, np.array(by_group))
+        self._marks = [model.mark(rows) for rows in groups]
         self.passes = 1 + len(groups)
 
-    def measure(self, stream: Stream) -> list[Samples]:
-        sampler, marks = self.sampler, self._marks
-        a, b = sampler.draw(stream), sampler.draw(stream)
-        at_a, at_b = sampler.value(a), sampler.value(b)
-        linear = sampler.linear_change(b.entries - a.entries)
-        ys = swap_variances(
-            np.stack([sampler.value(sampler.mix(a, b, mark)) - at_a for mark in marks], axis=1),
-            np.stack([at_b - sampler.value(sampler.mix(b, a, mark)) for mark in marks], axis=1),
-        )
-        own = np.stack([linear[:, mark[:, 0]].sum(axis=1) for mark in marks], axis=1)
-        return [Samples(ys, dot(own, own)), of_query(2, at_a, at_b, linear.sum(axis=1))]
+    def measure(self, stream: Stream) -> list[Measurements]:
+        model = self.model
+        a = model.draw(stream)
+        b = model.draw(stream)
+        value_a = model.value(a)
+        value_b = model.value(b)
+        d_a = [model.value(model.mix(a, b, group)) - value_a for group in self._marks]
+        d_b = [value_b - model.value(model.mix(b, a, group)) for group in self._marks]
+        variances = swap_variances(np.stack(d_a, axis=1), np.stack(d_b, axis=1))
+        linear_rows = model.linear_row_changes(b.entries - a.entries)
+        linear_groups = [linear_rows[:, group[:, 0]].sum(axis=1) for group in self._marks]
+        groups = Measurements(variances, control_variate(np.stack(linear_groups, axis=1)))
+        return [groups, self._of_query(value_a, value_b, linear_rows)]
 
 
-class PairSwaps(Design):
-    """Swap two rows: the mixed difference takes the place of `d`, with twice its variance."""
+class PairSwaps(_SwapDesign):
+    """Swap two rows. The mixed difference takes the place of `d`.
 
-    names = ("second_order", "total_interaction")
+    That is how much the change in one row grows when the other is swapped too. It has twice the
+    variance of a plain difference, so it is divided by the root of 2.
+    """
 
-    def __init__(self, sampler: Sampler, query: UncertainQuery, rows: Ints) -> None:
-        super().__init__(sampler, query, np.zeros(len(rows) * (len(rows) - 1) // 2))
-        self._rows = sampler.layout.find_rows(rows)
-        self.passes = len(rows) * (4 + 0.4 * sampler.spanning_rows[self._rows].sum())
+    index_names = ("second_order", "total_interaction")
 
-    def measure(self, stream: Stream) -> list[Samples]:
-        a, b = self.sampler.draw(stream), self.sampler.draw(stream)
-        (value_a, at_a), (value_b, at_b) = self._mixed(a, b), self._mixed(b, a)
-        linear = self.sampler.linear_change(b.entries - a.entries).sum(axis=1)
-        return [Samples(swap_variances(at_a, at_b), None), of_query(2, value_a, value_b, linear)]
+    def __init__(self, model: Model, rows: Ints) -> None:
+        """Pair the model's `rows`, in the order of `triu_indices`. A row of -1 has no effect."""
+        pair_count = len(rows) * (len(rows) - 1) // 2
+        super().__init__(model, np.zeros(pair_count))
+        self._rows = rows
+        guessed_count = np.count_nonzero(lookup(model.guessed_rows, rows, False))
+        self.passes = len(rows) * (_PASSES_PER_PAIRED_ROW + VALUE_PASSES * guessed_count)
 
-    def _mixed(self, here: Drawn, there: Drawn) -> tuple[Floats, Floats]:
-        sampler, rows = self.sampler, self._rows
-        value, start = self._changes(here, there, rows)
+    def measure(self, stream: Stream) -> list[Measurements]:
+        a = self.model.draw(stream)
+        b = self.model.draw(stream)
+        value_a, d_a = self._mixed_differences(a, b)
+        value_b, d_b = self._mixed_differences(b, a)
+        pairs = Measurements(swap_variances(d_a, d_b), None)
+        linear_rows = self.model.linear_row_changes(b.entries - a.entries)
+        return [pairs, self._of_query(value_a, value_b, linear_rows)]
+
+    def _mixed_differences(self, here: Drawn, there: Drawn) -> tuple[Floats, Floats]:
+        """Give the query `here`, and the scaled mixed differences (outputs, pairs, samples)."""
+        rows = self._rows
+        value, alone = self._true_changes(here, there, rows)
         differences = []
-        for i in range(len(rows) - 1):
-            moved = sampler.mix(here, there, sampler.mark(rows[i : i + 1]))
-            differences.append(self._changes(moved, there, rows[i + 1 :])[1] - start[:, i + 1 :])
+        for first in range(len(rows) - 1):
+            later = slice(first + 1, None)
+            first_swapped = self.model.mix(here, there, self.model.mark(rows[[first]]))
+            _, after_first = self._true_changes(first_swapped, there, rows[later])
+            differences.append(after_first - alone[:, later])
         return value, np.concatenate(differences, axis=1) / np.sqrt(2)
 
-    def _changes(self, here: Drawn, there: Drawn, rows: Ints) -> tuple[Floats, Floats]:
-        sampler = self.sampler
-        spans = sampler.spanning_rows[rows]
-        if spans.all():
-            value = sampler.value(here)
+    def _true_changes(self, here: Drawn, there: Drawn, rows: Ints) -> tuple[Floats, Floats]:
+        """Give the query `here`, and its change as each of the `rows` is taken from `there`."""
+        model = self.model
+        guessed = lookup(model.guessed_rows, rows, False)
+        if guessed.all():
+            value = model.value(here)
             changes = np.zeros((len(value), len(rows), value.shape[1]))
         else:
-            value, changes, _ = sampler.swaps(here, there)
-            changes = changes[:, rows] * (rows >= 0)[:, None]
-        for i in np.flatnonzero(spans):
-            moved = sampler.mix(here, there, sampler.mark(rows[i : i + 1]))
-            changes[:, i] = sampler.value(moved) - value
+            value, all_changes = model.swaps(here, there)
+            changes = all_changes.rows[:, rows]
+            changes[:, rows < 0] = 0
+        for place in np.flatnonzero(guessed):
+            swapped = model.mix(here, there, model.mark(rows[[place]]))
+            changes[:, place] = model.value(swapped) - value
         return value, changes

@@ -1,88 +1,78 @@
-"""Random streams, and draws that several queries share."""
+"""Random streams, and the one place that keeps those of different purposes apart."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...networks.rows import RowSet
-from ...support.arrays import Floats, Ints, power_of_2
-from ...support.control import Control
-from ...uncertainty.drawing import Drawer, Drawn
-from ...uncertainty.laws import Law
+# A stream is known by the number of its first sample. The samples of an estimate count up from 0,
+# and no run gets near 2**30 batches. Every other purpose has a range of its own beyond that. A
+# batch has at most 2**11 samples, so the ranges that count in batches end before 2**43.
+_TAIL_CHECK_BATCH = 2**30
+_LEAD_PILOT_BATCH = 2**31
+_SPOT_CHECK_PILOT_SAMPLE = 2**50
+_GAINS_SAMPLE = 2**51
 
-_MOST_KEPT = 2**29  # bytes
+# A task of the value of information has room for this many outer sets, and then its inner sets.
+MOST_OUTER_SETS = 512
+_SAMPLES_OF_A_GAINS_TASK = 4 * MOST_OUTER_SETS
+
+
+def generator(seed: int, *key: int) -> np.random.Generator:
+    """Give the random numbers of a `key`, which are independent of those of any other key."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
 class Stream:
     """The random numbers for `count` samples from number `start` on, whichever worker runs them.
 
-    It counts the sets that it has drawn. Each run of `block` samples is independent of the others.
+    A sample may take several sets, such as A and B; `sets_drawn` counts them. Each run of `block`
+    samples is independent of the others, even where a model repeats some draws within it.
     """
 
     def __init__(self, seed: int, start: int, count: int, block: int = 1) -> None:
-        self.start, self.count, self.block, self.sets = start, count, block, 0
-        self.rng = _generator(seed, start)
+        self.start = start
+        self.count = count
+        self.block = block
+        self.sets_drawn = 0
+        self.rng = generator(seed, start)
 
 
-def _generator(seed: int, *key: int) -> np.random.Generator:
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
+@dataclass(frozen=True)
+class Streams:
+    """All the streams of one analysis, whose model takes `batch` samples at a time."""
 
+    seed: int
+    batch: int
 
-class Places(NamedTuple):
-    """Where a query's entries are among the shared ones. The last few are its own constants."""
+    def samples(self, start: int, count: int, block: int) -> Stream:
+        """Give some of the samples from which indices are estimated."""
+        return Stream(self.seed, start, count, block)
 
-    shared: Ints
-    constants: Floats
+    def draws(self, task: int) -> Stream:
+        """Give a batch of plain draws of the query."""
+        return Stream(self.seed, task * self.batch, self.batch)
 
+    def information(self, task: int) -> Stream:
+        """Give a batch of draws of what each node tells. That analysis has no other stream."""
+        return Stream(self.seed, task, self.batch)
 
-class SharedDraws:
-    """Draws of all the rows that any of some queries needs, made once and kept while they fit."""
+    def tail_check(self, task: int) -> Stream:
+        """Give a batch of the draws that show whether the query has a heavy tail."""
+        return self.draws(_TAIL_CHECK_BATCH + task)
 
-    def __init__(self, domain: RowSet, laws: list[Law], control: Control) -> None:
-        size = domain.rows.size
-        self._domain, self._seed = domain, control.seed
-        self._drawer = Drawer(laws, size, np.arange(size), domain.entries)
-        self._width = power_of_2(min(2**21 // size, 1024))
-        self._room = min(_MOST_KEPT, control.budget / 4) // (32 * size * self._width)
-        self._kept: dict[tuple[int, int], Drawn] = {}
+    def lead_pilot(self, task: int) -> Stream:
+        """Give a batch of the pilot run that finds the inputs which can matter to a decision."""
+        return self.draws(_LEAD_PILOT_BATCH + task)
 
-    def __getstate__(self) -> dict[str, object]:
-        """Leave the draws behind: a worker makes the same ones."""
-        return self.__dict__ | {"_kept": {}}
+    def spot_check_pilot(self, count: int) -> Stream:
+        """Give the pilot run that sets each input's chance of a spot check."""
+        return Stream(self.seed, _SPOT_CHECK_PILOT_SAMPLE, count)
 
-    def keeps(self, samples: int) -> bool:
-        return bool(samples <= self._room * self._width)
+    def outer_sets(self, task: int, count: int) -> Stream:
+        """Give the values that a task of the value of information takes as known."""
+        return Stream(self.seed, _GAINS_SAMPLE + task * _SAMPLES_OF_A_GAINS_TASK, count)
 
-    def places(self, domain: RowSet, entries: Ints, values: Floats) -> Places:
-        """Find some entries of one query's domain among those that are drawn."""
-        shared = self._domain.rows.items(self._domain.find_rows(domain.network_rows))
-        return Places(shared[entries[entries >= 0]], values[entries < 0, None])
-
-    def take(self, places: Places, stream: Stream) -> Drawn:
-        """Give a task its samples of the next set."""
-        start, count, width = stream.start, stream.count, self._width
-        parts = [
-            (
-                self._block(stream.sets, n),
-                slice(max(start - n * width, 0), start + count - n * width),
-            )
-            for n in range(start // width, (start + count - 1) // width + 1)
-        ]
-
-        def cut(get: Callable[[Drawn], Floats]) -> Floats:
-            pieces = [get(block)[places.shared, own] for block, own in parts]
-            found = pieces[0] if len(pieces) == 1 else np.hstack(pieces)
-            if not len(places.constants):
-                return found
-            return np.vstack([found, get(Drawn.from_entries(places.constants.repeat(count, 1)))])
-
-        return Drawn(cut(lambda block: block.entries), lambda: cut(lambda block: block.logs))
-
-    def _block(self, which: int, number: int) -> Drawn:
-        if (which, number) in self._kept:
-            return self._kept[which, number]
-        block = self._drawer.draw(_generator(self._seed, number, which), self._width)
-        if len(self._kept) < self._room:
-            self._kept[which, number] = block
-        return block
+    def inner_sets(self, task: int, count: int) -> Stream:
+        """Give the values over which that task averages."""
+        start = _GAINS_SAMPLE + task * _SAMPLES_OF_A_GAINS_TASK + MOST_OUTER_SETS
+        return Stream(self.seed, start, count)
