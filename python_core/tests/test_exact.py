@@ -24,6 +24,7 @@ from bngsa import (
 from bngsa.analyses.groups import group_indices, pair_indices
 from bngsa.methods.exact import arrangement
 from bngsa.methods.exact import tables as doubled_tables
+from bngsa.methods.exact.doubled import Doubled
 from bngsa.methods.exact.lobatto import lobatto
 from bngsa.uncertainty.uncertain_query import pose
 from cases import and_gate, elicited, grid, keys_of, naive_bayes, random_case, varying_case
@@ -219,3 +220,19 @@ def test_what_cannot_fit_is_refused_with_its_size():
     with pytest.raises(TooLargeError) as caught:
         sobol(grid(40), Query({1599: 0}), DirichletRows(10))
     assert caught.value.details["needed"] > 1000
+
+
+def test_a_fault_that_the_bounds_would_hide_shows_as_a_clamp():
+    network = Network.from_tables(*ref.random_network(3, 5))
+    arguments = network, Query({4: 0}), DirichletRows(5)
+    assert sobol(*arguments).details["largest_clamp"] < 1e-12
+    contract_doubled = Doubled.__call__
+
+    def with_half_the_totals(self, *weights):
+        generated = contract_doubled(self, *weights)
+        return generated._replace(gradient=generated.gradient / 2)
+
+    with mock.patch.object(Doubled, "__call__", with_half_the_totals):
+        faulty = sobol(*arguments)
+    assert (faulty.columns["first_order"] <= faulty.columns["total"]).all()
+    assert faulty.details["largest_clamp"] > 0.05

@@ -20,9 +20,9 @@ from bngsa import (
 )
 from bngsa.analyses.draws import draw_query
 from bngsa.bridge.workers import ClusterPool, work
-from bngsa.support.control import Cost, run_tasks
 from bngsa.support.random import gammas, normals
 from bngsa.support.segments import Segments
+from bngsa.support.tasks import Cost, run_tasks
 from bngsa.uncertainty.uncertain_query import pose
 from cases import (
     and_gate,

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..inference.cases import Cases
 from ..networks.compiling import Term, compile_query
-from ..networks.expression import Value
+from ..networks.expression import SplitValue
 from ..networks.network import Network
 from ..networks.pruning import ancestors
 from ..networks.query import Compound, Query
@@ -73,7 +73,7 @@ def _distinct(lines: Tensor) -> tuple[Ints, Ints]:
     return lines[first], which.ravel()
 
 
-def _term_value(term: Term, distributions: Floats) -> Value:
+def _term_value(term: Term, distributions: Floats) -> SplitValue:
     """Split a term's mean in each case into an offset and the rest, both (outputs, cases).
 
     The offset is the value at the case's likeliest level, so a probability near 1 is worked out
@@ -81,7 +81,7 @@ def _term_value(term: Term, distributions: Floats) -> Value:
     """
     offset = term.values[:, distributions.argmax(axis=0)]
     shifted_values = term.values[:, :, None] - offset[:, None]  # (outputs, levels, cases)
-    return offset, np.einsum("klc,lc->kc", shifted_values, distributions)
+    return SplitValue(offset, np.einsum("klc,lc->kc", shifted_values, distributions))
 
 
 def _distributions(network: Network, term: Term, cases: Ints, control: Control) -> Floats:

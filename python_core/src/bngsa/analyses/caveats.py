@@ -16,7 +16,8 @@ from ..support.control import Control
 from ..support.details import CaveatDetails, MethodDetails, SensitivityShares
 from ..support.results import Caveat, Columns
 from ..uncertainty.coverage import Coverage
-from ..uncertainty.uncertain_query import UncertainQuery, UncertainTerm
+from ..uncertainty.uncertain_query import UncertainQuery
+from ..uncertainty.uncertain_term import UncertainTerm
 
 # The share of the squared sensitivity values that may be skipped without remark.
 _SKIPPED_SHARE = 0.25

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..methods.choice import exact_at_any_length, sampling_of
-from ..methods.decomposition import bounded
+from ..methods.decomposition import bounded, with_clamp
 from ..support.arrays import Ints, one_or_all
 from ..support.details import MethodDetails, merged
 from ..support.results import Columns, Result, sort_by, take
@@ -37,45 +37,53 @@ def inputs_by_node(uncertain: UncertainQuery) -> InputsByNode:
 
 def node_indices(uncertain: UncertainQuery, sampled: bool = True) -> Result:
     """Give the indices of all nodes' inputs, sampled to the tolerance or exact."""
+    nodes = inputs_by_node(uncertain)
     if sampled:
         decomposition = sampling_of(uncertain).indices(shapley=False, level="nodes")
-        return _result(uncertain, by_node(uncertain, decomposition.tables), decomposition.details)
-    nodes = inputs_by_node(uncertain)
-    indices = exact_at_any_length(uncertain).groups(nodes.rows)
-    return _result(uncertain, _ranked_nodes(nodes, indices), {})
+        indices = take(decomposition.tables, nodes.places)
+        details = decomposition.details
+    else:
+        exact = exact_at_any_length(uncertain)
+        indices = exact.groups(nodes.rows)
+        details = MethodDetails(largest_clamp=exact.largest_clamp)
+    kept = bounded(indices, "first_order", "total")
+    return _result(uncertain, _ranked(nodes.columns | kept), with_clamp(details, indices, kept))
 
 
 def group_indices(uncertain: UncertainQuery, groups: Sequence[Ints], sampled: bool) -> Result:
     """Give the closed and the total index of each group of the domain's rows."""
-    details: MethodDetails = {}
     if sampled:
         indices, details = sampling_of(uncertain).groups(groups)
     else:
-        indices = exact_at_any_length(uncertain).groups(groups)
-    return _result(uncertain, bounded(indices, "first_order", "total"), details)
+        exact = exact_at_any_length(uncertain)
+        indices = exact.groups(groups)
+        details = MethodDetails(largest_clamp=exact.largest_clamp)
+    kept = bounded(indices, "first_order", "total")
+    return _result(uncertain, kept, with_clamp(details, indices, kept))
 
 
 def pair_indices(uncertain: UncertainQuery, rows: Ints, sampled: bool) -> Result:
     """Give the interaction indices of each pair `a`, `b` of `rows`, largest first."""
-    details: MethodDetails = {}
     if sampled:
         indices, details = sampling_of(uncertain).pairs(rows)
     else:
-        indices = exact_at_any_length(uncertain).pairs(rows)
+        exact = exact_at_any_length(uncertain)
+        indices = exact.pairs(rows)
+        details = MethodDetails(largest_clamp=exact.largest_clamp)
+    kept = bounded(indices, "second_order", "total_interaction")
     a, b = np.triu_indices(len(rows), 1)
-    columns = {"a": a, "b": b, **bounded(indices, "second_order", "total_interaction")}
-    return _result(uncertain, sort_by(columns, "total_interaction"), details)
+    columns = sort_by({"a": a, "b": b, **kept}, "total_interaction")
+    return _result(uncertain, columns, with_clamp(details, indices, kept))
 
 
 def by_node(uncertain: UncertainQuery, indices: Columns) -> Columns:
     """Of the `indices` of all the query's nodes, lay out those of the nodes that have inputs."""
     nodes = inputs_by_node(uncertain)
-    return _ranked_nodes(nodes, take(indices, nodes.places))
+    return _ranked(nodes.columns | bounded(take(indices, nodes.places), "first_order", "total"))
 
 
-def _ranked_nodes(nodes: InputsByNode, indices: Columns) -> Columns:
+def _ranked(columns: Columns) -> Columns:
     """Put the largest total first, unless some totals are yet to be worked out."""
-    columns = nodes.columns | bounded(indices, "first_order", "total")
     return columns if np.isnan(columns["total"]).any() else sort_by(columns, "total")
 
 

@@ -10,11 +10,12 @@ from ..inference.gradient import Gradient
 from ..inference.joints import Joints, PlannedJoints
 from ..methods.sampling import Streams, samples_within
 from ..support.arrays import Floats, divide
-from ..support.control import Control, Cost, run_tasks
+from ..support.control import Control
 from ..support.errors import InputError, NoVarianceError
 from ..support.information import mutual_information
 from ..support.results import Caveat, Columns
 from ..support.segments import Segments
+from ..support.tasks import Cost, run_tasks
 from ..uncertainty.coverage import Statement, cover
 from ..uncertainty.drawing import Drawer
 from .caveats import of_statements

@@ -12,9 +12,10 @@ from ..networks.network import Network
 from ..networks.pruning import ancestors
 from ..networks.query import Compound, Query, named_nodes
 from ..networks.rows import RowSet
-from ..support.control import Control, run_tasks
+from ..support.control import Control
 from ..support.errors import BngsaError, InputError
 from ..support.results import Result
+from ..support.tasks import run_tasks
 from ..uncertainty.coverage import Statement, cover
 
 Analysis: TypeAlias = Callable[[Query | Compound, Control], Result]

@@ -8,7 +8,8 @@ from functools import reduce
 
 import numpy as np
 
-from ..networks.gate_fitting import checked_gate, find_gate
+from ..networks.gate_fitting import find_gate
+from ..networks.gate_misfit import checked_gate
 from ..networks.network import Network
 from ..networks.ties import equal_rows, equal_tables
 from ..support.arrays import Bools, Floats, Ints

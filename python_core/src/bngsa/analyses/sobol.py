@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..methods.choice import METHODS, decompose
-from ..methods.decomposition import bounded
+from ..methods.decomposition import bounded, with_clamp
 from ..networks.network import Network
 from ..networks.query import Compound, Query
 from ..support.arrays import one_or_all
@@ -42,6 +42,7 @@ def sobol(
     decomposition = decompose(uncertain, method, shapley)
     inputs = uncertain.inputs
     indices = bounded(decomposition.inputs, "first_order", "total")
+    method_details = with_clamp(decomposition.details, decomposition.inputs, indices)
     order, indices["total"] = ranked(indices["total"])
     columns = {
         **uncertain.domain.locate(inputs.described),
@@ -60,7 +61,7 @@ def sobol(
         "mean_dimension": max(1.0, float(indices["total"].sum())),
         "interaction_share": max(0.0, 1 - float(indices["first_order"].sum())),
     }
-    details = merged(figures, sensitivity_shares(uncertain), decomposition.details)
+    details = merged(figures, sensitivity_shares(uncertain), method_details)
     tables = {
         "nodes": by_node(uncertain, decomposition.tables),
         "skipped": skipped_rows(uncertain),

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..networks.gate_fitting import checked_gate, fit_gate
+from ..networks.gate_fitting import fit_gate
+from ..networks.gate_misfit import checked_gate
 from ..networks.gates import Gate, with_gates
 from ..networks.network import Network, build_network
 from ..networks.ties import with_ties

@@ -6,8 +6,8 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from ..support.control import Job
 from ..support.errors import BngsaError
+from ..support.tasks import Job
 
 # R's callback `send(job, task_lists)` runs `work` on one worker for each list of tasks. It gives
 # their replies, or None if that fails.

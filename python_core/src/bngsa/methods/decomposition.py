@@ -31,10 +31,16 @@ def bounded(columns: Columns, smaller: str, larger: str) -> Columns:
     return kept
 
 
-def largest_move(before: Columns, after: Columns) -> float:
-    """Give the furthest that any index was moved, which shows what `bounded` has hidden."""
-    moves = (np.nan_to_num(np.abs(after[name] - before[name])) for name in before)
-    return max(float(move.max(initial=0)) for move in moves)
+def with_clamp(details: MethodDetails, before: Columns, after: Columns) -> MethodDetails:
+    """Count in `largest_clamp` how far `bounded` has moved the indices.
+
+    A result is within its bounds whatever went wrong, so only this figure can show a fault.
+    """
+    largest = details.get("largest_clamp", 0.0)
+    for name, column in before.items():
+        moves = np.abs(after[name] - column)
+        largest = max(largest, float(moves.max(initial=0, where=~np.isnan(moves))))
+    return {**details, "largest_clamp": largest}
 
 
 def added_by_node(query: UncertainQuery, indices: Columns) -> Columns:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -30,9 +30,6 @@ class SplitValue(NamedTuple):
     @property
     def total(self) -> Floats:
         return np.asarray(self.offset + self.rest)
-
-
-Value: TypeAlias = tuple[Tensor, Tensor]  # a `SplitValue`, or a plain pair of its fields
 
 
 class _Dual(NamedTuple):
@@ -69,16 +66,15 @@ class Expression:
         """Whether this is not linear and has a division, so that it may be unbounded."""
         return "/" in self.steps and not self.linear
 
-    def __call__(self, terms: Sequence[Value]) -> SplitValue:
+    def __call__(self, terms: Sequence[SplitValue]) -> SplitValue:
         """Give the value, which is infinite or NaN where it is not defined.
 
         Offsets stay apart through sums and products, so `1 - p` keeps its digits near 1.
         """
-        values = [SplitValue(*term) for term in terms]
         if self.is_term:
-            return values[0]
-        axes = max(np.ndim(value.rest) for value in values)
-        parts = self._run(values.__getitem__, lambda number: _constant(number, axes), _apply)
+            return terms[0]
+        axes = max(np.ndim(term.rest) for term in terms)
+        parts = self._run(terms.__getitem__, lambda number: _constant(number, axes), _apply)
         if len(parts) == 1:
             return parts[0]
         widths = [len(part.rest) for part in parts]
@@ -87,14 +83,14 @@ class Expression:
             rest=_concatenate([part.rest for part in parts], widths),
         )
 
-    def derive(self, terms: Sequence[Value], changes: Sequence[Floats]) -> Floats:
+    def derive(self, terms: Sequence[SplitValue], changes: Sequence[Floats]) -> Floats:
         """Give the derivative along `changes` of the terms, by the chain rule."""
         if self.is_term:
             return changes[0]
         axes = np.ndim(changes[0])
 
         def of_term(term: int) -> _Dual:
-            return _Dual(SplitValue(*terms[term]), changes[term])
+            return _Dual(terms[term], changes[term])
 
         def of_constant(number: float) -> _Dual:
             return _Dual(_constant(number, axes), change=np.zeros((1,) * axes))
@@ -106,7 +102,7 @@ class Expression:
         parts = [part.change for part in self._run(of_term, of_constant, apply)]
         return _concatenate(parts, [len(part) for part in parts])
 
-    def jacobian(self, terms: Sequence[Value]) -> list[Floats]:
+    def jacobian(self, terms: Sequence[SplitValue]) -> list[Floats]:
         """Give, for each term, the derivatives as an array (outputs, the term's outputs)."""
         boundaries = np.cumsum(self.widths)[:-1]
         # Each column is one direction, in which one output of one term moves.
@@ -115,7 +111,7 @@ class Expression:
         derivatives = self.derive(columns, directions)
         return np.split(derivatives, boundaries, axis=1)
 
-    def fault(self, terms: Sequence[Value]) -> InputError:
+    def fault(self, terms: Sequence[SplitValue]) -> InputError:
         """Give the error for a value that is not finite, naming the first step that made it so."""
         errors = []
 
@@ -129,8 +125,7 @@ class Expression:
                 errors.append(InputError(message, "log_not_positive", value=lowest))
             return _apply(word, operands)
 
-        values = [SplitValue(*term) for term in terms]
-        self._run(values.__getitem__, lambda number: _constant(number, axes=0), apply)
+        self._run(terms.__getitem__, lambda number: _constant(number, axes=0), apply)
         return errors[0] if errors else InputError("The query overflows.", "overflows")
 
     def _run(

@@ -12,11 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support.arrays import Floats, Ints, Tensor, divide, log
-from .gate_misfit import Fitted, checked_gate, judge_gate
+from .gate_misfit import Fitted, judge_gate
 from .gates import Gate, from_log_cdf, log_cdf
 from .network import Network
-
-__all__ = ["checked_gate", "find_gate", "fit_gate"]
 
 # Least squares is tried only between these values of `Fitted.excess`. Both are judgements.
 # Rounding alone leaves the true gate about half a unit off, so there is little to gain below.

@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .errors import InputError
-from .tasks import Cost, Job, Pool, run_tasks
-
-__all__ = ["Control", "Cost", "Job", "run_tasks"]
+from .tasks import Pool
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ class MethodDetails(TypedDict, total=False):
     why: MethodReason  # why that method was used
     seconds: float  # the cost on the nominal machine, which is counted and not timed
     rounding_error: float  # present only if it matters: how far rounding may have moved an index
+    largest_clamp: float  # the furthest that an index was moved to keep it within its bounds
 
     # "sampling"
     samples: int  # how many were drawn

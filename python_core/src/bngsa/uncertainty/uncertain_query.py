@@ -20,8 +20,6 @@ from .coverage import Coverage, Uncertainty, cover
 from .inputs import Inputs
 from .uncertain_term import UncertainTerm
 
-__all__ = ["UncertainQuery", "UncertainTerm", "no_variance", "pose"]
-
 # Means within this share of the network's entries differ by rounding alone: four units in the last
 # place. The query is then not contracted again at the means.
 _SAME_MEAN = 1e-15

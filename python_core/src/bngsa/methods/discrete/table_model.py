@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...networks.expression import SplitValue
 from ...support.arrays import Bools, Floats, Ints, added, divide, lookup, power_of_2
 from ...support.errors import NoVarianceError
 from ...uncertainty.drawing import Drawer, Drawn
@@ -165,7 +166,7 @@ class TableModel(Model):
             return term_values[0]
         by_output = (-1, *[1] * (term_values[0].ndim - 1))
         operands = [
-            (
+            SplitValue(
                 term.offset.reshape(by_output),
                 value if expression.linear else term.within_range(value),
             )

@@ -23,7 +23,8 @@ from ...support.blas import matmul
 from ...support.control import Control
 from ...support.errors import TooLargeError
 from ...support.wide import Wide, ratio
-from ...uncertainty.uncertain_query import UncertainQuery, UncertainTerm
+from ...uncertainty.uncertain_query import UncertainQuery
+from ...uncertainty.uncertain_term import UncertainTerm
 from .arrangement import arrange
 from .sides import TermMoments
 from .tables import Joined, Separate

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.arrays import EPSILON, Floats, Ints
+from ...support.details import MethodDetails
 from ...support.results import Columns
 from ...uncertainty.uncertain_query import UncertainQuery, no_variance
 from ..decomposition import Decomposition, added_by_node
@@ -40,6 +41,7 @@ class Exact:
         # The weights t with all inputs switched on, and with none.
         self._all = query.inputs.uncertain.astype(float)
         self._none = np.zeros_like(self._all)
+        self._largest_move = 0.0  # of any variance that was brought within its bounds
 
     @cached_property
     def _at_one(self) -> Generated:
@@ -62,6 +64,7 @@ class Exact:
         totals = self._at_one.gradient
         if self._degree < 2:
             return first_order
+        self._note_move(totals, np.maximum(totals, first_order))
         noise = self.query.centre.rounding * self._magnitudes
         return np.where(totals > first_order + noise, totals, first_order)
 
@@ -84,7 +87,7 @@ class Exact:
         least = max(first_order_sum, float(self.totals.max()))
         # The two sums together count every V_u at least twice.
         most = (first_order_sum + self.totals.sum()) / 2
-        return _clamped(variance, least, most)
+        return self._clamped(variance, least, most)
 
     @property
     def error(self) -> float:
@@ -92,6 +95,12 @@ class Exact:
         if self._degree < 2:
             return 0.0
         return _ROUNDINGS * EPSILON * float(self._magnitudes.max()) / self.variance
+
+    @property
+    def largest_clamp(self) -> float:
+        """The furthest that a bound has moved any figure so far, as a share of the variance."""
+        variance = self.variance
+        return self._largest_move / variance
 
     @cached_property
     def _shapley(self) -> Floats:
@@ -146,7 +155,7 @@ class Exact:
         gradient = gradient.clip(first_order, self.totals)
         if not self._values_hold:
             value = float(self._integrate(self._none, t, first_order, gradient).sum())
-        return Generated(_clamped(value, float(t @ first_order), self.variance), gradient)
+        return Generated(self._clamped(value, float(t @ first_order), self.variance), gradient)
 
     def indices(self, shapley: bool) -> Decomposition:
         """Give each input's first-order and total index, and its Shapley effect if asked."""
@@ -161,7 +170,9 @@ class Exact:
         if shapley:
             effects = self._shapley[rows] / self._shapley.sum()
             shares["shapley"] = effects.clip(shares["first_order"], shares["total"])
-        return Decomposition(query.centre.value, variance, shares, nodes)
+            self._note_move(effects * variance, shares["shapley"] * variance)
+        details: MethodDetails = {"largest_clamp": self.largest_clamp}
+        return Decomposition(query.centre.value, variance, shares, nodes, details)
 
     @cached_property
     def _cells(self) -> Ints:
@@ -200,7 +211,9 @@ class Exact:
             at_outside = self.doubled(outside).gradient.clip(first_order, self.totals)
             closed = self._integrate(self._none, inside, first_order, at_inside).sum()
             total = self._integrate(outside, self._all, at_outside, self.totals).sum()
-        return _GroupVariances(_clamped(closed, least, most), _clamped(total, least, most))
+        return _GroupVariances(
+            self._clamped(closed, least, most), self._clamped(total, least, most)
+        )
 
     def pairs(self, rows: Ints) -> Columns:
         """Give both interaction indices of each pair of `rows`, in the order of `triu_indices`.
@@ -231,6 +244,10 @@ class Exact:
         t[rows] = 1
         return t
 
+    def _clamped(self, variance: float, least: float, most: float) -> float:
+        kept = min(max(variance, least), most)
+        self._note_move(variance, kept)
+        return kept
 
-def _clamped(x: float, least: float, most: float) -> float:
-    return min(max(x, least), most)
+    def _note_move(self, before: Floats | float, after: Floats | float) -> None:
+        self._largest_move = max(self._largest_move, float(np.max(np.abs(after - before))))

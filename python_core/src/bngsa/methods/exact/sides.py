@@ -8,7 +8,7 @@ from ...contraction import TensorIndices
 from ...support.arrays import Bools, Ints
 from ...support.errors import InputError
 from ...uncertainty.inputs import Inputs
-from ...uncertainty.uncertain_query import UncertainTerm
+from ...uncertainty.uncertain_term import UncertainTerm
 
 # Each variable gives the doubled network three indices: one on either side, and its table's switch.
 LEFT = 0

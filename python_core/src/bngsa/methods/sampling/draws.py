@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...support.arrays import Floats
-from ...support.control import Control, run_tasks
+from ...support.control import Control
+from ...support.tasks import run_tasks
 from .limits import FEWEST_SAMPLES, SLOW_SAMPLE, samples_within
 from .model import Model
 from .streams import Stream

@@ -17,9 +17,9 @@ from typing import Literal, NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from ...support.arrays import Bools, Floats, Ints
-from ...support.control import Cost
 from ...support.errors import NoVarianceError
 from ...support.segments import Segments, Sums
+from ...support.tasks import Cost
 from ...uncertainty.drawing import Drawn
 from .streams import Stream, Streams
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.arrays import Floats, Ints, added, divide
-from ...support.control import Cost, run_tasks
+from ...support.tasks import Cost, run_tasks
 from .decisions import Decision
 from .estimates import FOLDS
 from .gains import Gains, without_bias

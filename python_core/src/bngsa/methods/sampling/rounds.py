@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.arrays import Floats, divide, power_of_2
-from ...support.control import Control, run_tasks
+from ...support.control import Control
 from ...support.errors import too_large
+from ...support.tasks import run_tasks
 from .designs import TOTAL, Design
 from .draws import ROUNDING_ERRORS, has_heavy_tail
 from .estimates import FOLDS, Estimates, estimate
