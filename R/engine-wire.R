@@ -3,8 +3,12 @@ encode_fields <- function(fields) {
   vectors <- flatten_fields(fields)
   types <- c(character = "s", double = "d", integer = "i", logical = "l")
   bytes <- lapply(vectors, function(x) {
-    values <- if (is.character(x)) enc2utf8(as.vector(x)) else as.vector(x)
-    writeBin(values, raw(), endian = "little", useBytes = TRUE)
+    writeBin(
+      as.vector(if (is.character(x)) enc2utf8(x) else x),
+      raw(),
+      endian = "little",
+      useBytes = TRUE
+    )
   })
   descriptions <- paste(names(vectors), types[vapply(vectors, typeof, "")], lengths(bytes))
   header <- charToRaw(paste(descriptions, collapse = " "))
@@ -14,15 +18,13 @@ encode_fields <- function(fields) {
 
 # The vectors in nested lists, under names such as `verb.uncertainty.2.iss`. NULL is left out.
 flatten_fields <- function(fields, prefix = "") {
-  paths <- paste0(prefix, names(fields) %||% seq_along(fields), recycle0 = TRUE)
-  parts <- Map(unname(fields), paths, f = function(field, path) {
-    if (is.list(field)) {
-      flatten_fields(field, paste0(path, "."))
-    } else if (!is.null(field)) {
-      rlang::set_names(list(field), path)
-    }
-  })
-  do.call(c, parts)
+  names(fields) <- paste0(prefix, names(fields) %||% seq_along(fields), recycle0 = TRUE)
+  types <- vapply(fields, typeof, "")
+  vectors <- fields[types != "list" & types != "NULL"]
+  for (i in which(types == "list")) {
+    vectors <- c(vectors, flatten_fields(fields[[i]], paste0(names(fields)[[i]], ".")))
+  }
+  vectors
 }
 
 # A vector named `member.part.name` comes back as `reply[[member]][[part]][[name]]`.
@@ -47,7 +49,8 @@ decode_reply <- function(block) {
   names(vectors) <- header["name", ]
   paths <- paste(header["member", ], header["part", ])
   starts_part <- !duplicated(paths)
-  parts <- rlang::set_names(unname(split_in_order(vectors, paths)), header["part", starts_part])
+  parts <- split_in_order(vectors, paths)
+  names(parts) <- header["part", starts_part]
   split_in_order(parts, header["member", starts_part])
 }
 
@@ -58,6 +61,6 @@ read_strings <- function(bytes) {
 
 # As split(), with the groups in the order in which they first come.
 split_in_order <- function(x, group) {
-  names <- unique(group)
-  rlang::set_names(split_by(x, match(group, names), length(names)), names)
+  groups <- unique(group)
+  split(x, structure(match(group, groups), levels = groups, class = "factor"))
 }
