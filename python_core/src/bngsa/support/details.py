@@ -18,6 +18,7 @@ class MethodDetails(TypedDict, total=False):
     seconds: float  # the cost on the nominal machine, which is counted and not timed
     rounding_error: float  # present only if it matters: how far rounding may have moved an index
     largest_clamp: float  # the furthest that an index was moved to keep it within its bounds
+    interaction_share: float  # 1 less the sum of the first-order indices
 
     # "sampling"
     samples: int  # how many were drawn
@@ -25,6 +26,7 @@ class MethodDetails(TypedDict, total=False):
     largest_se: float  # the largest of the standard errors that the tolerance applies to
     mean_se: float | Floats  # the standard error of the mean; for a whole node, of each level's
     variance_se: float  # the standard error of the variance
+    interaction_share_se: float  # the standard error of `interaction_share`
     heavy_tail: bool  # present only if the query's tail is so heavy that it may have no variance
 
     # "tt"
@@ -50,7 +52,6 @@ class Details(MethodDetails, SensitivityShares, total=False):
     mean: float | Floats  # of the query; for a whole node, of each level
     variance: float  # of the query; in `findings`, of the target's values
     mean_dimension: float  # the sum of the total indices
-    interaction_share: float  # 1 less the sum of the first-order indices
 
     # plan, which also has `variance`
     expected_variance: float  # what the planned data are expected to leave of `variance`
