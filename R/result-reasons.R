@@ -21,7 +21,8 @@ skip_reasons <- list(
   too_extreme = "its value is too near 0 or 1 for the variance",
   certain = "the row holds a 1, so it is certain",
   irrelevant = "its table cannot affect the query",
-  fixed = "the fit holds it at one level, against the data"
+  fixed = "the fit holds it at some of its levels, against the data",
+  stated_certain = "the uncertainty states that it is certain"
 )
 
 # The key columns of the rows that are no inputs, and the `reason` for each in words.

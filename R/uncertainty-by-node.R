@@ -1,14 +1,22 @@
 # A setting that is one number for all nodes, or several numbers named by node. Gives it in words.
-check_by_node <- function(x, valid, wanted, name = deparse(substitute(x))) {
+# A node may also have the value `certain`.
+check_by_node <- function(x, valid, wanted, certain, name = deparse(substitute(x))) {
+  how_to_be_certain <- sprintf("To make a table certain, name its node: `c(node = %s)`.", certain)
   if (missing(x) || is.null(names(x))) {
-    check_number(x, valid, paste0(wanted, ", or several named by node"), name)
+    wanted <- paste0(wanted, ", or several named by node")
+    if (!missing(x) && is.numeric(x) && isTRUE(x == certain)) {
+      fail_input(sprintf("`%s` must be %s, not %s.", name, wanted, certain), how_to_be_certain)
+    }
+    check_number(x, valid, wanted, name)
     return(format_number(x, 6))
   }
-  if (!is.numeric(x) || !length(x) || !rlang::is_named(x) || !all(is.finite(x) & valid(x))) {
+  are_numbers <- is.numeric(x) && length(x) && rlang::is_named(x)
+  if (!are_numbers || !all(x %in% certain | is.finite(x) & valid(x))) {
     fail_input(sprintf(
-      "`%s` must be named by node, and each %s, not %s.",
+      "`%s` must be named by node, and each %s, or %s for a certain table, not %s.",
       name,
       wanted,
+      certain,
       describe_value(x)
     ))
   }

@@ -8,7 +8,8 @@
 #' few are huge. Use [error_factor()] for rare events.
 #'
 #' @param ess The equivalent sample size of a row: one number, or a vector named by node, which
-#'   covers those nodes alone.
+#'   covers those nodes alone. There, `Inf` makes a node's table certain, whatever
+#'   [later statements][c.bngsa_uncertainty] say.
 #' @inherit beta_entries return
 #' @family uncertainties
 #' @export
@@ -16,7 +17,7 @@
 #' bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20))
 #' bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(c(smoke = 500, bronc = 30)))
 dirichlet_rows <- function(ess) {
-  size <- check_by_node(ess, function(x) x > 0, "a positive number")
+  size <- check_by_node(ess, function(x) x > 0, "a positive number", certain = Inf)
   new_uncertainty(
     "dirichlet",
     paste("rows are Dirichlet with equivalent sample size", size),

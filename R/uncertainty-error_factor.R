@@ -12,7 +12,8 @@
 #' median. Its mean is higher: by 9% for a factor of 2, 25% for 3, and 2.7 times for 10. The mean of
 #' the target is therefore a little off its value in the network.
 #'
-#' @param factor A number over 1, or a vector named by node, which covers those nodes alone.
+#' @param factor A number over 1, or a vector named by node, which covers those nodes alone. There,
+#'   1 makes a node's table certain, whatever [later statements][c.bngsa_uncertainty] say.
 #' @inherit beta_entries return
 #' @family uncertainties
 #' @export
@@ -22,7 +23,7 @@
 #' doubts <- c(error_factor(c(asia = 10)), error_factor(2))
 #' bn_sobol(chest_clinic, c(tub = "yes"), uncertainty = doubts)
 error_factor <- function(factor = 2) {
-  size <- check_by_node(factor, valid_factor, "a number over 1 and up to a million")
+  size <- check_by_node(factor, valid_factor, "a number over 1 and up to a million", certain = 1)
   new_uncertainty(
     "factor",
     paste("the odds within each row have the error factor", size),

@@ -8,7 +8,8 @@ dirichlet_rows(ess)
 }
 \arguments{
 \item{ess}{The equivalent sample size of a row: one number, or a vector named by node, which
-covers those nodes alone.}
+covers those nodes alone. There, \code{Inf} makes a node's table certain, whatever
+\link[=c.bngsa_uncertainty]{later statements} say.}
 }
 \value{
 An object to pass as \code{uncertainty} to \code{\link[=bn_sobol]{bn_sobol()}}.

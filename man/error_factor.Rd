@@ -7,7 +7,8 @@
 error_factor(factor = 2)
 }
 \arguments{
-\item{factor}{A number over 1, or a vector named by node, which covers those nodes alone.}
+\item{factor}{A number over 1, or a vector named by node, which covers those nodes alone. There,
+1 makes a node's table certain, whatever \link[=c.bngsa_uncertainty]{later statements} say.}
 }
 \value{
 An object to pass as \code{uncertainty} to \code{\link[=bn_sobol]{bn_sobol()}}.

@@ -104,7 +104,7 @@ def test_means_that_drift_far_from_the_network_get_a_caveat():
     assert [c.code for c in sobol(network, Query({199: 1}), ErrorFactor(3)).caveats] == ["drift"]
 
 
-@pytest.mark.parametrize("factor", [1, 0.5, np.inf, np.nan, {0: 1}])
+@pytest.mark.parametrize("factor", [1, 0.5, np.inf, np.nan, {0: 0.5}])
 def test_a_faulty_factor_is_refused(factor):
     with pytest.raises(InputError, match="must be over 1"):
         ErrorFactor(factor)

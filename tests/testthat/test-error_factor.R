@@ -37,7 +37,7 @@ test_that("every method and follow-up takes it, or says why not", {
 })
 
 test_that("a faulty factor is named", {
-  for (factor in list(1, 0.5, 1e7, "2", c(2, 3), c(A = 1), NA)) {
+  for (factor in list(1, 0.5, 1e7, "2", c(2, 3), c(A = 0.5), NA)) {
     expect_input_error(error_factor(factor), "`factor` must be")
   }
   expect_input_error(bn_sobol(small_fit(), yes, NULL, error_factor(c(A = 2, a = 3))), "twice")

@@ -88,4 +88,5 @@ class SkipReason(IntEnum):
     TOO_EXTREME = 1  # no Beta has its value as mean and the stated variance
     CERTAIN = 2  # it holds a 1
     IRRELEVANT = 3  # its table cannot affect the query
-    FIXED = 4  # the fit holds it at one level, against the data
+    FIXED = 4  # the fit holds it at some of its levels, against the data
+    STATED_CERTAIN = 5  # it has an infinite `ess`, or an error factor of 1

@@ -16,11 +16,9 @@ from ..support.errors import InputError
 from ..support.results import Caveat
 from .beta_entry import EntryLaw, beta_shapes
 from .coverage import Applied, Skipped, Statement
-from .dirichlet import DirichletLaw
 from .far_ranges import far_from_value
-from .log_odds import LogOddsLaw, sigma_of
 from .quantiles import fit_beta
-from .statements import on_whole_rows
+from .statements import with_error_factors, with_ess
 
 _PERT_WEIGHT = 4  # PERT's mean is (lower + 4 best + upper) / 6
 _SD_MARGIN = 1e-12  # an sd within this share of the largest is the largest, but for rounding
@@ -59,8 +57,8 @@ class Elicited(Statement):
         lower, upper, and perhaps best          PERT; uniform without `best`
         the same, and confidence                the Beta nearest to that interval and median
 
-    Or it is about the whole row, by `ess` or `error_factor`. A line that uses no column was left
-    blank, and covers nothing.
+    Or it is about the whole row, by `ess` or `error_factor`; an infinite `ess`, or a factor of 1,
+    makes it certain. A line that uses no column was left blank, and covers nothing.
     """
 
     node: Ints
@@ -82,14 +80,12 @@ class Elicited(Statement):
         network_rows = domain.network.number_rows(self.node, self.row)
         self._check_gates(network_rows)
         applied = Applied()
-        for make_law, setting in (
-            (DirichletLaw, self.ess),
-            (LogOddsLaw, sigma_of(self.error_factor)),
+        for apply_to_rows, setting in (
+            (with_ess, self.ess),
+            (with_error_factors, self.error_factor),
         ):
             lines = np.flatnonzero(~np.isnan(setting))
-            applied.extend(
-                on_whole_rows(make_law, domain, free, network_rows[lines], setting[lines])
-            )
+            applied.extend(apply_to_rows(domain, free, network_rows[lines], setting[lines]))
         applied.extend(self._on_entries(domain, free, network_rows))
         return applied
 

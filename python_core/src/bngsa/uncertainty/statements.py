@@ -1,6 +1,6 @@
 """Statements that need nothing but the network: one rule for all rows, or for some nodes."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -75,39 +75,48 @@ class BetaEntries(Statement):
 
 @dataclass(frozen=True)
 class DirichletRows(Statement):
-    """Each row is Dirichlet(`ess * row`). A mapping by node covers those nodes alone."""
+    """Each row is Dirichlet(`ess * row`).
+
+    A mapping by node covers those nodes alone. In it, an infinite `ess` makes a table certain.
+    """
 
     ess: float | Mapping[int, float]
 
     def __post_init__(self) -> None:
-        if not all(0 < value < np.inf for value in _values(self.ess)):
-            raise InputError("ess must be positive and finite.")
+        if not all(0 < value < np.inf for value in _values_to_check(self.ess, certain=np.inf)):
+            raise InputError("ess must be positive, and finite unless it is given by node.")
 
     def apply(self, fit: Gradient, free: Bools) -> Applied:
         network_rows, ess = by_row(fit.domain, self.ess)
-        return on_whole_rows(DirichletLaw, fit.domain, free, network_rows, ess)
+        return with_ess(fit.domain, free, network_rows, ess)
 
 
 @dataclass(frozen=True)
 class ErrorFactor(Statement):
     """The odds of any two levels of a row are within `factor` of the network's, 9 times in 10.
 
-    A mapping by node covers those nodes alone.
+    A mapping by node covers those nodes alone. In it, a factor of 1 makes a table certain.
     """
 
     factor: float | Mapping[int, float] = 2.0
 
     def __post_init__(self) -> None:
-        if not all(1 < value <= LARGEST_FACTOR for value in _values(self.factor)):
-            raise InputError(f"factor must be over 1, and at most {LARGEST_FACTOR:g}.")
+        factors = _values_to_check(self.factor, certain=1)
+        if not all(1 < factor <= LARGEST_FACTOR for factor in factors):
+            raise InputError(
+                f"factor must be at most {LARGEST_FACTOR:g}, and over 1. By node, it may be 1."
+            )
 
     def apply(self, fit: Gradient, free: Bools) -> Applied:
         network_rows, factors = by_row(fit.domain, self.factor)
-        return on_whole_rows(LogOddsLaw, fit.domain, free, network_rows, sigma_of(factors))
+        return with_error_factors(fit.domain, free, network_rows, factors)
 
 
-def _values(setting: float | Mapping[int, float]) -> Iterable[float]:
-    return setting.values() if isinstance(setting, Mapping) else [setting]
+def _values_to_check(setting: float | Mapping[int, float], certain: float) -> list[float]:
+    """List a setting's values, without those that call a node `certain`."""
+    if isinstance(setting, Mapping):
+        return [value for value in setting.values() if value != certain]
+    return [setting]
 
 
 def by_row(domain: RowSet, setting: float | Mapping[int, float]) -> tuple[Ints, Floats]:
@@ -137,18 +146,36 @@ def by_row(domain: RowSet, setting: float | Mapping[int, float]) -> tuple[Ints, 
     return rows[kept], values[kept]
 
 
-def on_whole_rows(
-    make_law: WholeRowLaw, domain: RowSet, free: Bools, network_rows: Ints, setting: Floats
+def with_ess(domain: RowSet, free: Bools, network_rows: Ints, ess: Floats) -> Applied:
+    """Make some rows of the network Dirichlet, or certain where `ess` is infinite."""
+    return _on_whole_rows(DirichletLaw, domain, free, network_rows, ess, np.isinf(ess))
+
+
+def with_error_factors(domain: RowSet, free: Bools, network_rows: Ints, factors: Floats) -> Applied:
+    """Give some rows of the network an error factor, or make them certain where it is 1."""
+    return _on_whole_rows(LogOddsLaw, domain, free, network_rows, sigma_of(factors), factors == 1)
+
+
+def _on_whole_rows(
+    make_law: WholeRowLaw,
+    domain: RowSet,
+    free: Bools,
+    network_rows: Ints,
+    setting: Floats,
+    stated_certain: Bools,
 ) -> Applied:
     """Put a law on the positive entries of some rows of the network, each with its `setting`.
 
-    A row is skipped if it holds a 1, or lies outside the domain.
+    A row is skipped if it lies outside the domain, holds a 1, or is `stated_certain`.
     """
     rows = domain.find_rows(network_rows)
     is_outside = rows < 0
     is_free = lookup(free, rows, True)
-    is_skipped = is_outside | lookup(domain.certain, rows, False)
-    reasons = np.where(is_outside, SkipReason.IRRELEVANT, SkipReason.CERTAIN)
+    holds_one = lookup(domain.certain, rows, False)
+    is_skipped = is_outside | holds_one | stated_certain
+    reasons = np.full(len(rows), SkipReason.STATED_CERTAIN)
+    reasons[holds_one] = SkipReason.CERTAIN
+    reasons[is_outside] = SkipReason.IRRELEVANT
     skipped = Skipped.whole_rows(network_rows, reasons).only(is_free & is_skipped)
 
     is_used = is_free & ~is_skipped
