@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..methods.choice import model_of
-from ..methods.sampling import draw_values, samples_within
+from ..methods.sampling import draw_totals, samples_within
 from ..support.arrays import Floats
 from ..uncertainty.uncertain_query import UncertainQuery
 
@@ -24,7 +24,7 @@ def draw_query(uncertain: UncertainQuery, count: int | None) -> Floats:
         count = samples_within(
             model.seconds_per_sample, _SECONDS, fewest=_FEWEST_DRAWS, most=_MOST_DRAWS
         )
-    values = model.linear.offset[:, None] + draw_values(model, count, uncertain.control)
+    values = draw_totals(model, count, uncertain.control)
     lowest, highest = uncertain.centre.ends
     values = values.clip(lowest[:, None], highest[:, None])
     return np.asarray(values[0] if len(values) == 1 else values)

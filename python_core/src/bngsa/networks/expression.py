@@ -9,6 +9,7 @@ import numpy as np
 
 from ..support.arrays import Floats, Tensor
 from ..support.errors import InputError
+from .wide_arithmetic import WideValue, apply_wide, wide_constant
 
 _OPERAND_COUNTS = {"+": 2, "-": 2, "*": 2, "/": 2, "log": 1}
 
@@ -66,6 +67,14 @@ class Expression:
         """Whether this is not linear and has a division, so that it may be unbounded."""
         return "/" in self.steps and not self.linear
 
+    @cached_property
+    def magnifies(self) -> bool:
+        """Whether this may take the logarithm of a term or divide by one.
+
+        It then needs a term's distance from an end of its range, however small that is.
+        """
+        return not self.linear and ("log" in self.steps or "/" in self.steps)
+
     def __call__(self, terms: Sequence[SplitValue]) -> SplitValue:
         """Give the value, which is infinite or NaN where it is not defined.
 
@@ -82,6 +91,14 @@ class Expression:
             offset=_concatenate([part.offset for part in parts], widths),
             rest=_concatenate([part.rest for part in parts], widths),
         )
+
+    def in_wide_numbers(self, terms: Sequence[WideValue], origin: Floats) -> Floats:
+        """Give the value less `origin` (outputs, ...), with no underflow along the way."""
+        axes = terms[0].offset.ndim
+        parts = self._run(terms.__getitem__, lambda x: wide_constant(x, axes), apply_wide)
+        widths = [part.rest.shape[0] for part in parts]
+        origins = np.split(origin, np.cumsum(widths)[:-1])
+        return _concatenate(list(map(WideValue.less, parts, origins)), widths)
 
     def derive(self, terms: Sequence[SplitValue], changes: Sequence[Floats]) -> Floats:
         """Give the derivative along `changes` of the terms, by the chain rule."""

@@ -9,6 +9,7 @@ from ...inference.evaluator import TINY
 from ...support.arrays import Bools, Floats, Ints
 from ...support.blas import matmul
 from ...uncertainty.drawing import Drawn
+from .sampled_query import SampledQuery
 from .sampled_term import LinearForms, SampledTerm
 
 # Beside a gradient this large, an entry that underflowed could still count against `TINY`.
@@ -40,22 +41,21 @@ class TableForms:
         inner_batches: Sequence[Drawn],
         inner_count: int,
         locate: Callable[[Ints], list[GroupInTerm]],
-        combine: Callable[[Sequence[Floats]], Floats],
+        arithmetic: SampledQuery,
     ) -> None:
         self._terms = terms
         self._forms = [_forms_of(term, inner_batches, inner_count) for term in terms]
         self._inner_count = inner_count
         self._locate = locate
-        self._combine = combine
+        self._arithmetic = arithmetic
 
     def values(self, rows: Ints, outer: Drawn) -> tuple[Floats, Bools]:
         """Give the query (outputs, inner sets, outer sets), and mark where it lost its digits."""
         imprecise = np.zeros((self._inner_count, outer.entries.shape[1]), dtype=bool)
         term_values = []
         for term, forms, group in zip(self._terms, self._forms, self._locate(rows), strict=True):
-            unchanged = forms.value[:, :, None]
             if not len(group.entries):
-                term_values.append(unchanged)
+                term_values.append(forms.value[:, :, None])
                 continue
             gradients = forms.gradients[:, group.entries]
             new_entries = outer.entries[term.batch_entries[group.entries]]
@@ -67,9 +67,10 @@ class TableForms:
                 steep = gradients[-1].max(axis=0) > _HUGE_GRADIENT
                 imprecise |= (denominator < TINY) | steep[:, None]
                 moved = numerators / np.where(imprecise, 1.0, denominator)
-            # The caller replaces imprecise values. Until then they must keep the query defined.
-            term_values.append(np.where(imprecise, unchanged, moved) if imprecise.any() else moved)
-        query = self._combine(term_values)
+            term_values.append(moved)
+        query = self._arithmetic.combine(term_values)
+        # An evaluation also says why a value is undefined.
+        imprecise |= self._arithmetic.imprecise(term_values) | np.isnan(query).any(axis=0)
         return np.broadcast_to(query, (len(query), *imprecise.shape)), imprecise
 
 

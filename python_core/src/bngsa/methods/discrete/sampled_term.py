@@ -17,9 +17,6 @@ from ...support.wide import Wide, ratio
 from ...uncertainty.drawing import Drawn
 from .batch_layout import BatchLayout, TermLayout
 
-# Stands for a value that underflowed, so that its logarithm, and a ratio with it, exist.
-_LEAST_VALUE = 1e-300
-
 # Evidence under 1e-160 at the means is so near `TINY` that most draws would fall below it, so
 # plain doubles are not tried.
 _LOG_UNLIKELY = 0.8 * math.log(TINY)
@@ -67,6 +64,19 @@ class SampledTerm:
         self.jacobian = term.by
         self.offset = term.centre.offset
         self._value_at_means = term.centre.shifted[:, None]
+        self._lowest = self.weights.min(axis=1)
+        self._highest = self.weights.max(axis=1)
+
+        # The output's levels that give the term the same values make up one *outcome*.
+        output_levels = term.factors.output_levels
+        level_values = term.subnet.values[:, output_levels]
+        self.outcome_values, outcome_of_level = _distinct_columns(level_values)
+        outcome_count = self.outcome_values.shape[1]
+        self.add_by_outcome = Sums(outcome_of_level, outcome_count)
+        self.outcome_seeds = list(np.eye(outcome_count)[:, outcome_of_level])
+        at_means = np.zeros(term.subnet.values.shape[1])
+        at_means[term.centre.evaluator.factors.output_levels] = term.centre.distribution
+        self.outcomes_at_means = self.add_by_outcome(at_means[output_levels, None])
 
         places = layout.find_entries(term)
         self.evaluator = Evaluator(
@@ -95,11 +105,11 @@ class SampledTerm:
     def value(self, drawn: Drawn) -> Floats:
         if self.is_constant:
             return self._value_at_means.repeat(drawn.entries.shape[1], 1)
-        evaluation = next(self._attempts(drawn, [], lenient=True))
+        evaluation = next(self.attempts(drawn, [], lenient=True))
         value = self.value_of(evaluation)
         if not evaluation.reliable:
             redo = samples_to_redo(underflowed(evaluation))
-            value[:, redo] = self.value_of(next(self._attempts(drawn.take(redo), [])))
+            value[:, redo] = self.value_of(next(self.attempts(drawn.take(redo), [])))
         return value
 
     def value_and_gradients(self, drawn: Drawn) -> tuple[Floats, list[Floats]]:
@@ -121,17 +131,14 @@ class SampledTerm:
         row_parts = [ratio(part, denominator) for part in self.row_parts(evaluation, drawn)]
         return LinearForms(self.value_of(evaluation), np.stack(gradients), np.stack(row_parts))
 
-    def within_range(self, values: Floats) -> Floats:
-        """Keep values of the term strictly between the ends of its range."""
-        by_output = (-1, *[1] * (values.ndim - 1))
-        low = self.weights.min(axis=1).reshape(by_output)
-        high = self.weights.max(axis=1).reshape(by_output)
-        margin = np.where(high > low, _LEAST_VALUE, 0.0)
-        return np.asarray(values.clip(low + margin, high - margin))
+    def ends(self, axes: int) -> tuple[Floats, Floats]:
+        """Give each output's lowest and highest value, shaped to broadcast over so many axes."""
+        by_output = (-1, *[1] * (axes - 1))
+        return self._lowest.reshape(by_output), self._highest.reshape(by_output)
 
     def gradient_attempts(self, drawn: Drawn, lenient: bool = False) -> Iterator[Evaluation]:
         """Yield ever more careful evaluations, with the gradients of each `N` and of any `D`."""
-        return self._attempts(drawn, self._seeds, lenient)
+        return self.attempts(drawn, self._seeds, lenient)
 
     def value_of(self, evaluation: Evaluation) -> Floats:
         distribution = ratio(evaluation.marginal, evaluation.marginal.sum(0))
@@ -149,9 +156,10 @@ class SampledTerm:
         """Pick this term's entries from an array over those of the batch."""
         return by_entry if self._is_all_of_batch else by_entry[self.batch_entries]
 
-    def _attempts(
+    def attempts(
         self, drawn: Drawn, seeds: list[Floats], lenient: bool = False
     ) -> Iterator[Evaluation]:
+        """Yield ever more careful evaluations, as `Evaluator.attempts` does."""
         evaluator = self._evaluator_for(drawn)
         return evaluator.attempts(drawn.entries, lambda: drawn.logs, seeds, lenient)
 
@@ -164,6 +172,13 @@ class SampledTerm:
             resized.resize(batch)
             self._evaluators_by_batch[batch] = resized
         return self._evaluators_by_batch[batch]
+
+
+def _distinct_columns(values: Floats) -> tuple[Floats, Ints]:
+    """Give the distinct columns, and which of them each column is."""
+    numbers: dict[bytes, int] = {}
+    which = np.array([numbers.setdefault(column.tobytes(), len(numbers)) for column in values.T])
+    return values[:, np.unique(which, return_index=True)[1]], which
 
 
 def underflowed(evaluation: Evaluation) -> Bools:

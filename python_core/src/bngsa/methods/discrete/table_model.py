@@ -1,26 +1,24 @@
 """Draw batches of tables, and evaluate a query on them by contraction."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ...networks.expression import SplitValue
 from ...support.arrays import Bools, Floats, Ints, added, divide, lookup, power_of_2
-from ...support.errors import NoVarianceError
+from ...support.errors import InputError, NoVarianceError
 from ...uncertainty.drawing import Drawer, Drawn
 from ...uncertainty.inputs import Inputs
 from ...uncertainty.uncertain_query import UncertainQuery, no_variance
-from ..sampling.model import FORWARD, Changes, Direction, LinearPart, Model, Swaps
+from ..sampling.model import FORWARD, LARGEST_VALUE, Direction, LinearPart, Model, Swaps
 from ..sampling.streams import Stream, Streams
 from .batch_layout import BatchLayout, TermLayout
 from .closed_forms import GroupInTerm, TableForms, locate_group
+from .sampled_query import SampledQuery
 from .sampled_term import SampledTerm
 from .shared_draws import SharedDraws
-from .term_swaps import swap_term
 
-# A ratio is cut off here, so that its fourth power, which its standard error needs, is finite.
-_HUGE = 1e60
+# A query this large at the means would often be drawn beyond the value at which draws are cut off.
+_LARGEST_AT_MEANS = 1e-10 * LARGEST_VALUE
 
 # A row is minor under this share of the variance, while all minor rows together stay under the
 # second. Their errors are then far inside the default tolerance, even from a quarter of the draws.
@@ -49,10 +47,11 @@ class TableModel(Model):
     def __init__(self, query: UncertainQuery, samples: int) -> None:
         """Plan the contractions for about so many `samples`."""
         control = query.control.portable()
+        if np.abs(query.centre.shifted).max() > _LARGEST_AT_MEANS:
+            raise InputError("The query is too large to be sampled.", "overflows")
         term_layouts = [TermLayout(term) for term in query.terms]
         self._query = query
         self._layout = BatchLayout(query, term_layouts)
-        self._expression = query.expression
         self.rows = self._layout.rows
         self.row_nodes = self._layout.row_nodes
         self.node_count = len(query.nodes[0])
@@ -67,6 +66,7 @@ class TableModel(Model):
             SampledTerm(term_layout, self._layout, self.node_count, control, samples)
             for term_layout in term_layouts
         ]
+        self.arithmetic = SampledQuery(query.expression, self.terms, self.linear.offset)
         self._guessed_rows = np.any([term.row_slots.spans for term in self.terms], axis=0)
         self._guessed_nodes = query.spanning_nodes
         self._groups: dict[bytes, list[GroupInTerm]] = {}
@@ -157,28 +157,10 @@ class TableModel(Model):
     # Evaluating.
 
     def value(self, drawn: Drawn) -> Floats:
-        return self.combine([term.value(drawn) for term in self.terms])
+        return self.arithmetic.value(drawn)
 
-    def combine(self, term_values: Sequence[Floats], strict: bool = True) -> Floats:
-        """Give the query from its terms. Where it is undefined, raise if `strict`, or give NaN."""
-        expression = self._expression
-        if expression.is_term:
-            return term_values[0]
-        by_output = (-1, *[1] * (term_values[0].ndim - 1))
-        operands = [
-            SplitValue(
-                term.offset.reshape(by_output),
-                value if expression.linear else term.within_range(value),
-            )
-            for term, value in zip(self.terms, term_values, strict=True)
-        ]
-        offset, rest = expression(operands)
-        query = offset - self.linear.offset.reshape(by_output) + rest
-        if strict and np.isnan(query).any():
-            error = expression.fault(operands)
-            error.details["drawn"] = True
-            raise error
-        return np.asarray(query.clip(-_HUGE, _HUGE))
+    def total(self, drawn: Drawn) -> Floats:
+        return self.arithmetic.total(drawn)
 
     @property
     def guessed_rows(self) -> Bools:
@@ -194,35 +176,9 @@ class TableModel(Model):
         self, here: Drawn, there: Drawn, step: Floats | None = None, direction: Direction = FORWARD
     ) -> Swaps:
         if step is None:
-            step = (
-                there.entries - here.entries
-                if direction == FORWARD
-                else here.entries - there.entries
-            )
-        by_term = [swap_term(term, here, there, step, direction) for term in self.terms]
-        if self._expression.is_term:
-            return by_term[0]
-        term_values = [swaps.value for swaps in by_term]
-        value = self.combine(term_values)
-
-        def of_query(term_changes: list[Floats]) -> Floats:
-            """Give the query's changes, from its terms' changes under the same swaps."""
-            if self._expression.linear:
-                return added(
-                    np.einsum("ok,kis->ois", term.jacobian, change)
-                    for term, change in zip(self.terms, term_changes, strict=True)
-                )
-            swapped_terms = [
-                term_value[:, None] + direction * change
-                for term_value, change in zip(term_values, term_changes, strict=True)
-            ]
-            # A guess for a tied row may leave the query undefined. It then counts as no change.
-            swapped = self.combine(swapped_terms, strict=False)
-            return np.asarray(direction * np.nan_to_num(swapped - value[:, None]))
-
-        rows = of_query([swaps.changes.rows for swaps in by_term])
-        nodes = of_query([swaps.changes.nodes for swaps in by_term])
-        return Swaps(value, Changes(rows, nodes))
+            start, end = (here, there) if direction == FORWARD else (there, here)
+            step = end.entries - start.entries
+        return self.arithmetic.swaps(here, there, step, direction)
 
     def gradients(self) -> "_TableGradients | None":
         if not self.multilinear or any(term.conditional for term in self.terms):
@@ -238,7 +194,7 @@ class TableModel(Model):
     def closed_forms(self, inner: Drawn) -> TableForms:
         count = inner.entries.shape[1]
         batches = list(inner.batches(min(count, self.batch)))
-        return TableForms(self.terms, batches, count, self._locate, self.combine)
+        return TableForms(self.terms, batches, count, self._locate, self.arithmetic)
 
     def _locate(self, rows: Ints) -> list[GroupInTerm]:
         key = rows.tobytes()
@@ -276,7 +232,7 @@ class _TableGradients:
         term_values, term_gradients = zip(*by_term, strict=True)
         by_output = zip(*term_gradients, strict=True)
         gradient = np.array([added(of_terms) for of_terms in by_output])
-        return self._model.combine(term_values), gradient
+        return self._model.arithmetic.combine(term_values), gradient
 
     def covary(self, g: Floats, h: Floats) -> Floats:
         return self._inputs.covary(g, h)

@@ -22,20 +22,28 @@ from ..sampling.model import FORWARD, Changes, Direction, Swaps
 from .sampled_term import SampledTerm, samples_to_redo, underflowed
 
 # A swap that leaves less than this share of `D` has lost nine of its sixteen digits to
-# cancellation, and is done again from its parts.
+# cancellation, and is done again from its parts. Where a logarithm or a ratio will magnify the
+# error, it may lose only three.
 _CANCELLED = 1e-9
+_CANCELLED_IF_MAGNIFIED = 1e-3
 
 
 def swap_term(
-    term: SampledTerm, here: Drawn, there: Drawn, step: Floats, direction: Direction
+    term: SampledTerm,
+    here: Drawn,
+    there: Drawn,
+    step: Floats,
+    direction: Direction,
+    magnified: bool,
 ) -> Swaps:
-    """Give the term `here`, and its changes. The arguments are those of `Model.swaps`."""
+    """Give the term `here`, and its changes. The sets and steps are as in `Model.swaps`."""
     if term.is_constant:
         return _without_changes(term, here)
     evaluation = next(term.gradient_attempts(here, lenient=True))
     if isinstance(evaluation.marginal, Wide):
         return _from_parts(term, here, there, direction, [evaluation])
-    swaps, imprecise = _from_steps(term, evaluation, term.from_batch(step), direction)
+    cancelled = _CANCELLED_IF_MAGNIFIED if magnified else _CANCELLED
+    swaps, imprecise = _from_steps(term, evaluation, term.from_batch(step), direction, cancelled)
     if imprecise.any():
         redo = samples_to_redo(imprecise)
         here = here.take(redo)
@@ -55,7 +63,7 @@ def _without_changes(term: SampledTerm, here: Drawn) -> Swaps:
 
 
 def _from_steps(
-    term: SampledTerm, evaluation: Evaluation, step: Floats, direction: Direction
+    term: SampledTerm, evaluation: Evaluation, step: Floats, direction: Direction, cancelled: float
 ) -> tuple[Swaps, Bools]:
     """Use the formula above, and mark the samples in which it has lost its digits."""
     value = term.value_of(evaluation)
@@ -76,7 +84,7 @@ def _from_steps(
         imprecise = underflowed(evaluation)
     # A rescaled evaluation has no absolute floor, since its scale is arbitrary.
     floor = 0.0 if evaluation.log_scale.any() else TINY
-    least_denominator = np.maximum(_CANCELLED * denominator, floor)
+    least_denominator = np.maximum(cancelled * denominator, floor)
     changes = []
     for slots in (term.row_slots, term.node_slots):
         if direction == FORWARD:

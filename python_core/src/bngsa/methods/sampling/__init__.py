@@ -5,7 +5,7 @@ To follow the main estimator, read `method.py`, `rounds.py`, `row_swaps.py`, `fo
 """
 
 from .decisions import Decision
-from .draws import draw_values
+from .draws import draw_totals
 from .limits import samples_within
 from .method import Sampling
 from .model import Model, ModelBuilder
@@ -19,6 +19,6 @@ __all__ = [
     "PartialInformation",
     "Sampling",
     "Streams",
-    "draw_values",
+    "draw_totals",
     "samples_within",
 ]

@@ -9,8 +9,9 @@ import numpy as np
 from ...support.arrays import Floats
 from ...support.control import Control
 from ...support.tasks import run_tasks
+from ...uncertainty.drawing import Drawn
 from .limits import FEWEST_SAMPLES, SLOW_SAMPLE, samples_within
-from .model import Model
+from .model import LARGEST_VALUE, Model
 from .streams import Stream
 
 # A batch of draws and its values take about half a pass, since no gradient is taken.
@@ -30,23 +31,26 @@ ROUNDING_ERRORS = 8
 
 @dataclass(frozen=True)
 class _Draws:
-    """A job: each task draws one batch of the query."""
+    """A job: each task draws one batch, and applies `evaluate`, a method of the model, to it."""
 
     model: Model
+    evaluate: Callable[[Drawn], Floats]
     stream_of: Callable[[int], Stream]
-    first_task: int
+    first_task: int = 0
 
     def __call__(self, task: int) -> Floats:
         stream = self.stream_of(self.first_task + task)
-        return self.model.value(self.model.draw(stream))
+        return self.evaluate(self.model.draw(stream))
 
 
-def draw_values(model: Model, count: int, control: Control, first_task: int = 0) -> Floats:
-    """Give `count` draws (outputs, samples) of the query less its offset.
+def draw_totals(model: Model, count: int, control: Control) -> Floats:
+    """Give `count` draws (outputs, samples) of the query."""
+    return _run(_Draws(model, model.total, model.streams.draws), count, control)
 
-    To go on from earlier draws, give the number of batches that they took as `first_task`.
-    """
-    return _run(_Draws(model, model.streams.draws, first_task), count, control)
+
+def draw_values(model: Model, count: int, control: Control, first_task: int) -> Floats:
+    """Give `count` draws of the query less its offset, after those of `first_task` batches."""
+    return _run(_Draws(model, model.value, model.streams.draws, first_task), count, control)
 
 
 def _run(job: _Draws, count: int, control: Control) -> Floats:
@@ -67,7 +71,9 @@ def has_heavy_tail(model: Model, control: Control) -> bool:
         model.seconds_per_sample, _TAIL_DRAWS * SLOW_SAMPLE, fewest=FEWEST_SAMPLES, most=_TAIL_DRAWS
     )
     count = min(count, control.max_samples or count)
-    draws = _run(_Draws(model, model.streams.tail_check, 0), count, control)
+    draws = _run(_Draws(model, model.value, model.streams.tail_check), count, control)
+    if np.abs(draws).max() >= LARGEST_VALUE:
+        return True  # draws that were cut off would look like a tail that ends
     median = np.median(draws, axis=1, keepdims=True)
     distances = np.sort(np.linalg.norm(draws - median, axis=0))[::-1]
     tail_length = _tail_length(count)

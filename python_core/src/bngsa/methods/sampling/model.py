@@ -28,6 +28,9 @@ Direction: TypeAlias = Literal[1, -1]
 FORWARD: Direction = 1
 BACKWARD: Direction = -1
 
+# A model cuts its values off here, so that the fourth powers behind a standard error are finite.
+LARGEST_VALUE = 1e60
+
 
 @dataclass(frozen=True)
 class LinearPart:
@@ -120,6 +123,10 @@ class Model(ABC):
         """Nominal seconds to draw a batch, and to take the query and one gradient on it."""
 
     # What a model may replace.
+
+    def total(self, drawn: Drawn) -> Floats:
+        """Give the query with its offset, for draws that a user sees."""
+        return self.linear.offset[:, None] + self.value(drawn)
 
     def find_rows(self, inputs: Ints) -> Ints:
         """Give the row of each of some inputs, or -1 for one that cannot move the query."""

@@ -53,10 +53,11 @@ class SpotChecks:
         self._guessed = {"rows": model.guessed_rows, "nodes": model.guessed_nodes}
         part_count = len(self._guessed[level])
         uncertain = model.mark(model.find_rows(model.inputs))[:, 0]
+        self._can_vary = {"rows": uncertain, "nodes": model.add_by_node(1.0 * uncertain) > 0}
         parts = np.arange(model.rows.count) if level == "rows" else model.row_nodes
         # The part that each row is swapped with, or -1 for a certain row.
         self._row_parts = np.where(uncertain, parts, -1)
-        self._wanted = np.isin(np.arange(part_count), self._row_parts)
+        self._wanted = self._can_vary[level]
         self._chances = np.zeros(part_count)
         # Whether the model's own changes are used at all.
         self.guesses = True
@@ -80,8 +81,10 @@ class SpotChecks:
 
     def measured(self, level: Level) -> Bools:
         """Mark the rows or the nodes whose indices these checks and the model give between them."""
-        given_by_model = ~self._guessed[level] & self.guesses
-        return given_by_model | self._wanted if level == self._level else given_by_model
+        if level == self._level:
+            # A part that is not wanted has no uncertain row that can matter, so its indices are 0.
+            return np.ones(len(self._wanted), dtype=bool)
+        return np.asarray((~self._guessed[level] & self.guesses) | ~self._can_vary[level])
 
     def pick(self, stream: Stream) -> Ints:
         """Give the parts (checks, samples) that each sample checks."""
