@@ -23,7 +23,7 @@ unreachable_errors <- list(
 word_error <- function(reply, question) {
   error <- reply$error
   if (error$kind == "internal") {
-    fail_internal(error$message)
+    fail_internal(error$message, reply$details$traceback)
   }
   word <- wording_for(error$code, error_wordings()[[error$kind]], "error")
   text <- word(c(reply$details, list(message = error$message)), question)
@@ -35,12 +35,17 @@ wording_for <- function(code, wordings, what) {
   wordings[[code]] %||% fail_internal(sprintf("The %s %s has no wording.", what, quoted(code)))
 }
 
-# Such an error is no `bngsa_error`, so that no handler takes it for bad input or a missing engine.
-fail_internal <- function(cause) {
+# No handler in the package may catch this error: it is no bad input, and no missing engine.
+fail_internal <- function(cause, traceback = NULL) {
+  report <- paste0(
+    "This is a fault in bngsa, and not in your input or set-up. Please report it",
+    if (is.null(traceback)) "." else paste0(", with this traceback:\n", trimws(traceback))
+  )
   rlang::abort(
-    bullets(paste("Internal error:", cause), "This is a fault in bngsa. Please report it."),
-    class = "bngsa_internal_error",
-    call = user_call()
+    bullets(paste("Internal error:", cause), report),
+    class = c("bngsa_error_internal", "bngsa_error"),
+    call = user_call(),
+    traceback = traceback
   )
 }
 
@@ -116,17 +121,20 @@ variance_faults <- list(
   },
   cancels = function(details, question) {
     query <- describe_query(question)
-    c(
-      sprintf("%s has no variance: what the inputs do to its terms cancels.", query),
-      sprintf("It is %s whatever they are.", toString(format_number(round(details$value, 12))))
-    )
+    value <- toString(format_number(round(details$value, 12)))
+    no_effect_fault(question, value) %||%
+      c(
+        sprintf("%s has no variance: every input moves its terms alike.", query),
+        sprintf("That cancels, so it is %s whatever the inputs are.", value)
+      )
   },
   slopes_cancel = function(details, question) {
     query <- describe_query(question)
-    c(
-      sprintf("No entry alone moves %s: what it does to the terms cancels.", query),
-      "`error_factor()` on all nodes shows whether several entries move it together."
-    )
+    no_effect_fault(question, toString(format_number(round(details$value, 12)))) %||%
+      c(
+        sprintf("No entry alone moves %s: what it does to the terms cancels.", query),
+        "`error_factor()` on all nodes shows whether several entries move it together."
+      )
   },
   all_blank = function(details, question) {
     c(

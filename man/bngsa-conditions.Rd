@@ -16,13 +16,14 @@ warnings as caveats.
    \code{bngsa_error_no_variance} \tab No uncertain input moves the target, so no index exists. \cr
    \code{bngsa_error_too_large} \tab The work does not fit \code{max_memory} of \code{\link[=bn_control]{bn_control()}}. \cr
    \code{bngsa_error_engine} \tab Python, a package or a worker is missing: see \code{\link[=engine_status]{engine_status()}}. \cr
+   \code{bngsa_error_internal} \tab A fault in bngsa itself. Please report it, with its \code{traceback}. \cr
    \code{bngsa_warning_skipped} \tab \code{\link[=beta_entries]{beta_entries()}} skipped the most sensitive row, or over a quarter. \cr
    \code{bngsa_warning_rare} \tab The uncertainty does not suit the rare events of this network. \cr
    \code{bngsa_warning_data} \tab Cases were dropped, filled in or not weighted, or a root stays fixed. \cr
    \code{bngsa_warning_misfit} \tab The posterior is far from the fit. \cr
    \code{bngsa_warning_elicited} \tab A line or a column of an expert's table is in doubt, or blank. \cr
    \code{bngsa_warning_query} \tab Some queries or cases of a set have no result. \cr
-   \code{bngsa_warning_order} \tab In \code{c()}, a rule for all rows hides a later statement. \cr
+   \code{bngsa_warning_order} \tab In \code{c()}, earlier statements hide a later one, or part of it. \cr
    \code{bngsa_warning_missing_rows} \tab Rows of \code{NA} that can affect the query were made uniform. \cr
    \code{bngsa_warning_precision} \tab The figures are less precise than was asked for. \cr
    \code{bngsa_warning_argument} \tab A plot was given an argument that it does not use. \cr

@@ -104,7 +104,7 @@ def test_a_request_that_does_not_fit_is_an_internal_error(changes, complaint):
 
 def test_the_bridge_returns_any_failure_as_data():
     reply = reply_to({"network.parents": [7]})
-    assert reply["failure.error.kind"] == ["engine"]
+    assert reply["failure.error.kind"] == ["internal"]
 
 
 def test_a_faulty_network_fails_the_request_and_a_faulty_query_only_itself():

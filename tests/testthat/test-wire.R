@@ -4,8 +4,8 @@ core <- decode_reply(bridge()$list_codes())[[1]]
 question <- read_question(small_fit(), yes, NULL)
 
 expect_internal_error <- function(code, text) {
-  error <- testthat::expect_error(code, text, fixed = TRUE, class = "bngsa_internal_error")
-  testthat::expect_false(inherits(error, "bngsa_error"))
+  error <- testthat::expect_error(code, text, fixed = TRUE, class = "bngsa_error_internal")
+  testthat::expect_false(inherits(error, c("bngsa_error_engine", "bngsa_error_input")))
 }
 
 test_that("each code of the core has one wording, and each wording a code", {

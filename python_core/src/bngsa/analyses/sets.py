@@ -35,7 +35,7 @@ class _Members:
         try:
             return self.analysis(self.queries[task], control)
         except BngsaError as error:
-            if error.kind == "engine":
+            if error.kind in ("engine", "internal"):
                 raise  # no fault of this query, so the others would fail too
             return error.with_traceback(None)  # its frames would keep the query's arrays alive
 

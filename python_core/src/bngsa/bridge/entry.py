@@ -10,6 +10,7 @@ from ..support.errors import (
     InputError,
     NoVarianceError,
     TooLargeError,
+    with_known_cause,
 )
 from . import replies, wire
 from .fields import nest, read
@@ -22,12 +23,6 @@ class _Interrupted(BngsaError):
     """R raises its own interrupt for this, and shows no message."""
 
     kind = "interrupt"
-
-
-class _InternalError(BngsaError):
-    """A fault of bngsa itself, which R must not take for a fault of the set-up."""
-
-    kind = "internal"
 
 
 def answer(block: bytes, progress: Progress | None = None, send: Send | None = None) -> bytearray:
@@ -46,28 +41,13 @@ def answer(block: bytes, progress: Progress | None = None, send: Send | None = N
             gc.enable()
 
 
-def _failure(error: BaseException) -> bytearray:
+def _failure(error: Exception | KeyboardInterrupt) -> bytearray:
+    if isinstance(error, KeyboardInterrupt):
+        error = _Interrupted("Interrupted.")
     try:
-        return wire.encode(replies.of_failure(_with_code(error)))
+        return wire.encode(replies.of_failure(with_known_cause(error)))
     except wire.WireError as fault:  # in the error's own details
         return _failure(fault)
-
-
-def _with_code(error: BaseException) -> BngsaError:
-    """Give any exception a kind and a code."""
-    match error:
-        case BngsaError():
-            return error
-        case KeyboardInterrupt():
-            return _Interrupted("Interrupted.")
-        case wire.WireError():
-            return _InternalError(str(error))
-        case ModuleNotFoundError():
-            package = str(error.name).partition(".")[0]
-            return BngsaError(package, "module")
-        case MemoryError():
-            return TooLargeError(str(error), "system_memory")
-    return BngsaError(f"{type(error).__name__}: {error}")
 
 
 def list_codes() -> bytearray:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from ..support.errors import BngsaError
+from ..support.errors import BngsaError, with_known_cause
 from ..support.tasks import Job
 
 # R's callback `send(job, task_lists)` runs `work` on one worker for each list of tasks. It gives
@@ -61,7 +61,5 @@ def work(job: bytes, tasks: bytes) -> bytearray:
             _held["job"] = pickle.loads(job)
         results = [_held["job"](task) for task in pickle.loads(tasks)]
         return bytearray(pickle.dumps(results))
-    except BngsaError as error:
-        return bytearray(pickle.dumps(error))
     except Exception as error:
-        return bytearray(pickle.dumps(BngsaError(f"{type(error).__name__}: {error}")))
+        return bytearray(pickle.dumps(with_known_cause(error)))

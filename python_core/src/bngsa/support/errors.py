@@ -1,5 +1,6 @@
 """The errors that the core raises on purpose. `codes.py` lists the codes of each kind."""
 
+import traceback
 from typing import Any, ClassVar
 
 from .codes import EngineCode, EvidenceCode, InputCode, NoVarianceCode, TooLargeCode
@@ -68,6 +69,29 @@ class TooLargeError(BngsaError):
     def __init__(self, message: str, code: TooLargeCode, **details: Any) -> None:
         super().__init__(message, **details)
         self.code = code
+
+
+class InternalError(BngsaError):
+    """A fault of bngsa itself, and not of the input or the set-up. `details` has its traceback."""
+
+    kind = "internal"
+
+
+def with_known_cause(error: Exception) -> BngsaError:
+    """Give any exception a kind and a code. One that nobody foresaw is an `InternalError`."""
+    if isinstance(error, BngsaError):
+        return error
+    if isinstance(error, MemoryError):
+        return TooLargeError(str(error), "system_memory")
+    message = f"{type(error).__name__}: {error}"
+    if isinstance(error, ImportError):
+        package = str(error.name).partition(".")[0]
+        is_ours = package == __name__.partition(".")[0]
+        if isinstance(error, ModuleNotFoundError) and not is_ours:
+            return BngsaError(package, "module")
+        if not is_ours:
+            return BngsaError(message)  # a package that is installed, but broken
+    return InternalError(message, traceback="".join(traceback.format_exception(error)))
 
 
 def impossible_evidence() -> EvidenceError:
