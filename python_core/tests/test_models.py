@@ -85,6 +85,8 @@ def test_indices_of_ishigamis_function_match_their_closed_forms():
         assert run.details["largest_se"] <= 0.01
         assert abs(run.mean[0] - 3.5) < 4.5 * run.details["mean_se"]
         assert abs(run.variance - V) < 4.5 * run.details["variance_se"]
+        gap = abs(run.details["interaction_share"] - V13 / V)
+        assert gap < 4.5 * run.details["interaction_share_se"]
     assert_calibrated([scores(run.inputs, expected) for run in runs])
     for name, truth in expected.items():
         assert_allclose(np.mean([run.inputs[name] for run in runs], axis=0), truth, atol=0.006)
@@ -119,6 +121,24 @@ def test_spot_checks_correct_the_linear_guess_for_many_inputs():
     assert_calibrated([scores(columns, expected) for columns in leading])
 
 
+@pytest.mark.parametrize("count", [5, 60])
+def test_the_share_of_interactions_is_known_far_better_than_the_indices_together(count):
+    """With 60 inputs, most changes are guesses, and the first-order indices' errors add up."""
+    sizes = 0.95 ** np.arange(count)
+
+    def function(x):
+        return sizes @ x + 0.2 * x[0] * x[1] + 0.1 * x[2] * x[3] * x[4]
+
+    unit = math.pi**2 / 3
+    interactions = 0.2**2 * unit**2 + 0.1**2 * unit**3
+    truth = interactions / (interactions + unit * (sizes**2).sum())
+    runs = [sampling(function, sizes, range(count), seed).indices(False) for seed in range(12)]
+    shares = np.array([run.details["interaction_share"] for run in runs])
+    errors = np.array([run.details["interaction_share_se"] for run in runs])
+    assert errors.max() < 0.004
+    assert 0.4 < np.sqrt(np.mean(((shares - truth) / errors) ** 2)) < 1.6
+
+
 def test_a_decision_between_plain_functions_matches_its_closed_form():
     def options(x):
         return np.stack([x[0] + x[1], np.zeros_like(x[0])])
@@ -137,3 +157,17 @@ def test_a_decision_between_plain_functions_matches_its_closed_form():
 def test_a_constant_function_has_no_indices():
     with pytest.raises(NoVarianceError):
         sampling(lambda x: 0 * x[0] + 2, [0, 0], range(2), 0).indices(False)
+
+
+def test_an_estimate_of_the_variance_below_zero_is_not_taken_for_no_variance():
+    """Swapping any one of five rows at A gives all the change, so that sample counts negatively."""
+
+    class Rigged(UniformFunction):
+        def draw(self, stream):
+            stream.sets_drawn += 1
+            return Drawn.from_entries(np.full((5, stream.count), float(stream.sets_drawn == 2)))
+
+    model = Rigged(lambda x: 1.0 * x.any(axis=0), np.full(5, 1e-3), range(5), 0)
+    result = Sampling(lambda _: model, Control(max_samples=2048)).indices(False)
+    assert result.variance > 0
+    assert not result.details["converged"]

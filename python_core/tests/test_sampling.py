@@ -89,6 +89,17 @@ def test_sampling_without_evidence_matches_exact(uncertainty):
     assert_calibrated(found)
 
 
+def test_the_sampled_share_of_interactions_matches_the_exact_one():
+    network = Network.from_tables(*ref.random_network(2, 6))
+    arguments = network, Query({5: 0}), DirichletRows(2)
+    exact = sobol(*arguments).details["interaction_share"]
+    runs = [sobol(*arguments, method="sampling", control=Control(seed=s)) for s in range(12)]
+    shares = np.array([run.details["interaction_share"] for run in runs])
+    errors = np.array([run.details["interaction_share_se"] for run in runs])
+    assert exact > 10 * errors.max()
+    assert 0.4 < np.sqrt(np.mean(((shares - exact) / errors) ** 2)) < 1.6
+
+
 def test_draws_that_underflow_keep_their_order():
     # The alarm is either a fault or a false alarm, and most draws of both are under 1e-300.
     # Their logarithms are then exponential, so the fault wins with probability 2 / 3.

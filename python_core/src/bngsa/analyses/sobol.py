@@ -59,6 +59,7 @@ def sobol(
         "mean": one_or_all(decomposition.mean),
         "variance": decomposition.variance,
         "mean_dimension": max(1.0, float(indices["total"].sum())),
+        # Sampling replaces this by an estimate of its own, since the indices' errors add up here.
         "interaction_share": max(0.0, 1 - float(indices["first_order"].sum())),
     }
     details = merged(figures, sensitivity_shares(uncertain), method_details)

@@ -60,7 +60,7 @@ class TableForms:
             gradients = forms.gradients[:, group.entries]
             new_entries = outer.entries[term.batch_entries[group.entries]]
             moved = matmul(gradients.swapaxes(1, 2), new_entries)
-            moved += forms.row_parts[:, group.other_rows].sum(axis=1)[:, :, None]
+            moved += forms.row_summands[:, group.other_rows].sum(axis=1)[:, :, None]
             if term.conditional:
                 numerators = moved[:-1]
                 denominator = moved[-1]

@@ -3,7 +3,7 @@
 A term is held as its distance from one fixed offset, and a swap adds a change to that. Both lose a
 value of 1e-20 beside an offset or a change of 0.5, and doubles lose one of 1e-400 in any case. A
 sum does not notice, but a logarithm or a ratio does. Such samples are done again from the
-logarithm of each outcome's probability, which is a sum of parts that are never negative.
+logarithm of each outcome's probability, which is a sum of numbers that are never negative.
 """
 
 from typing import NamedTuple
@@ -81,12 +81,12 @@ def _log_swaps_from(
     if not _is_in_range(probabilities):
         return None
     logs = _log(probabilities)
-    parts_here = term.row_parts(evaluation, here)
-    parts_there = term.row_parts(evaluation, there)
+    summands_here = term.row_summands(evaluation, here)
+    summands_there = term.row_summands(evaluation, there)
     swapped = []
     for slots in (term.row_slots, term.node_slots):
         by_outcome = []
-        for log_before, old, new in zip(logs, parts_here, parts_there, strict=True):
+        for log_before, old, new in zip(logs, summands_here, summands_there, strict=True):
             log_after = _log_after_swaps(slots, log_before, old, new)
             if log_after is None:
                 return None
@@ -97,11 +97,11 @@ def _log_swaps_from(
 
 
 def _log_after_swaps(
-    slots: Slots, log_before: Floats, old_row_parts: Tensor, new_row_parts: Tensor
+    slots: Slots, log_before: Floats, old_row_summands: Tensor, new_row_summands: Tensor
 ) -> Floats | None:
-    """Give one outcome's logarithm (parts, samples) after each swap, from its rows' parts in it."""
-    old = slots.of_rows(old_row_parts)
-    new = slots.of_rows(new_row_parts)
+    """Give one outcome's logarithm (parts, samples) after each swap, from its rows' summands."""
+    old = slots.of_rows(old_row_summands)
+    new = slots.of_rows(new_row_summands)
     after = slots.tables.others(old, slots.tables.leading(old)) + new
     if not _is_in_range(after):
         return None

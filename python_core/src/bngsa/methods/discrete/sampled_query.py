@@ -139,8 +139,9 @@ def _swaps_near_an_end(term: SampledTerm, before: Floats, after: Floats) -> Bool
     """Mark the samples in which some swap takes a term from `before` to too near an end."""
     lowest = after.min(axis=1)
     highest = after.max(axis=1)
-    sizes = np.abs(before)
-    return near_an_end(term, lowest, sizes) | near_an_end(term, highest, sizes)
+    near_bottom = near_an_end(term, lowest, np.abs(before) + np.abs(lowest))
+    near_top = near_an_end(term, highest, np.abs(before) + np.abs(highest))
+    return near_bottom | near_top
 
 
 def _difference(swapped: Floats, value: Floats, direction: Direction) -> Floats:

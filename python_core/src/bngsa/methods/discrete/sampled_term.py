@@ -28,12 +28,12 @@ _SMALLEST_BATCH = 8
 class LinearForms(NamedTuple):
     """A term, and `N` and `D` as linear forms in each table, all divided by `D`.
 
-    The first axis of `gradients` and `row_parts` has each output's `N`, and then any `D`.
+    The first axis of `gradients` and `row_summands` has each output's `N`, and then any `D`.
     """
 
     value: Floats  # (outputs, samples)
     gradients: Floats  # (forms, entries, samples)
-    row_parts: Floats  # (forms, rows, samples): the rows of any one table add up to the form
+    row_summands: Floats  # (forms, rows, samples): the rows of any one table add up to the form
 
 
 class SampledTerm:
@@ -128,8 +128,8 @@ class SampledTerm:
         evaluation = next(self.gradient_attempts(drawn))
         denominator = evaluation.marginal.sum(0)
         gradients = [ratio(gradient, denominator) for gradient in evaluation.gradients]
-        row_parts = [ratio(part, denominator) for part in self.row_parts(evaluation, drawn)]
-        return LinearForms(self.value_of(evaluation), np.stack(gradients), np.stack(row_parts))
+        row_summands = [ratio(x, denominator) for x in self.row_summands(evaluation, drawn)]
+        return LinearForms(self.value_of(evaluation), np.stack(gradients), np.stack(row_summands))
 
     def ends(self, axes: int) -> tuple[Floats, Floats]:
         """Give each output's lowest and highest value, shaped to broadcast over so many axes."""
@@ -144,8 +144,8 @@ class SampledTerm:
         distribution = ratio(evaluation.marginal, evaluation.marginal.sum(0))
         return matmul(self.weights, distribution)
 
-    def row_parts(self, evaluation: Evaluation, drawn: Drawn) -> list[Tensor]:
-        """Give each row's part in `N` and `D`, were its entries those of `drawn`."""
+    def row_summands(self, evaluation: Evaluation, drawn: Drawn) -> list[Tensor]:
+        """Give each row's summand in `N` and `D`, were its entries those of `drawn`."""
         if isinstance(evaluation.marginal, Wide):
             entries = Wide.exp(self.from_batch(drawn.logs))
             return [self.rows.dot(gradient, entries) for gradient in evaluation.gradients]

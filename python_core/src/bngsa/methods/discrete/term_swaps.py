@@ -5,6 +5,16 @@
 
     (dN - f dD) / (D + dD)
 
+The step always leads from A to B. At B the swap takes the opposite step and is read in reverse,
+which gives `(dN - f dD) / (D - dD)`.
+
+A *slot* is the rows of one table that are swapped together. `Slots.of_rows` adds the term's rows up
+into slots, and `Slots.of_slots` adds slots up into the sampler's rows or nodes.
+
+An `Evaluation` has the `marginal` P(level, evidence), which adds up to `D`, and the gradients of
+each output's `N` and then of any `D`. A term offers ever safer *attempts* at one. The last is in
+`Wide` numbers, which carry their own exponent and never underflow.
+
 For a row or a node that stands in several tables, the changes in each are added up. That is only a
 guess, which the sampler's spot checks correct.
 """
@@ -22,7 +32,7 @@ from ..sampling.model import FORWARD, Changes, Direction, Swaps
 from .sampled_term import SampledTerm, samples_to_redo, underflowed
 
 # A swap that leaves less than this share of `D` has lost nine of its sixteen digits to
-# cancellation, and is done again from its parts. Where a logarithm or a ratio will magnify the
+# cancellation, and is done again from its summands. Where a logarithm or a ratio will magnify the
 # error, it may lose only three.
 _CANCELLED = 1e-9
 _CANCELLED_IF_MAGNIFIED = 1e-3
@@ -41,13 +51,15 @@ def swap_term(
         return _without_changes(term, here)
     evaluation = next(term.gradient_attempts(here, lenient=True))
     if isinstance(evaluation.marginal, Wide):
-        return _from_parts(term, here, there, direction, [evaluation])
+        return _from_summands(term, here, there, direction, [evaluation])
     cancelled = _CANCELLED_IF_MAGNIFIED if magnified else _CANCELLED
     swaps, imprecise = _from_steps(term, evaluation, term.from_batch(step), direction, cancelled)
     if imprecise.any():
         redo = samples_to_redo(imprecise)
         here = here.take(redo)
-        careful = _from_parts(term, here, there.take(redo), direction, term.gradient_attempts(here))
+        careful = _from_summands(
+            term, here, there.take(redo), direction, term.gradient_attempts(here)
+        )
         swaps.value[:, redo] = careful.value
         swaps.changes.rows[:, :, redo] = careful.changes.rows
         swaps.changes.nodes[:, :, redo] = careful.changes.nodes
@@ -69,15 +81,15 @@ def _from_steps(
     value = term.value_of(evaluation)
     denominator = evaluation.marginal.sum(0)
     imprecise = np.zeros(len(denominator), dtype=bool)
-    form_changes = [term.rows.dot(gradient, step) for gradient in evaluation.gradients]
+    linear_changes = [term.rows.dot(gradient, step) for gradient in evaluation.gradients]
     if not term.conditional:
 
         def added_up(slots: Slots) -> Floats:
-            return _by_output([slots.of_slots(slots.of_rows(d_n)) for d_n in form_changes])
+            return _by_output([slots.of_slots(slots.of_rows(d_n)) for d_n in linear_changes])
 
         return Swaps(value, Changes(added_up(term.row_slots), added_up(term.node_slots))), imprecise
 
-    *numerators, d_d = form_changes
+    *numerators, d_d = linear_changes
     for numerator, f in zip(numerators, value, strict=True):
         numerator -= f * d_d  # from dN to dN - f dD
     if not evaluation.reliable:
@@ -98,42 +110,42 @@ def _from_steps(
     return Swaps(value, Changes(*changes)), imprecise
 
 
-def _from_parts(
+def _from_summands(
     term: SampledTerm,
     here: Drawn,
     there: Drawn,
     direction: Direction,
     attempts: Iterable[Evaluation],
 ) -> Swaps:
-    """Build `N` and `D` after each swap as sums of their rows' parts, so that nothing cancels."""
+    """Build `N` and `D` after each swap from their rows' summands, so that nothing cancels."""
     for evaluation in attempts:
         value = term.value_of(evaluation)
-        parts_here = term.row_parts(evaluation, here)
-        parts_there = term.row_parts(evaluation, there)
-        rows = _changes_from_parts(term.row_slots, parts_here, parts_there, value)
-        nodes = _changes_from_parts(term.node_slots, parts_here, parts_there, value)
+        summands_here = term.row_summands(evaluation, here)
+        summands_there = term.row_summands(evaluation, there)
+        rows = _changes_from_summands(term.row_slots, summands_here, summands_there, value)
+        nodes = _changes_from_summands(term.node_slots, summands_here, summands_there, value)
         if rows is not None and nodes is not None:
             return Swaps(value, Changes(direction * rows, direction * nodes))
     raise AssertionError("Wide numbers do not underflow.")
 
 
-def _changes_from_parts(
-    slots: Slots, parts_here: list[Tensor], parts_there: list[Tensor], value: Floats
+def _changes_from_summands(
+    slots: Slots, summands_here: list[Tensor], summands_there: list[Tensor], value: Floats
 ) -> Floats | None:
     """Give the changes of `N / D`, or nothing if a swap takes `D` too low for doubles.
 
-    Both lists hold the rows' parts in each output's `N`, and last those in `D`.
+    Both lists hold the rows' summands in each output's `N`, and last those in `D`.
     """
-    old = [slots.of_rows(part) for part in parts_here]
-    new = [slots.of_rows(part) for part in parts_there]
+    old = [slots.of_rows(summand) for summand in summands_here]
+    new = [slots.of_rows(summand) for summand in summands_there]
     old_denominator = old[-1]
     # A slot that the term does not pass through changes nothing, not even by rounding.
     moves = (nonzero(old_denominator) | nonzero(new[-1])) & slots.live[:, None]
     if slots.tables.size > slots.tables.count:
-        # Some table has several slots, and the others keep their old parts.
+        # Some table has several slots. Add the others' old summands, without cancellation.
         leading = slots.tables.leading(old_denominator)
-        kept = [slots.tables.others(part, leading) for part in old]
-        new = [others + part for others, part in zip(kept, new, strict=True)]
+        kept = [slots.tables.others(summand, leading) for summand in old]
+        new = [others + summand for others, summand in zip(kept, new, strict=True)]
     *numerators, denominator = new
     if not isinstance(denominator, Wide) and denominator.min() < TINY:
         return None

@@ -1,7 +1,8 @@
 """The sampling method. It works on any `Model`, and knows nothing of networks.
 
-To follow the main estimator, read `method.py`, `rounds.py`, `row_swaps.py`, `formulas.py`,
-`designs.py` and `estimates.py`, in that order.
+To follow the main estimator, read `model.py` and `limits.py` for the words, and then `method.py`,
+`rounds.py`, `row_swaps.py`, `formulas.py`, `spot_checks.py`, `designs.py` and `estimates.py`.
+Without evidence, `interaction_design.py` takes the place of `row_swaps.py`.
 """
 
 from .decisions import Decision

@@ -81,13 +81,14 @@ class Design(ABC):
     index_names: tuple[str, ...] = ("first_order", "total")
     # What one batch costs, in the passes of `limits.py`.
     passes: float
-    # The samples of the first round. Skewed inputs need many before their errors can be trusted;
-    # the number was set by the calibration in docs/validation.md.
+    # The samples of the first round. Skewed inputs need many before their errors can be trusted.
+    # docs/validation.md shows how well the errors then cover.
     first_round = 8192
     # Whether rows that barely matter may repeat their draws.
     repeats_minor_rows = False
-    # For each item, what is known exactly, if only the rest is sampled.
-    exact_share: Floats | None = None
+    # What is known exactly of each item (items,), if the design samples only the rest. It already
+    # holds the linear variance in any tail that was not drawn.
+    exact_values: Floats | None = None
 
     def __init__(self, model: Model, linear_variances: Floats) -> None:
         self.model = model
@@ -152,16 +153,24 @@ class Design(ABC):
 
 
 class RowAndNodeDesign(Design):
-    """A design whose parts are all of the model's rows, and then all of its nodes."""
+    """A design whose parts are the model's rows, its nodes, and last all interactions as one."""
 
     def __init__(self, model: Model, shapley: bool) -> None:
         by_row = model.linear.row_variances
-        super().__init__(model, np.concatenate([by_row, model.add_by_node(by_row)]))
+        super().__init__(
+            model, np.concatenate([by_row, model.add_by_node(by_row), [model.linear.variance]])
+        )
         self.shapley = shapley
         self.row_items = slice(model.rows.count)
-        self.node_items = slice(model.rows.count, self.items.part_count)
+        self.node_items = slice(model.rows.count, model.rows.count + model.node_count)
+        self.interaction_item = self.node_items.stop
         if shapley:
             self.index_names = (*self.index_names, "shapley")
+
+    def of_interactions(self, variance: Floats, control: Floats) -> Measurements:
+        """Lay out the estimates (samples,) of the variance that is due to interactions."""
+        estimates = variance[None]
+        return Measurements(Variances(estimates, estimates, estimates), control[None].copy())
 
     def random_coalition(self, stream: Stream) -> Bools:
         """Mark rows (rows, samples), each with one probability that is uniform for each sample.

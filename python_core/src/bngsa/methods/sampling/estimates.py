@@ -31,7 +31,7 @@ _LARGEST_RELATIVE_CHANGE = 1e6
 # For normal deviations `e` of the folds, `sum(e^4) / sum(e^2)^2` is about this kurtosis over FOLDS.
 _NORMAL_KURTOSIS = 3
 
-# No number between 0 and 1 has a larger standard deviation.
+# An error this large already says that nothing is known of an index, so none is reported larger.
 _LARGEST_ERROR = 0.5
 
 
@@ -58,9 +58,10 @@ def estimate(design: Design, fold_means: Floats, samples: int) -> Estimates:
     control_gap = means.x[0]
     tail_drawn = 1 + control_gap > _LEAST_DRAWN_SHARE
     undrawn = np.where(tail_drawn, 0.0, _undrawn_tail(design, control_gap, samples))
-    not_sampled = undrawn if design.exact_share is None else design.exact_share
-
     sampled = _regression_estimates(means, tail_drawn)
+    if design.exact_values is None:
+        undrawn[items.query_variance] += _shortfall(design, sampled + undrawn)
+    not_sampled = undrawn if design.exact_values is None else design.exact_values
     indices = _indices(design, sampled + not_sampled)
     variance = float(indices[TOTAL, items.query_variance])
     jackknife = _jackknife(design, fold_means, tail_drawn, not_sampled, sampled, indices)
@@ -90,11 +91,24 @@ def estimate(design: Design, fold_means: Floats, samples: int) -> Estimates:
 def _undrawn_tail(design: Design, control_gap: Floats, samples: int) -> Floats:
     """Guess at the variance in a tail that was not drawn.
 
-    It is what the control misses of its known mean, up to the worth of one extreme draw.
+    It is the linear variance that the control has missed, up to the squared span of the query
+    over the samples: what two draws from one end of its range to the other would have added.
     """
     missing_from_control = -control_gap * design.linear_variances
-    one_extreme_draw = design.model.span**2 / samples
-    return np.asarray(np.minimum(missing_from_control, one_extreme_draw))
+    extreme_draws = design.model.span**2 / samples
+    return np.asarray(np.minimum(missing_from_control, extreme_draws))
+
+
+def _shortfall(design: Design, variances: Floats) -> float:
+    """Give what lifts an estimate of the variance that is not positive to the largest total.
+
+    The estimate without cross terms can be negative where one extreme sample carries it. A query
+    with a linear part does vary, and its variance is at least any part's total.
+    """
+    variance = variances[TOTAL, design.items.query_variance]
+    if variance > 0 or not design.model.linear.variance > 0:
+        return 0.0
+    return float(variances[TOTAL, design.items.parts].max() - variance)
 
 
 def _regression_estimates(means: ControlMoments, tail_drawn: Bools) -> Floats:
@@ -107,7 +121,7 @@ def _regression_estimates(means: ControlMoments, tail_drawn: Bools) -> Floats:
     usable = tail_drawn & (control_variance > _CONSTANT_CONTROL * means.x_squared)
     slope = divide(covariance, np.where(usable, control_variance, 0.0))
     corrected = means.y - slope * means.x
-    # A fit that takes a total variance below zero has failed. The plain mean cannot do that.
+    # A fit that takes a total variance below zero has failed, and the plain mean is kept.
     fit_holds = corrected[..., [TOTAL], :] >= 0
     return np.where(fit_holds, corrected, means.y)
 

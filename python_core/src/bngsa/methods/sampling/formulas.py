@@ -48,19 +48,35 @@ def plain_variance(delta: Floats) -> Floats:
     return dot(delta, delta) / 2
 
 
-def variance_without_cross_terms(
-    delta: Floats, d_a: Floats, d_b: Floats, parts: Variances
-) -> Floats:
+def variance_without_cross_terms(delta: Floats, sum_of_changes: Floats, parts: Variances) -> Floats:
     """Give the query's variance as `(sum(m^2) - (sum(m) - delta) delta) / 2`.
 
     Here `m = (d(A) + d(B)) / 2`, and the sums run over parts that make up all the inputs. Most of
     the noise in `delta^2` is in products of different parts' changes, whose mean is 0. This
-    estimate leaves them out and has the same mean, since exchanging a part between A and B only
-    turns signs. It errs as the totals do, so that their ratio is much more precise.
+    estimate leaves them out. It equals `delta^2 / 2 + sum(m (m - delta)) / 2`. Exchanging one part
+    between A and B negates its `m` and leaves `delta - m` as it is, so each added term has the
+    mean 0. The estimate errs as the totals do, so that their ratio is much more precise.
     """
     sum_of_squares = parts.closed.sum(axis=0) + parts.total.sum(axis=0)  # m^2 = closed + total
-    sum_of_changes = (d_a.sum(axis=1) + d_b.sum(axis=1)) / 2
     return np.asarray((sum_of_squares - dot(sum_of_changes - delta, delta)) / 2)
+
+
+def interaction_variance(delta: Floats, sum_of_changes: Floats, parts: Variances) -> Floats:
+    """Give the variance that no part has alone: the estimate above, less all closed variances.
+
+    What the parts do alone cancels within each sample, so it adds no noise.
+    """
+    sum_of_gaps = parts.total.sum(axis=0) - parts.closed.sum(axis=0)
+    return np.asarray((sum_of_gaps - dot(sum_of_changes - delta, delta)) / 2)
+
+
+def interaction_control(linear_delta: Floats, gap: Floats, linear_variance: float) -> Floats:
+    """Give a control for `interaction_variance`, whose noise is mostly in `gap delta`.
+
+    `gap = sum(m) - delta` holds only interactions of three parts or more, so its product with a
+    change in the linear part has the mean 0. It is shifted to the mean that all controls have.
+    """
+    return dot(gap, linear_delta) + 2 * linear_variance
 
 
 def control_variate(linear_change: Floats) -> Floats:

@@ -25,10 +25,12 @@ class Interactions(RowAndNodeDesign):
         self._gradients = gradients
         set_count = 2 if shapley else 1
         self.passes = set_count * gradient_passes(model.outputs)
-        self.exact_share = self.linear_variances.copy()
-        self.exact_share[self.items.means] = model.linear.value
-        # Only the query's variance has a control.
-        self.linear_variances[self.items.parts] = 0
+        self.exact_values = self.linear_variances.copy()
+        self.exact_values[self.items.means] = model.linear.value
+        self.exact_values[self.interaction_item] = 0
+        # Rows and nodes have no control.
+        self.linear_variances[self.row_items] = 0
+        self.linear_variances[self.node_items] = 0
         # The rows of a node add up only if they never interact.
         self.measured[self.node_items] = ~model.guessed_nodes
 
@@ -56,8 +58,13 @@ class Interactions(RowAndNodeDesign):
         # This control has the mean of the usual one, twice the linear variance. But a sample mean
         # only gets there once the draws show the query's own tail, so it reveals an undrawn one.
         control = 2 * dot(linear_change, change)
-        of_query = self.of_query(np.zeros_like(value), dot(interaction, interaction), control)
-        return [Measurements(of_rows, None), Measurements(self._by_node(of_rows), None), of_query]
+        interactions = dot(interaction, interaction)
+        return [
+            Measurements(of_rows, None),
+            Measurements(self._by_node(of_rows), None),
+            self.of_interactions(interactions, control),
+            self.of_query(np.zeros_like(value), interactions, control),
+        ]
 
     def _by_node(self, of_rows: Variances) -> Variances:
         def add(variances: Floats) -> Floats:

@@ -13,8 +13,8 @@ LONGEST_SAMPLING = 60.0
 # Samples under which standard errors are too rough to be trusted: 8 in each of the 32 folds.
 FEWEST_SAMPLES = 256
 
-# Seconds for one sample from which a model counts as slow, and its first round and its checks take
-# fewer samples. At this pace, 8,192 samples take 2 seconds.
+# Seconds for one sample from which a model counts as slow. Its first round, and the check of its
+# tail, then take fewer samples. That holds 2,048 samples to half a second, and 8,192 to two.
 SLOW_SAMPLE = 2.5e-4
 
 # A round takes a tenth more samples than its errors call for, so that it is usually the last.

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ...support.arrays import Ints, lookup, one_or_all
 from ...support.control import Control
 from ...support.details import MethodDetails
 from ...support.results import Columns, take
 from ..decomposition import Decomposition
-from .designs import Design, RowAndNodeDesign
+from .designs import TOTAL, Design, RowAndNodeDesign
 from .estimates import Estimates
 from .group_designs import GroupSwaps, PairSwaps
 from .interaction_design import Interactions
@@ -49,16 +51,23 @@ class Sampling:
             for name, column in columns.items()
         }
         without_shapley = {name: columns[name] for name in columns if "shapley" not in name}
+        details: MethodDetails = {
+            "mean_se": one_or_all(estimates.mean_error),
+            "variance_se": estimates.variance_error,
+            **_details(outcome),
+        }
+        if level == "rows":
+            share = estimates.indices[TOTAL, design.interaction_item]
+            details["interaction_share"] = float(np.clip(share, 0, 1))
+            details["interaction_share_se"] = float(
+                estimates.errors[TOTAL, design.interaction_item]
+            )
         return Decomposition(
             mean=model.linear.offset + estimates.mean,
             variance=estimates.variance,
             inputs=of_inputs,
             tables=take(without_shapley, design.node_items),
-            details={
-                "mean_se": one_or_all(estimates.mean_error),
-                "variance_se": estimates.variance_error,
-                **_details(outcome),
-            },
+            details=details,
         )
 
     def groups(self, groups: Sequence[Ints]) -> SampledColumns:

@@ -1,7 +1,8 @@
 """What the sampler needs to know of a query and its uncertain inputs.
 
 A model's numbers are its *entries*. They lie end to end in *rows*, which are independent, and each
-row belongs to a *node*. A *set* gives a value to every entry, and a batch holds one set for each
+row belongs to a *node*. An uncertain row is an input: a tied one stands here once, though it may be
+used in several tables. A *set* gives a value to every entry, and a batch holds one set for each
 sample. Arrays have an axis of the query's outputs first, and an axis of samples last.
 
 A model must draw sets, give the query at them, and give its linear part. The rest is optional, and
@@ -173,7 +174,7 @@ class Model(ABC):
         return None
 
     def repeat_minor_rows(self, variances: Floats) -> None:  # noqa: B027
-        """Save time from now on by reusing draws of rows whose rough `variances` are negligible."""
+        """Reuse draws of the rows whose rough `variances`, on any scale, are negligible."""
 
     # What follows from the above.
 

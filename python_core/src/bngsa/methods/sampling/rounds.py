@@ -98,7 +98,8 @@ def sample_until_precise(design: Design, watched: slice, control: Control) -> Ou
         )
         if excess <= 1 or samples >= schedule.cap or hopeless or heavy_tail:
             break
-        # Round up to a number that the folds share equally, and that large batches fit into.
+        # Round up to a number that the folds share equally, and that holds a full batch for each
+        # of two threads.
         unit = max(FOLDS * schedule.block, min(power_of_2(samples), 2 * model.batch))
         expected = min(math.ceil(needed / unit) * unit, schedule.cap)
         goal = min(expected, _LARGEST_GROWTH * samples)
@@ -120,7 +121,7 @@ def _schedule(design: Design, seconds_per_sample: float, control: Control) -> _S
     cap = control.max_samples or samples_within(seconds_per_sample)
     share_if_slow = min(1, SLOW_SAMPLE / seconds_per_sample)
     wanted = max(FEWEST_SAMPLES, design.first_round * share_if_slow)
-    first_round = power_of_2(max(FOLDS, min(cap, wanted)))
+    first_round = power_of_2(max(FOLDS, min(cap, wanted)))  # rounded down
     block = min(design.model.batch, first_round // FOLDS)
     if cap < 2 * design.first_round:
         # Rounding so low a cap down to whole blocks would lose much of it.

@@ -14,6 +14,8 @@ from .designs import Measurements, RowAndNodeDesign
 from .formulas import (
     Variances,
     control_variate,
+    interaction_control,
+    interaction_variance,
     plain_variance,
     swap_variances,
     variance_without_cross_terms,
@@ -41,13 +43,15 @@ class RowSwaps(RowAndNodeDesign):
 
     def __init__(self, model: Model, shapley: bool, level: Level) -> None:
         super().__init__(model, shapley)
+        assert level == "rows" or not shapley, "Only rows have Shapley effects."
         self._level = level
         self._checks = SpotChecks(model, level)
-        self.measured = np.concatenate(
-            [self._checks.measured("rows"), self._checks.measured("nodes")]
-        )
+        self.measured[self.row_items] = self._checks.measured("rows")
+        self.measured[self.node_items] = self._checks.measured("nodes")
         # A ratio has a gradient for each output's numerator, and one for the denominator.
-        swap_passes = gradient_passes(model.outputs + 1) if self._checks.guesses else VALUE_PASSES
+        swap_passes = (
+            gradient_passes(model.outputs + 1) if self._checks.uses_model_changes else VALUE_PASSES
+        )
         set_count = 3 if shapley else 2
         self.passes = set_count * (swap_passes + VALUE_PASSES * self._checks.per_set)
 
@@ -67,43 +71,54 @@ class RowSwaps(RowAndNodeDesign):
         rows = Measurements(of_rows, control_variate(linear.rows))
         nodes = Measurements(of_nodes, control_variate(linear.nodes))
 
-        mean = (at_a.value + at_b.value) / 2
+        # The parts at the wanted level make up all the inputs, and so give the query's variance.
+        parts = rows if self._level == "rows" else nodes
         delta = at_b.value - at_a.value
+        sum_of_changes = (self._sum_of_changes(at_a) + self._sum_of_changes(at_b)) / 2
+        linear_delta = linear.nodes.sum(axis=1)
         if self._checks.knows_every_change:
-            parts = rows if self._level == "rows" else nodes
             assert parts.control is not None
-            variance = variance_without_cross_terms(
-                delta, at_a.checked, at_b.checked, parts.variances
-            )
+            variance = variance_without_cross_terms(delta, sum_of_changes, parts.variances)
             control = parts.control.sum(axis=0)
         else:
             variance = plain_variance(delta)
-            control = control_variate(linear.nodes.sum(axis=1))
-        return [rows, nodes, self.of_query(mean, variance, control)]
+            control = control_variate(linear_delta)
+        mean = (at_a.value + at_b.value) / 2
+        query = self.of_query(mean, variance, control)
+        interactions = self.of_interactions(
+            interaction_variance(delta, sum_of_changes, parts.variances),
+            interaction_control(linear_delta, sum_of_changes - delta, model.linear.variance),
+        )
+        return [rows, nodes, interactions, query]
+
+    def _sum_of_changes(self, at_set: _AtSet) -> Floats:
+        """Add up the changes (outputs, samples) of all parts at the wanted level."""
+        guesses = changes_at(self._level, at_set.changes)
+        return self._checks.corrected_sum(guesses, at_set.checked)
 
     def _swap(
         self, here: Drawn, there: Drawn, step: Floats | None, direction: Direction, picks: Ints
     ) -> _AtSet:
         """Give the changes `here`. Read `BACKWARD` at B, they too lead from A to B."""
-        if self._checks.guesses:
+        if self._checks.uses_model_changes:
             swaps = self.model.swaps(here, there, step, direction)
         else:
-            swaps = _without_guesses(self.model, here)
+            swaps = _value_only(self.model, here)
         checked = self._checks.check(swaps, here, there, direction, picks)
         return _AtSet(swaps.value, swaps.changes, checked)
 
     def _swap_at_mixture(self, a: Drawn, b: Drawn, stream: Stream, picks: Ints) -> _AtSet:
         """Give the changes at a set X that takes a random coalition of rows from B.
 
-        A row of the coalition is swapped from B to A, so its change is turned round. Nodes get no
-        Shapley effects, and theirs are left as they are.
+        A row of the coalition is swapped from B to A, so its change is turned round. The nodes'
+        changes are not, so their Shapley variances mean nothing; `method.py` drops them.
         """
         from_b = self.random_coalition(stream)
         x = self.model.mix(a, b, from_b)
         opposite = self.model.mix(b, a, from_b)
         value, changes, checked = self._swap(x, opposite, None, FORWARD, picks)
         signs = np.where(from_b, -1.0, 1.0)
-        if len(picks) and self._level == "rows":
+        if self._level == "rows":
             checked = checked * signs
         return _AtSet(value, Changes(changes.rows * signs, changes.nodes), checked)
 
@@ -119,7 +134,7 @@ class RowSwaps(RowAndNodeDesign):
         return self._checks.correct(variances, checked)
 
 
-def _without_guesses(model: Model, here: Drawn) -> Swaps:
+def _value_only(model: Model, here: Drawn) -> Swaps:
     """Give the query, and changes of 0, where every wanted change is checked anyway."""
     value = model.value(here)
     outputs, samples = value.shape

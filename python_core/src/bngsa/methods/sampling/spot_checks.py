@@ -2,7 +2,7 @@
 
 Each sample evaluates the query anew for a few parts that it picks at random. The gap between the
 true and the guessed estimate, over the part's chance of being picked, then corrects the guess
-without bias: this is the Horvitz-Thompson estimator. Parts that matter are always picked.
+without bias: this is the Horvitz-Thompson estimator. The largest parts are always picked.
 """
 
 from typing import Literal, TypeAlias
@@ -15,6 +15,7 @@ from .formulas import Variances, plain_variance
 from .model import Changes, Direction, Model, Swaps
 from .streams import Stream
 
+# The parts whose indices are wanted: each row, or all rows of each node together.
 Level: TypeAlias = Literal["rows", "nodes"]
 
 # Checks for each set. These limits are a judgement: they keep a sample within about ten times the
@@ -22,7 +23,8 @@ Level: TypeAlias = Literal["rows", "nodes"]
 _FEWEST_CHECKS = 8
 _MOST_CHECKS = 24
 
-# A part with this share of the variance, twice the default tolerance, is checked in every sample.
+# A part with this share of the variance, twice the default tolerance, is checked in every sample,
+# as far as the checks go.
 _MATTERS = 0.02
 
 # Checks that go to the other parts: as a rule, and at the least. Each must keep some chance.
@@ -60,13 +62,15 @@ class SpotChecks:
         self._wanted = self._can_vary[level]
         self._chances = np.zeros(part_count)
         # Whether the model's own changes are used at all.
-        self.guesses = True
+        self.uses_model_changes = True
         to_check = self._wanted & self._guessed[level]
         if to_check.any():
             self._chances[to_check] = chances(self._rough_shares()[to_check])
             given_by_model = int(np.count_nonzero(self._wanted & ~to_check))
-            self.guesses = given_by_model > _CHEAPER_THAN_GRADIENTS or not self.knows_every_change
-        if not self.guesses:
+            self.uses_model_changes = (
+                given_by_model > _CHEAPER_THAN_GRADIENTS or not self.knows_every_change
+            )
+        if not self.uses_model_changes:
             self._chances[self._wanted] = 1
 
     @property
@@ -84,7 +88,9 @@ class SpotChecks:
         if level == self._level:
             # A part that is not wanted has no uncertain row that can matter, so its indices are 0.
             return np.ones(len(self._wanted), dtype=bool)
-        return np.asarray((~self._guessed[level] & self.guesses) | ~self._can_vary[level])
+        return np.asarray(
+            (~self._guessed[level] & self.uses_model_changes) | ~self._can_vary[level]
+        )
 
     def pick(self, stream: Stream) -> Ints:
         """Give the parts (checks, samples) that each sample checks."""
@@ -119,6 +125,14 @@ class SpotChecks:
         closed = corrected(guessed.closed, checked.closed)
         total = corrected(guessed.total, checked.total)
         return Variances(closed, total, shapley)
+
+    def corrected_sum(self, guesses: Floats, checked: Floats) -> Floats:
+        """Give the sum of the changes over all parts, with the guesses corrected likewise."""
+        total = checked.sum(axis=1)
+        if not self.knows_every_change:
+            extra_weights = divide(1 - self._chances, self._chances)
+            total += np.einsum("p,ops->os", extra_weights, checked - guesses)
+        return np.asarray(total)
 
     def _rough_shares(self) -> Floats:
         """Give each part's share of the variance, by a pilot run of guesses or the linear part."""

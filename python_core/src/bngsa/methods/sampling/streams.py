@@ -4,15 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-# A stream is known by the number of its first sample. The samples of an estimate count up from 0,
-# and no run gets near 2**30 batches. Every other purpose has a range of its own beyond that. A
-# batch has at most 2**11 samples, so the ranges that count in batches end before 2**43.
+# A stream is known by the number of its first sample. An analysis counts its own samples or draws
+# up from 0, and no run gets near 2**30 batches. Separate analyses with one seed may so reuse random
+# numbers, which is harmless, since none is combined with another. Each further purpose within an
+# analysis has a range of its own. A batch has at most 2**11 samples, so the ranges that count in
+# batches end before 2**43.
 _TAIL_CHECK_BATCH = 2**30
 _LEAD_PILOT_BATCH = 2**31
 _SPOT_CHECK_PILOT_SAMPLE = 2**50
 _GAINS_SAMPLE = 2**51
 
-# A task of the value of information has room for this many outer sets, and then its inner sets.
+# A task of the value of information has room for this many outer sets, and then for its inner
+# sets, of which there are at most twice as many. The total is rounded up to a power of 2.
 MOST_OUTER_SETS = 512
 _SAMPLES_OF_A_GAINS_TASK = 4 * MOST_OUTER_SETS
 

@@ -1,0 +1,25 @@
+needs_engine()
+
+test_that("a log risk ratio with an unseen row has the variance of its two logarithms", {
+  fit <- binary_fit(list(NULL, 1), list(0.5 / 31, c(0.25 / 30.5, 0.5)))
+  none <- factor(rep("no", 30), c("no", "yes"))
+  risk <- function(level) bn_query(c(X2 = "yes"), do = c(X1 = level))
+  posterior <- dirichlet_posterior(data.frame(X1 = none, X2 = none))
+  set.seed(1)
+  res <- bn_sobol(fit, log(risk("yes") / risk("no")), uncertainty = posterior)
+  parts <- trigamma(0.25) - trigamma(c(30.5, 0.5))
+  expect_lt(abs(summary(res)$variance - sum(parts)), 4 * summary(res)$variance_se)
+  expect_identical(res$parents, c("X1 = no", "X1 = yes"))
+  expect_lt(max(abs(res$total - parts / sum(parts)) / res$total_se), 4)
+  expect_equal(res$first_order, res$total)
+})
+
+test_that("a node whose rows the evidence rules out has indices of 0 beside a sampled gate", {
+  gate <- 1 - 0.95 * c(outer(c(1, 0.3), c(1, 0.5)))
+  fit <- binary_fit(list(NULL, NULL, 2, c(1, 3)), list(0.3, 0.4, c(0.2, 1), gate))
+  set.seed(1)
+  res <- bn_sobol(bn_noisy(fit, "X4"), c(X1 = "yes"), c(X2 = "yes", X4 = "yes"), error_factor(2))
+  groups <- bn_groups(res)
+  expect_identical(groups$group, c("X1", "X4", "X3"))
+  expect_identical(c(groups$first_order[[3]], groups$total[[3]]), c(0, 0))
+})
