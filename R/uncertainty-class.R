@@ -10,6 +10,10 @@
 #' | [error_factor()], [dirichlet_rows()] | all rows, or those of the nodes that it names |
 #' | [beta_entries()] | the rows that it does not skip |
 #'
+#' The result has a caveat if earlier statements leave nothing for a line of an expert's table, for
+#' a node that is named, or for a whole statement. Rows that are [tied][bn_tie] count as one, and
+#' the heading counts only the lines that are used. Experts' lines may take some tables from data.
+#'
 #' @param ... Statements of uncertainty. `NULL` is left out.
 #' @inherit beta_entries return
 #' @family uncertainties
@@ -65,11 +69,13 @@ join_descriptions <- function(statements) {
 # `bridge/statements.py` reads, and may get a new `description`, `caveats`, and its `lines`.
 resolve_uncertainty <- function(uncertainty, network, control) {
   check_uncertainty(uncertainty, "uncertainty")
-  statements <- lapply(statements_of(uncertainty), resolve_statement, network, control)
+  stated <- statements_of(uncertainty)
+  statements <- lapply(stated, resolve_statement, network, control)
+  statements <- with_overlaps(statements, stated, network)
   list(
     description = join_descriptions(statements),
     statements = lapply(statements, function(x) x[setdiff(names(x), "caveats")]),
-    caveats = c(shadow_caveat(statements), do.call(c, lapply(statements, `[[`, "caveats")))
+    caveats = do.call(c, lapply(statements, `[[`, "caveats"))
   )
 }
 
@@ -84,22 +90,4 @@ resolve_statement <- function(stated, network, control) {
     fail_internal(sprintf("The statement %s has no fields.", quoted(stated$kind)))
   )
   utils::modifyList(unclass(stated)[c("kind", "description")], resolved)
-}
-
-# A rule for all rows leaves nothing for data or experts that come after it.
-shadow_caveat <- function(statements) {
-  for_all_rows <- vapply(statements, FUN.VALUE = NA, function(x) {
-    x$kind %in% c("beta", "dirichlet", "factor") && is.null(x$fields$nodes)
-  })
-  hidden <- which(!for_all_rows & cumsum(for_all_rows) > 0)
-  if (length(hidden)) {
-    list(new_caveat(
-      "order",
-      sprintf(
-        "Statement %d of the uncertainty comes after a rule for all rows, which takes them first.",
-        hidden[[1]]
-      ),
-      "Put the rule for all rows last in `c()`."
-    ))
-  }
 }

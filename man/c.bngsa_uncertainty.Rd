@@ -24,6 +24,11 @@ first: experts, then data, then a rule for the rest. A row that none covers is c
    \code{\link[=error_factor]{error_factor()}}, \code{\link[=dirichlet_rows]{dirichlet_rows()}} \tab all rows, or those of the nodes that it names \cr
    \code{\link[=beta_entries]{beta_entries()}} \tab the rows that it does not skip \cr
 }
+
+
+The result has a caveat if earlier statements leave nothing for a line of an expert's table, for
+a node that is named, or for a whole statement. Rows that are \link[=bn_tie]{tied} count as one, and
+the heading counts only the lines that are used. Experts' lines may take some tables from data.
 }
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
