@@ -42,7 +42,10 @@ check_fit_class <- function(fit) {
   fail_input(
     sprintf("`fit` must be a bnlearn `bn.fit`, not %s.", describe_value(fit)),
     if (inherits(fit, "grain")) {
-      "Convert a gRain network first: `bnlearn::as.bn.fit(x)`."
+      c(
+        "Convert a gRain network first: `bnlearn::as.bn.fit(x)`.",
+        "That drops its findings. Pass them as `evidence`, and leave `including.evidence` off."
+      )
     } else if (is.data.frame(fit)) {
       "Learn a network from the data first: `bnlearn::bn.fit(bnlearn::hc(data), data)`."
     } else if (

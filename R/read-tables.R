@@ -39,6 +39,12 @@ align_tables <- function(tables, network) {
   )
 }
 
+# The entries of one node's table.
+table_entries <- function(node, network) {
+  sizes <- lengths(network$levels) * row_counts(network)
+  network$entries[sum(sizes[seq_len(node - 1)]) + seq_len(sizes[[node]])]
+}
+
 fail_table <- function(network, node, fault, ...) {
   fail_input(sprintf("The table of %s %s.", quoted(network$nodes[[node]]), fault), ...)
 }

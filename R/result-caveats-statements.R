@@ -22,11 +22,13 @@ data_caveats <- list(
     )
   },
   root_fixed = function(details, question) {
+    rows <- lapply(details$nodes, table_entries, question$network)
     new_caveat(
       "data",
       sprintf(
-        "The fit holds %s at one level, against the data. As an intervention, it stays fixed.",
-        enumerate(quoted(question$network$nodes[details$nodes]))
+        "The fit holds %s at %s, against the data. As an intervention, it stays fixed.",
+        enumerate(quoted(question$network$nodes[details$nodes])),
+        if (all(unlist(rows) %in% 0:1)) "one level" else "some of its levels"
       ),
       "To learn it from the data, use the fit from before the intervention."
     )
@@ -44,10 +46,59 @@ data_caveats <- list(
         sprintf("The fit matches these data with `iss = %s`.", as_label(details$iss))
       } else {
         "Give the data, `weights` and `iss` that the network was fitted with."
-      }
+      },
+      advise_on_uniform_roots(details$nodes, question$network)
+    )
+  },
+  tie_contradicted = function(details, question) {
+    network <- question$network
+    level <- network$levels[[details$node[[1]]]][[details$level]]
+    copies <- paste(
+      format_number(details$value, 2),
+      "in",
+      describe_row(network, details$node, details$row)
+    )
+    new_caveat(
+      "misfit",
+      sprintf(
+        "The data contradict the ties of %s: the level %s has the frequency %s, but %s.",
+        enumerate(quoted(network$nodes[details$nodes]), 5),
+        quoted(level),
+        copies[[1]],
+        copies[[2]]
+      ),
+      "Their counts are pooled, so the posterior is narrow around a value that may fit neither.",
+      "Tie only what shares one number: see `bn_tie()`."
+    )
+  },
+  sliding_windows = function(details, question) {
+    pairs <- matrix(quoted(question$network$nodes[details$nodes]), nrow = 2)
+    new_caveat(
+      "data",
+      sprintf(
+        "The columns for the tied tables of %s are shifts of each other, as in sliding windows.",
+        enumerate(paste(pairs[1, ], "and", pairs[2, ]), 3)
+      ),
+      "Each observation then counts once for each copy, so the spread of the target is too small.",
+      "Name only one copy of each tied table in `nodes`, or cut windows that do not overlap."
     )
   }
 )
+
+# An intervention on all the levels that the data show looks like any other uniform root.
+advise_on_uniform_roots <- function(nodes, network) {
+  roots <- nodes[lengths(network$parents[nodes]) == 0]
+  is_uniform <- vapply(roots, FUN.VALUE = NA, function(root) {
+    row <- table_entries(root, network)
+    isTRUE(all(row == 0 | row == max(row)))
+  })
+  if (any(is_uniform)) {
+    sprintf(
+      "If %s holds an intervention, as from `mutilated()`, leave it out of `nodes` to keep that.",
+      enumerate(quoted(network$nodes[roots[is_uniform]]), 5)
+    )
+  }
+}
 
 # The tables of some `nodes`, each with a figure in brackets.
 describe_tables <- function(nodes, figures, network) {

@@ -5,7 +5,8 @@ new_caveat <- function(kind, text, ...) {
 }
 
 reply_caveats <- function(reply, question) {
-  lapply(unname(reply[startsWith(names(reply), "caveat")]), word_caveat, question)
+  caveats <- lapply(unname(reply[startsWith(names(reply), "caveat")]), word_caveat, question)
+  Filter(length, caveats)
 }
 
 warn_caveats <- function(caveats) {
@@ -24,7 +25,8 @@ word_caveat <- function(details, question) {
   wording_for(details$code, caveat_wordings(), "caveat")(details, question)
 }
 
-# A wording is a function of those `details` and the `question`, and gives a new_caveat().
+# A wording is a function of those `details` and the `question`, and gives a new_caveat(), or NULL
+# if the question shows that there is nothing to doubt.
 caveat_wordings <- function() {
   c(analysis_caveats, data_caveats, expert_caveats)
 }
@@ -40,6 +42,14 @@ analysis_caveats <- list(
       ),
       "The data had no case with those parents' levels. `bn.fit(method = \"bayes\")` fills them."
     )
+  },
+  absorbed_findings = function(details, question) {
+    # A level that the data never leave is no finding.
+    unvaried <- unlist(lapply(question$uncertainty$statements, `[[`, "unvaried"))
+    doubted <- !details$nodes %in% unvaried
+    if (any(doubted)) {
+      absorbed_caveat(details$nodes[doubted], details$level[doubted], question$network)
+    }
   },
   skipped = function(details, question) {
     new_caveat("skipped", describe_skipped(details, question$network), instead_of_beta)
@@ -80,6 +90,22 @@ analysis_caveats <- list(
     )
   }
 )
+
+absorbed_caveat <- function(nodes, levels, network) {
+  labels <- unlist(Map(`[[`, network$levels[nodes], levels))
+  new_caveat(
+    "findings",
+    sprintf(
+      "In every row of its table, %s.",
+      enumerate(paste(quoted(network$nodes[nodes]), "is certain to be", quoted(labels)), 5)
+    ),
+    paste(
+      "If that is a finding, as after `as.bn.fit(including.evidence = TRUE)`, the tables above it",
+      "are conditioned on it, so the result is not that of your model."
+    ),
+    "Then convert the network without its findings, and pass them as `evidence`."
+  )
+}
 
 instead_of_ratio <- "Analyse its `log()`, or a difference."
 

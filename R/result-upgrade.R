@@ -91,6 +91,9 @@ question_from_2 <- function(question) {
     uncertainty$statements <- lapply(uncertainty$statements, function(statement) {
       positions <- c("nodes", "fixed", "node", "row", "level")
       statement$fields <- change_fields(statement$fields, positions, counted_from_1)
+      if (statement$kind == "posterior") {
+        statement$fields$shifted <- integer()
+      }
       statement
     })
     uncertainty

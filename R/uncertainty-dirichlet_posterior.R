@@ -7,8 +7,17 @@
 #' posterior; `value`, `sensitivity_value` and `probability` are still taken at `fit`. If the two
 #' are far apart, as with other data or another `iss`, the result has a caveat.
 #'
-#' A root that `fit` holds at one level while the data show others, as after
-#' `bnlearn::mutilated()`, is an intervention. It stays fixed, and the result says so.
+#' A root that `fit` holds at one level, or at several equally likely ones, while the data show
+#' others, is an intervention, as after `bnlearn::mutilated()`. It stays fixed, and the result says
+#' so. One that rules out no level in the data cannot be told from a fit: leave it out of `nodes`.
+#'
+#' @section Ties:
+#' The counts of [tied][bn_tie] tables and rows are pooled, and a caveat says if they contradict the
+#' tie. The copies that count are those in `nodes` that have columns, or else any others that have,
+#' so one copy's columns are enough.
+#'
+#' Sliding windows of one series hold each observation once for each copy, and make the spread too
+#' small. That gets a caveat, if the lines are still in order. Name one copy in `nodes`.
 #'
 #' @param data A data frame with a column for each node that is needed, or a [table()] of counts.
 #'   Other columns are ignored. haven's labelled columns are read by their labels.
@@ -74,6 +83,7 @@ resolve_posterior <- function(stated, network, control) {
   if (!is.null(stated$nodes)) {
     nodes <- unique(find_nodes(stated$nodes, network, "`nodes`"))
   }
+  nodes <- copies_to_count(nodes, data, network)
   needed <- sort(union(nodes, unlist(network$parents[nodes])))
   columns <- match_columns(data, network, needed)
   columns_read <- if (fill) columns else replace(columns, -needed, NA)
@@ -87,19 +97,36 @@ resolve_posterior <- function(stated, network, control) {
     fill = fill
   )
   cases_used <- sum(weights) * (1 - reply$nodes$dropped[nodes])
+  pooled_cases <- rowsum(cases_used, leading_nodes(network)[nodes])
   list(
-    description = describe_posterior(cases_used, stated$iss, stated$nodes),
+    description = describe_posterior(pooled_cases, stated$iss, stated$nodes),
     fields = c(
       list(counts = reply$columns$counts, iss = as.double(stated$iss), nodes = nodes),
-      reply$details["fixed"],
+      reply$details[c("fixed", "shifted")],
       reply$nodes
     ),
     filled = fill,
+    unvaried = reply$details$unvaried,
     caveats = c(
       if (is.null(stated$weights)) frequency_caveat(data, columns, network),
       impossible_caveat(reply$details$impossible)
     )
   )
+}
+
+# The tables to count, for those of `nodes`. A tied table without columns gives way to its copies.
+copies_to_count <- function(nodes, data, network) {
+  if (is.null(network$source)) {
+    return(nodes)
+  }
+  has_column <- !is.na(match_columns(data, network, needed = integer()))
+  has_family <- has_column & vapply(network$parents, function(parents) all(has_column[parents]), NA)
+  leaders <- leading_nodes(network)
+  with_columns <- nodes[has_family[nodes]]
+  lacking <- nodes[!leaders[nodes] %in% leaders[with_columns]]
+  stand_ins <- which(has_family & leaders %in% leaders[lacking])
+  # Those that no copy stands in for are kept, so that the error names their columns.
+  c(with_columns, stand_ins, lacking[!leaders[lacking] %in% leaders[stand_ins]])
 }
 
 # A column that looks like counts of cases, though no `weights` were given.

@@ -44,9 +44,20 @@ The network gives the structure and the levels. The indices and the target's mea
 posterior; \code{value}, \code{sensitivity_value} and \code{probability} are still taken at \code{fit}. If the two
 are far apart, as with other data or another \code{iss}, the result has a caveat.
 
-A root that \code{fit} holds at one level while the data show others, as after
-\code{bnlearn::mutilated()}, is an intervention. It stays fixed, and the result says so.
+A root that \code{fit} holds at one level, or at several equally likely ones, while the data show
+others, is an intervention, as after \code{bnlearn::mutilated()}. It stays fixed, and the result says
+so. One that rules out no level in the data cannot be told from a fit: leave it out of \code{nodes}.
 }
+\section{Ties}{
+
+The counts of \link[=bn_tie]{tied} tables and rows are pooled, and a caveat says if they contradict the
+tie. The copies that count are those in \code{nodes} that have columns, or else any others that have,
+so one copy's columns are enough.
+
+Sliding windows of one series hold each observation once for each copy, and make the spread too
+small. That gets a caveat, if the lines are still in order. Name one copy in \code{nodes}.
+}
+
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 cases <- expand.grid(Y1 = c("no", "yes"), Y2 = c("no", "yes"), Y3 = c("no", "yes"))

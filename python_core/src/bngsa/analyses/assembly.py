@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..inference.planned import PlannedQuery, Point
+from ..networks.absorbed import absorbed_in, absorbed_in_term
 from ..networks.network import Network
 from ..support.arrays import Floats, Ints, lookup, one_or_all
 from ..support.details import CaveatDetails
@@ -14,14 +15,28 @@ from ..support.segments import in_order_met
 from ..uncertainty.uncertain_query import UncertainQuery
 
 
-def with_missing_rows(network: Network, rows: Ints, value: Any, columns: Columns) -> Result:
-    """Make a result that lists which of the network's `rows` were missing, and made uniform."""
+def with_missing_rows(
+    network: Network, rows: Ints, value: Any, columns: Columns, absorbed: Ints | None = None
+) -> Result:
+    """Make a result that rests on the network's `rows`, with the caveats of the network itself.
+
+    It lists the rows that were missing, and made uniform. `absorbed` are the constant nodes that
+    bear on it; by default, all that would have changed one of the rows.
+    """
     missing_rows = in_order_met(rows[network.missing[rows]])
     missing = network.locate_rows(missing_rows)
     caveats = []
     if len(missing_rows):
         details: CaveatDetails = {"node": missing["node"], "row": missing["row"]}
         caveats.append(Caveat("missing_rows", "Rows of NaN were made uniform.", details))
+    if absorbed is None:
+        absorbed = absorbed_in(network, np.unique(network.tables.owner[rows]).tolist())
+    if len(absorbed):
+        levels = [network.stated.constant_levels[node] for node in absorbed.tolist()]
+        message = f"The nodes {absorbed} are constant, as if findings were absorbed."
+        caveats.append(
+            Caveat("absorbed_findings", message, {"nodes": absorbed, "level": np.array(levels)})
+        )
     return Result(value, columns, tables={"missing": missing}, caveats=caveats)
 
 
@@ -32,7 +47,9 @@ def result_of(planned: PlannedQuery, value: Floats, columns: Columns) -> Result:
     if planned.network.missing.any():
         terms = zip(planned.evaluators, planned.live, strict=True)
         rows = np.concatenate([evaluator.subnet.network_rows[live] for evaluator, live in terms])
-    return with_missing_rows(planned.network, rows, one_or_all(value), columns)
+    by_term = [absorbed_in_term(evaluator.subnet) for evaluator in planned.evaluators]
+    absorbed = np.unique(np.concatenate(by_term))
+    return with_missing_rows(planned.network, rows, one_or_all(value), columns, absorbed)
 
 
 def result_at(point: Point, columns: Columns) -> Result:

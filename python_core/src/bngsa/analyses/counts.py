@@ -17,12 +17,15 @@ from ..support.arrays import Bools, Floats, Ints, divide
 from ..support.control import Control
 from ..support.details import Details
 from ..support.results import Result
+from .windows import shifted_copy
 
 # Two rough figures, which only choose between two ways to the same counts.
 _PER_GROUP = 2e-3  # nominal seconds to plan and start the cases that lack the same nodes
 _CASES_PER_GROUP = 4  # the guess at a group's size, before the groups are worked out
 
 _ROUNDING = 1e-9  # a smaller share of the cases is rounding in the sums of weights
+# The lines that are searched for overlapping windows. It is a judgement, which bounds the time.
+_SEARCHED_LINES = 20_000
 
 
 class _Group(NamedTuple):
@@ -66,6 +69,8 @@ def count_cases(
         details["impossible"] = np.flatnonzero(impossible)
     held = [node for node in nodes.tolist() if _is_held(network, node, level_counts[node])]
     details["fixed"] = np.array(held, dtype=np.intp)
+    details["shifted"] = _shifted_pairs(network, nodes, codes[:_SEARCHED_LINES])
+    details["unvaried"] = _unvaried_nodes(network, level_counts)
 
     total_weight = float(weights.sum())
     dropped = _share(total_weight - used_weight, total_weight)
@@ -94,21 +99,58 @@ def _tally(codes: Ints, weights: Floats, size: int) -> Floats:
 
 def _count_complete(network: Network, node: int, codes: Ints, weights: Floats) -> Floats:
     """Count, for each entry of a node's table, the cases that have all of its family."""
+    size = network.tables.lengths[node] * network.levels[node]
+    return _tally(_case_entries(network, node, codes), weights, size)
+
+
+def _case_entries(network: Network, node: int, codes: Ints) -> Ints:
+    """Give each case's entry in a node's table, or -1 if it lacks some of the family."""
     entries = np.zeros(len(codes), dtype=np.intp)
     incomplete = np.zeros(len(codes), dtype=bool)
     for variable in _family(network, node):
         entries = entries * network.levels[variable] + codes[:, variable]
         incomplete |= codes[:, variable] < 0
-    size = network.tables.lengths[node] * network.levels[node]
-    return _tally(np.where(incomplete, -1, entries), weights, size)
+    return np.where(incomplete, -1, entries)
+
+
+def _shifted_pairs(network: Network, nodes: Ints, codes: Ints) -> Ints:
+    """List pairs of tied `nodes`, end to end, whose columns are shifts of each other.
+
+    A group of tied tables gives at most one pair.
+    """
+    groups: dict[int, list[int]] = {}
+    for node in nodes.tolist():
+        first_source = int(network.source[network.tables.starts[node]])
+        groups.setdefault(first_source, []).append(node)
+    pairs = []
+    for copies in groups.values():
+        if len(copies) > 1:
+            place = shifted_copy([_case_entries(network, node, codes) for node in copies])
+            if place is not None:
+                pairs += [copies[0], copies[place]]
+    return np.array(pairs, dtype=np.intp)
 
 
 def _is_held(network: Network, node: int, level_counts: Floats) -> bool:
-    """Say whether this is a root that the network sets to one level, while the data show others."""
+    """Say whether this is a root that the network sets to some levels, while the data show others.
+
+    An intervention, as by bnlearn's `mutilated()`, makes its levels equally likely.
+    """
     if network.parents[node]:
         return False
     row = network.entries[network.entries_of(node)]
-    return bool(np.count_nonzero(row) == 1 and level_counts[row == 0].any())
+    is_uniform = (row[row > 0] == row.max()).all()
+    return bool(is_uniform and level_counts[row == 0].any())
+
+
+def _unvaried_nodes(network: Network, level_counts: list[Floats]) -> Ints:
+    """List the constant nodes that have their one level in the data too, and no other."""
+    nodes = [
+        node
+        for node, level in network.constant_levels.items()
+        if np.flatnonzero(level_counts[node]).tolist() == [level]
+    ]
+    return np.array(nodes, dtype=np.intp)
 
 
 def _with_roots_released(network: Network, level_counts: list[Floats]) -> Network:

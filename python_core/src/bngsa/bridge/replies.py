@@ -23,7 +23,8 @@ Parts: TypeAlias = dict[str, Mapping[str, Any]]
 POSITIONS = frozenset(
     {
         # of nodes
-        *("node", "nodes", "from", "to", "fixed", "first_table", "tables", "gates"),
+        *("node", "nodes", "from", "to", "first_table", "tables", "gates"),
+        *("fixed", "shifted", "unvaried"),
         # of rows
         *("row", "rows", "first_row"),
         # of levels and options

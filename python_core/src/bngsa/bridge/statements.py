@@ -70,6 +70,7 @@ class _Posterior:
     iss: Number
     nodes: Positions
     fixed: Positions
+    shifted: Positions
     dropped: Numbers
     filled: Numbers
     bias: Numbers

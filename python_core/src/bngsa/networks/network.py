@@ -83,6 +83,19 @@ class Network:
     def has_missing_rows(self, node: int) -> bool:
         return bool(self.missing[self.table_rows(node)].any())
 
+    @cached_property
+    def constant_levels(self) -> dict[int, int]:
+        """The level of each *constant* node: one with several rows, which all rule out the rest."""
+        possible_levels = self.rows.sum(self.entries > 0)
+        all_rows_certain = self.tables.sum(possible_levels) == self.tables.lengths
+        has_choice = (self.levels > 1) & (self.tables.lengths > 1)
+        constant = {}
+        for node in np.flatnonzero(all_rows_certain & has_choice).tolist():
+            levels = self.table(node).argmax(axis=-1)
+            if levels.min() == levels.max():
+                constant[node] = int(levels.min())
+        return constant
+
     def locate_rows(self, rows: Ints) -> dict[str, Ints]:
         """Give the stated node, and the row within its table."""
         stated_tables = self.stated.tables

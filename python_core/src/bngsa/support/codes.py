@@ -62,6 +62,7 @@ EngineCode: TypeAlias = Literal["other", "module", "cluster"]
 CaveatCode: TypeAlias = Literal[
     # the network
     "missing_rows",
+    "absorbed_findings",
     # the uncertainty as a whole
     "skipped",
     "small_shapes",
@@ -74,6 +75,8 @@ CaveatCode: TypeAlias = Literal[
     "values_filled",
     "root_fixed",
     "misfit",
+    "tie_contradicted",
+    "sliding_windows",
     # an expert's lines
     "far_from_value",
     "no_beta_fits",

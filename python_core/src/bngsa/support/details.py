@@ -82,7 +82,9 @@ class Details(MethodDetails, SensitivityShares, total=False):
     # evaluate_cases and count_cases
     impossible: Ints  # the cases that have probability 0
     undefined: Ints  # the possible cases for which the query has no finite value
-    fixed: Ints  # the roots that the network holds at one level, against the data
+    fixed: Ints  # the roots that the network holds at some of their levels, against the data
+    shifted: Ints  # pairs of tied tables, end to end, whose columns are shifts of each other
+    unvaried: Ints  # the constant nodes of which the data, too, show only that level
 
     # graph
     nodes: Ints  # those that can affect the query
@@ -140,7 +142,10 @@ class CaveatDetails(TypedDict, total=False):
     # rounding
     error: float  # how far rounding may have moved an index
 
-    # cases_dropped, values_filled and root_fixed
+    # cases_dropped, values_filled and root_fixed. These have `nodes` too:
+    #   absorbed_findings, with the `level` of each
+    #   sliding_windows, where they are pairs, end to end
+    #   tie_contradicted, with the `node`, `row` and frequency (`value`) of a `level` in two copies
     nodes: Ints  # the nodes concerned, worst first
     shares: Floats  # the share of the cases that each dropped or filled in
 

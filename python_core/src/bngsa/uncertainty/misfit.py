@@ -57,7 +57,7 @@ def misfit_caveats(fit: Gradient, law: DirichletLaw, tally: Tally) -> list[Cavea
     has_cases = rows.sum(tally.counts) > 0
     freedom = np.where(has_cases, rows.lengths - 1.0, 0.0)
 
-    is_misfit = _tables_beyond_chance(scores, freedom, table_of_row)
+    is_misfit = tables_beyond_chance(scores, freedom, table_of_row)
     for output in range(len(fit.value)):
         is_misfit[_tables_that_shift(fit, output, law, change, table_of_row)] = True
     implied_iss = _implied_iss(rows, values, tally)
@@ -79,17 +79,18 @@ def misfit_caveats(fit: Gradient, law: DirichletLaw, tally: Tally) -> list[Cavea
     return [Caveat("misfit", f"The tables {nodes[tables]} differ from the posterior.", details)]
 
 
-def _tables_beyond_chance(scores: Floats, freedom: Floats, table_of_row: Ints) -> Bools:
+def tables_beyond_chance(scores: Tensor, freedom: Tensor, table_of_row: Ints) -> Bools:
     """Mark the tables whose statistic is beyond chance, in sum or in one row."""
     is_tested = freedom > 0
     table_scores = np.bincount(table_of_row, np.where(is_tested, scores, 0.0))
     table_freedom = np.bincount(table_of_row, freedom)
-    is_beyond = _beyond_chance(table_scores, table_freedom)
-    is_beyond[table_of_row[is_tested & _beyond_chance(scores, freedom)]] = True
+    is_beyond = beyond_chance(table_scores, table_freedom)
+    is_beyond[table_of_row[is_tested & beyond_chance(scores, freedom)]] = True
     return is_beyond
 
 
-def _beyond_chance(scores: Tensor, freedom: Tensor) -> Bools:
+def beyond_chance(scores: Tensor, freedom: Tensor) -> Bools:
+    """Mark the chi-squared `scores` that chance gives about once in a million."""
     bound = freedom + 2 * np.sqrt(_TAIL_EXPONENT * freedom) + 2 * _TAIL_EXPONENT
     return np.asarray(scores > bound)
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..inference.gradient import Gradient
-from ..networks.network import Network
 from ..networks.rows import RowSet
 from ..support.arrays import Bools, Floats, Ints, lookup
 from ..support.codes import CaveatCode, SkipReason
@@ -16,6 +15,7 @@ from ..support.segments import Segments
 from .coverage import Applied, Skipped, Statement
 from .dirichlet import DirichletLaw
 from .misfit import Tally, misfit_caveats
+from .tied_counts import pooled, tie_caveats
 
 # Dropping incomplete cases gets a caveat beyond either of these. Both are judgements.
 _MOST_DROPPED = 0.05  # the share of its cases that a table loses
@@ -32,7 +32,8 @@ class DirichletPosterior(Statement):
     counts: Floats  # laid out like the stated network's entries; tied rows are pooled here
     iss: float
     nodes: Ints
-    fixed: Ints  # the roots that are held at one level, against the data
+    fixed: Ints  # the roots that are held at some of their levels, against the data
+    shifted: Ints  # pairs of tied tables, end to end, whose columns are shifts of each other
     dropped: Floats  # the share of the cases that its table leaves out
     filled: Floats  # the share of the cases that count with filled-in values
     bias: Floats  # how far dropping moves the frequency of a level, in standard deviations
@@ -60,14 +61,17 @@ class DirichletPosterior(Statement):
         mean = shapes / segments.spread(weight)
         law = DirichletLaw(rows, domain.rows.items(rows), segments, mean, weight)
 
-        caveats = self._data_caveats(nodes) + misfit_caveats(fit, law, tally)
+        caveats = [
+            *self._data_caveats(nodes),
+            *tie_caveats(domain.network.stated, self.counts, _stated_rows(domain, rows)),
+            *misfit_caveats(fit, law, tally),
+        ]
         return Applied([law], [skipped], caveats)
 
     def _tally(self, domain: RowSet, rows: Ints, segments: Segments) -> Tally:
         """Give the counts and the prior of some `rows` of the domain, split by `segments`."""
         stated = domain.network.stated
-        stated_rows = domain.network.keys[domain.network_rows[rows]]
-        counts = _pooled(stated, self.counts)[stated.rows.items(stated_rows)]
+        counts = pooled(stated, self.counts)[stated.rows.items(_stated_rows(domain, rows))]
         table_sizes = segments.lengths * stated.tables.lengths[domain.row_nodes[rows]]
         return Tally(counts, prior=segments.spread(1 / table_sizes), iss=self.iss)
 
@@ -83,7 +87,22 @@ class DirichletPosterior(Statement):
             *_remark("cases_dropped", "lose cases to missing values", lossy, self.dropped),
             *_remark("values_filled", "count filled-in values", filled, self.filled),
             *_remark("root_fixed", "stay fixed, against the data", fixed, self.dropped),
+            *self._window_caveats(counted),
         ]
+
+    def _window_caveats(self, nodes: Ints) -> list[Caveat]:
+        """Say which tied tables, among those of `nodes`, count the same observations again."""
+        pairs = self.shifted.reshape(-1, 2)
+        shifted = pairs[np.isin(pairs[:, 0], nodes)].ravel()
+        if not len(shifted):
+            return []
+        message = f"The columns of the tied tables {shifted} are shifts of each other."
+        return [Caveat("sliding_windows", message, {"nodes": shifted})]
+
+
+def _stated_rows(domain: RowSet, rows: Ints) -> Ints:
+    """Find some `rows` of the domain in the stated network."""
+    return domain.network.keys[domain.network_rows[rows]]
 
 
 def _remark(code: CaveatCode, fault: str, nodes: Ints, shares: Floats) -> list[Caveat]:
@@ -93,9 +112,3 @@ def _remark(code: CaveatCode, fault: str, nodes: Ints, shares: Floats) -> list[C
     nodes = nodes[np.argsort(-shares[nodes], kind="stable")]
     details: CaveatDetails = {"nodes": nodes, "shares": shares[nodes]}
     return [Caveat(code, f"The tables {nodes} {fault}.", details)]
-
-
-def _pooled(network: Network, counts: Floats) -> Floats:
-    """Add the counts of each tied row to those of the row that holds its number."""
-    source_entries = network.rows.items(network.source)
-    return np.asarray(np.bincount(source_entries, counts, minlength=len(counts)), dtype=float)
