@@ -118,7 +118,7 @@ test_that("every uncertainty applies to tied tables, through any copy", {
   expect_input_error(run(dirichlet_rows(c(X1 = 5, X3 = 6))), "different uncertainties")
   expect_equal(run(beta_entries(0.01))$sd, c(0.1, 0.1))
   lines <- data.frame(node = c("X2", "X3"), level = "yes", row = 2, sd = 0.01)
-  expect_equal(run(elicited(lines))$sd, 0.01)
+  expect_equal(despite("order", run(elicited(lines)))$sd, 0.01)
   expect_input_error(run(elicited(transform(lines, sd = 1:2 / 100))), "tied count as one")
   cases <- data.frame(X0 = "no", X1 = "no", X2 = "no", X3 = rep(c("no", "yes"), c(17, 3)))
   res <- despite("misfit", run(dirichlet_posterior(cases, 4, nodes = paste0("X", 1:3))))

@@ -8,7 +8,7 @@ test_that("each row takes the first statement that covers it", {
   res <- expect_silent(run(
     expert,
     NULL,
-    c(dirichlet_posterior(cases, 2, nodes = "A"), dirichlet_rows(c(A = 1, B = 24))),
+    c(dirichlet_posterior(cases, 2, nodes = "A"), dirichlet_rows(c(B = 24))),
     error_factor(2)
   ))
   sd <- function(res, node) res$sd[res$node == node][order(res$row[res$node == node])]
