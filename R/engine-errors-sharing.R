@@ -13,9 +13,10 @@ sharing_faults <- list(
     c(
       sprintf("The table of %s is no noisy-OR or noisy-MAX gate.", gate),
       sprintf(
-        "The worst misfit: %s, where the nearest gate has %s.",
+        "The worst misfit: %s, where the nearest gate has %s%s.",
         describe_misfits(details, question$network),
-        format_number(details$implied, 4)
+        format_number(details$implied, 4),
+        describe_ratio(c(details$value, details$implied))
       ),
       "Correct the table, or leave it unmarked: `bn_noisy(fit, FALSE)` removes the mark."
     )
@@ -60,6 +61,16 @@ sharing_faults <- list(
     )
   }
 )
+
+describe_ratio <- function(entries) {
+  if (min(entries) == 0) {
+    return("")
+  }
+  ratio <- max(entries) / min(entries)
+  # A ratio near 1 gets the digits that tell it from 1.
+  digits <- max(3, ceiling(-log10(ratio - 1)) + 2)
+  paste(", a ratio of", format_number(ratio, digits))
+}
 
 # Entries that contradict a mark are labelled as if the network had none. They share one `level`.
 describe_misfits <- function(details, network) {

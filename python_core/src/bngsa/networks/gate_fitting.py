@@ -5,14 +5,14 @@ the distribution function of that parent's effect, which is 1 at its neutral lev
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Floats, Ints, Tensor, divide, log
-from .gate_misfit import Fitted, judge_gate
+from ..support.arrays import Bools, Floats, Ints, Tensor, divide
+from .gate_least_squares import refine_gate
+from .gate_misfit import Fitted, allowed_gaps, judge_gate, widest_gap
 from .gates import Gate, from_log_cdf, log_cdf
 from .network import Network
 
@@ -20,13 +20,7 @@ from .network import Network
 # Rounding alone leaves the true gate about half a unit off, so there is little to gain below.
 _CLOSE_ENOUGH = 0.55
 # The rounding of each parent's effect adds to a row's gap, but not by as much as this.
-_HOPELESS_PER_PARENT = 4
-
-# Rounds of least squares over the parents. It starts near the answer, so a few are taken to do.
-_SWEEPS = 4
-# Least squares may divide an entry by this at most, so that a stated effect never becomes 0.
-# The size is a judgement.
-_MOST_SHRINKAGE = 1000
+_HOPELESS_PER_PARENT = 8
 
 # Margins over the rounding error of doubles, each a judgement.
 _NOISE = 1e-13  # an effect under this share of the leak's entry is left from subtracting logarithms
@@ -37,14 +31,52 @@ _MISS_DECIMALS = 12  # to which two levels must fit alike for the first to be ta
 def fit_gate(network: Network, node: int, order: Sequence[int], neutral: Sequence[int]) -> Fitted:
     """Fit a gate to the table of `node`, given its levels' order and each parent's neutral level.
 
-    The effects are read off the rows with one cause. If the table is rounded, all rows help.
+    The effects are read off the rows with one cause. If the table is rounded, all rows help. If
+    no gate fits, the one that was read off is given, since it misses only the rows at fault.
     """
     table = network.table(node)
     read_off = judge_gate(network, node, _read_off(table, order, neutral))
     if not _CLOSE_ENOUGH < read_off.excess < _HOPELESS_PER_PARENT * len(neutral):
         return read_off
-    refined = judge_gate(network, node, _by_least_squares(table, read_off.gate))
-    return min(read_off, refined, key=lambda fitted: fitted.excess)
+    allowed = allowed_gaps(network, node)
+    # A 0 may be a rounded number, but is taken for one only if nothing else fits.
+    for keep_zeros in (True, False):
+        refined = judge_gate(network, node, refine_gate(table, allowed, read_off.gate, keep_zeros))
+        best = min(read_off, refined, key=lambda fitted: fitted.excess)
+        if best.excess <= 1:
+            return best
+    return read_off
+
+
+def may_be_gate(table: Floats) -> bool:
+    """Rule out most tables of two or more parents at little cost, and no gate.
+
+    The distribution function of a gate is a product over the parents. So the table has rank one
+    at its lowest level, and so has 1 minus the table at its highest, which is another.
+    """
+    level_count = table.shape[-1]
+    by_first_parent = table.reshape(len(table), -1, level_count)
+    gap = widest_gap(level_count)
+    may_be_lowest = _may_have_rank_one(by_first_parent, gap)
+    if not may_be_lowest.any():
+        return False
+    may_be_lowest &= by_first_parent.any(axis=(0, 1))
+    may_be_highest = _may_have_rank_one(1 - by_first_parent, gap)
+    has_two_ends = np.count_nonzero(may_be_lowest | may_be_highest) > 1
+    return bool(may_be_lowest.any() and may_be_highest.any() and has_two_ends)
+
+
+def _may_have_rank_one(matrices: Floats, gap: float) -> Bools:
+    """Mark the matrices (rows, columns, matrix) whose 2 by 2 minors are 0, up to `gap` an entry.
+
+    Only the minors that hold the first entry are tried.
+    """
+    corner = matrices[0, 0]
+    first_row = matrices[:1]
+    first_column = matrices[:, :1]
+    minors = matrices * corner - first_column * first_row
+    explained = gap * (matrices + corner + first_column + first_row + 2 * gap)
+    return np.asarray((np.abs(minors) <= explained).all(axis=(0, 1)))
 
 
 def find_gate(network: Network, node: int, absent: Ints) -> Fitted:
@@ -177,45 +209,6 @@ def _rows_from_logs(logs: Floats, order: Sequence[int], noise: Floats) -> Floats
     rows = from_log_cdf(rising, order)
     rows[rows < noise] = 0
     return _normalised(rows)
-
-
-def _by_least_squares(table: Floats, start: Gate) -> Gate:
-    """Refine a gate on all rows: at each level, a fit of rank one by alternating least squares."""
-    order = start.order
-    cdf = table[..., list(order)].cumsum(-1)[..., :-1]
-    factors = [np.exp(log_cdf(effect, order)) for effect in start.effects]
-    for _ in range(_SWEEPS):
-        for axis in range(len(factors)):
-            factors[axis] = _best_factor(cdf, factors, axis)
-
-    # The fit leaves each factor's scale free. Making it 1 at the neutral level gives the leak.
-    scales = [factor[level] for factor, level in zip(factors, start.neutral, strict=True)]
-    leak_logs = log(np.prod(scales, axis=0))
-    effect_logs = [
-        log(divide(factor, scale, 1.0)) for factor, scale in zip(factors, scales, strict=True)
-    ]
-    refined = _gate_from_logs(order, start.neutral, leak_logs, effect_logs)
-    return replace(
-        refined,
-        leak=_with_zeros_of(refined.leak, start.leak),
-        effects=tuple(map(_with_zeros_of, refined.effects, start.effects)),
-    )
-
-
-def _best_factor(cdf: Floats, factors: list[Floats], axis: int) -> Floats:
-    """Give the factor (parent's levels, levels) on `axis` that fits best, with the others held."""
-    projection = np.moveaxis(cdf, axis, -2)
-    squared_norm = np.ones(cdf.shape[-1])
-    for other in factors[:axis] + factors[axis + 1 :]:
-        projection = np.einsum("x...y,xy->...y", projection, other)
-        squared_norm = squared_norm * (other**2).sum(axis=0)
-    return divide(projection, squared_norm)
-
-
-def _with_zeros_of(rows: Floats, start: Floats) -> Floats:
-    """Give `rows` with 0 exactly where `start` has it."""
-    positive = np.maximum(rows, start / _MOST_SHRINKAGE)
-    return _normalised(np.where(start > 0, positive, 0.0))
 
 
 def _normalised(rows: Floats) -> Floats:

@@ -15,6 +15,8 @@ _APART = 1e-6
 # The gap that passes between two positive entries, since one worked out as 1 minus the others
 # is off by a few roundings of 1, however small it is.
 _COMPLEMENT_ERROR = 4 * EPSILON
+# That excuses no more than this share of the entry, or 1e-16 could be tied to 1e-20. A judgement.
+_COMPLEMENT_SHARE = 0.1
 # Entries are equal if they agree to this many bits, or about nine digits. It is a judgement.
 _EQUAL_BITS = 30
 
@@ -37,8 +39,9 @@ def _check_equal(network: Network, copy_entries: Ints, source_entries: Ints) -> 
     copied = network.entries[copy_entries]
     original = network.entries[source_entries]
     gaps = np.abs(copied - original)
-    complement_error = np.where(copied * original > 0, _COMPLEMENT_ERROR, 0.0)
-    differs = gaps > _APART * np.minimum(copied, original) + complement_error
+    smaller = np.minimum(copied, original)
+    complement_error = np.minimum(_COMPLEMENT_ERROR, _COMPLEMENT_SHARE * smaller)
+    differs = gaps > _APART * smaller + complement_error
     if not differs.any():
         return
     worst = int(np.where(differs, gaps, 0.0).argmax())
@@ -58,7 +61,7 @@ def _check_equal(network: Network, copy_entries: Ints, source_entries: Ints) -> 
 def equal_rows(network: Network, node: int) -> Ints:
     """Give, for each row of a table, the first that equals it. Missing rows equal no other."""
     rows = network.table_rows(node)
-    entries = _rounded(network.table(node)).reshape(len(rows), -1)
+    entries = rounded_entries(network.table(node)).reshape(len(rows), -1)
     missing_label = np.where(network.missing[rows], rows, -1)  # sets each missing row apart
     keys = np.column_stack([entries, missing_label])
     _, first_of_group, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
@@ -71,12 +74,12 @@ def equal_tables(network: Network, nodes: Iterable[int]) -> list[list[int]]:
     for node in nodes:
         if not network.has_missing_rows(node):
             table = network.table(node)
-            key = (table.shape, _rounded(table).tobytes())
+            key = (table.shape, rounded_entries(table).tobytes())
             groups.setdefault(key, []).append(node)
     return [group for group in groups.values() if len(group) > 1]
 
 
-def _rounded(entries: Floats) -> Floats:
+def rounded_entries(entries: Floats) -> Floats:
     """Round to `_EQUAL_BITS` significant bits, so that `1 - 0.98` is `0.02`."""
     mantissa, exponent = np.frexp(entries)
     kept_bits = np.round(mantissa * 2**_EQUAL_BITS)
