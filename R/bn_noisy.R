@@ -7,12 +7,14 @@
 #'
 #' The order of the node's levels and each parent's neutral level are worked out from the table.
 #' Where several answers fit, a level such as "no", "false" or "absent" comes lowest. A table that
-#' was rounded to three decimals or more is accepted, and then replaced by the gate.
+#' was rounded to three decimals or more is accepted, and then replaced by the gate. A rare
+#' entry must be the gate's own, rounded: 0.001 may stand for 0.0006, but not for 0.0001.
 #'
 #' Analyses stay exact. Data cannot give a gate's effects, so leave it out of the `nodes` of
 #' [dirichlet_posterior()]. Tables that are [tied][bn_tie] to a gate are gates too, and its tied
 #' rows are causes with one effect.
 #'
+#' @inheritSection bn_tie Calls that lose or break a mark
 #' @inheritParams bn_sobol
 #' @param nodes The nodes whose tables are gates. Further calls add to them; `FALSE` removes all.
 #' @return `fit`, with a mark that is checked against the tables at every use.
@@ -23,14 +25,14 @@
 #' gate <- bn_noisy(chest_clinic, "either")
 #' bn_curve(gate, c(dysp = "yes"), "either", "yes", row = c(lung = "yes", tub = "no"))
 bn_noisy <- function(fit, nodes) {
+  if (!missing(nodes) && isFALSE(nodes)) {
+    return(without_claims(fit, "gates"))
+  }
   network <- read_unmarked_fit(fit)
   if (missing(nodes) || is.null(nodes) || isTRUE(nodes) && !"TRUE" %in% network$nodes) {
     fail_input("`nodes` must name the nodes whose tables are gates.")
   }
-  mark <- fit_mark(fit)
-  if (isFALSE(nodes)) {
-    return(with_checked_mark(fit, mark[names(mark) != "gates"]))
-  }
+  mark <- mark_to_extend(fit, network)
   nodes <- listed_nodes(nodes, network, "`nodes`")
   plain <- nodes[lengths(network$parents[nodes]) == 0 | lengths(network$levels[nodes]) < 2]
   if (length(plain)) {

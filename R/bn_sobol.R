@@ -11,8 +11,9 @@
 #'   frame of cases, in which `NA` means not observed. It is added to every term of `target`.
 #' @param uncertainty How uncertain the probabilities are: [error_factor()] if you have no data,
 #'   [dirichlet_posterior()], [dirichlet_rows()] or [elicited()], or several joined by
-#'   [c()][c.bngsa_uncertainty]. State one: the default, [beta_entries()], is the paper's, and skips
-#'   entries near 0 or 1. Rows are independent, unless [bn_tie()] or [bn_noisy()] says otherwise.
+#'   [c()][c.bngsa_uncertainty]. State one: the default, [beta_entries()], is the paper's. Its
+#'   variance is arbitrary, as the result then says, and it skips entries near 0 or 1. Rows are
+#'   independent, unless [bn_tie()] or [bn_noisy()] says otherwise.
 #' @param method
 #'   * `"auto"`: exact where that applies, fits the memory budget and takes up to about 30
 #'     seconds, or 4 with `shapley = TRUE`; sampling otherwise. The result says which, and why.
@@ -35,7 +36,8 @@
 #' * `shapley`: a share between the two, which splits each interaction evenly. These sum to 1.
 #' * `first_order_se`, `total_se`, `shapley_se`: standard errors, when sampled.
 #'
-#' Tables that cannot affect the query are left out.
+#' Tables that cannot affect the query are left out. If tables that matter look tied or noisy and
+#' are not marked, the result prints a hint.
 #' @seealso [summary.bngsa_result()], [plot.bngsa_result()], [bn_groups()], [bn_interactions()],
 #'   [bn_draws()], [bn_report()], [bngsa-conditions].
 #' @inherit beta_entries references
@@ -60,8 +62,13 @@ bn_sobol <- function(
   question <- read_question(fit, target, evidence)
   question$method <- check_choice(method, c("auto", "exact", "sampling", "tt"))
   check_flag(shapley)
+  is_default <- missing(uncertainty)
+  if (is_default) {
+    uncertainty <- default_uncertainty()
+  }
   resolved <- resolve_uncertainty(uncertainty, question$network, control)
   question$uncertainty <- resolved[c("description", "statements")]
+  question$uncertainty$is_default <- if (is_default) TRUE
   if (question$method == "tt") {
     require_extra("tt")
   }
@@ -72,6 +79,7 @@ bn_sobol <- function(
     control,
     method = question$method,
     shapley = shapley,
+    from_data = nodes_from_data(question),
     seed = seed
   )
   # Only a run that samples uses up random numbers, and only its result depends on them.
@@ -83,6 +91,7 @@ bn_sobol <- function(
     list(
       nodes = reply$nodes,
       skipped = reply$skipped,
+      unmarked = read_unmarked(reply$unmarked),
       seed = if (sampled(reply)) seed else 0L,
       settings = engine_settings(control)
     )

@@ -5,7 +5,8 @@ kind_sobol <- function() {
     verb = "bn_sobol",
     answers = c("first_order", "total"),
     heading = function(record) {
-      c(paste("Sobol indices of", describe_query(record$question)), describe_analysis(record))
+      title <- paste("Sobol indices of", describe_query(record$question))
+      c(title, describe_analysis(record), sharing_hint(record))
     },
     shown = input_columns("first_order", "total", "shapley", "total_se"),
     formats = index_formats("first_order", "total", "shapley", "total_se"),
@@ -28,7 +29,9 @@ kind_sobol <- function() {
     ),
     set = for_sets(
       title = function(first) "Sobol indices",
-      notes = function(record) c(describe_uncertainty(record), describe_methods(record)),
+      notes = function(record) {
+        c(describe_uncertainty(record), describe_methods(record), sharing_hint(record))
+      },
       plots = list(
         heatmap = heat_map("parameter", "total", "inputs", "Total index", by_row = TRUE)
       ),
@@ -59,11 +62,21 @@ describe_analysis <- function(record) {
       )
     },
     sprintf(
-      "%s. Interactions cause %s of the variance.",
+      "%s. Interactions cause %s.",
       describe_inputs(record),
-      format_share(details$interaction_share)
+      describe_interaction_share(details)
     ),
     describe_shares(details)
+  )
+}
+
+# `figures` are the details of an analysis, or its summary. Only a sampled share has an error.
+describe_interaction_share <- function(figures) {
+  error <- figures[["interaction_share_se"]]
+  paste0(
+    format_share(figures[["interaction_share"]]),
+    " of the variance",
+    if (isTRUE(error >= 0)) sprintf(" (standard error %s)", format_share(error))
   )
 }
 
@@ -161,7 +174,7 @@ groups_of_indices <- function(res, labels, control) {
 precise_nodes <- function(record, control) {
   nodes <- record$nodes
   largest_se <- max(0, nodes$first_order_se, nodes$total_se)
-  if (!anyNA(nodes$total) && largest_se <= control$tolerance) {
+  if (!anyNA(nodes$total) && isTRUE(largest_se <= control$tolerance)) {
     return(list(columns = nodes))
   }
   ask_again("nodes", record, control, sampled = was_sampled(record))

@@ -2,21 +2,71 @@
 #   tables  groups of nodes that share a table
 #   rows    for each table with tied rows, the row that holds each row's number
 #   gates   for each gate, the `order` of its levels and its parents' `neutral` levels
+#   nodes   the names of all nodes at that time, by which a later renaming is known
 fit_mark <- function(fit) {
   attr(fit, "bngsa", exact = TRUE) %||% list()
 }
 
+claim_names <- c("tables", "rows", "gates")
+
+# Removing claims checks nothing, so that it works whatever has become of the others.
+without_claims <- function(fit, claims) {
+  check_fit_class(fit)
+  mark <- fit_mark(fit)
+  with_mark(fit, mark[setdiff(names(mark), claims)])
+}
+
+with_mark <- function(fit, mark) {
+  claims <- Filter(length, mark[intersect(claim_names, names(mark))])
+  attr(fit, "bngsa") <- if (length(claims)) c(claims, Filter(length, mark["nodes"]))
+  fit
+}
+
+# The mark of `fit`, to which claims on the nodes of `network` may be added.
+mark_to_extend <- function(fit, network) {
+  mark <- fit_mark(fit)
+  check_not_renamed(mark, network)
+  mark$nodes <- network$nodes
+  mark
+}
+
 with_checked_mark <- function(fit, mark) {
-  mark <- Filter(length, mark)
-  attr(fit, "bngsa") <- if (length(mark)) mark
+  fit <- with_mark(fit, mark)
   ask("check", list(network = read_fit(fit)), bn_control())
   fit
 }
 
 mark_again <- paste(
-  "If the fit was edited after it was marked, make the same edit in all copies, or remove the mark",
-  "with `bn_tie(fit, tables = FALSE, rows = FALSE)` or `bn_noisy(fit, FALSE)`."
+  "If the fit was edited or renamed after it was marked, make the same edit in all copies, or",
+  "remove the marks with `bn_tie(fit, tables = FALSE, rows = FALSE)` and `bn_noisy(fit, FALSE)`,",
+  "and mark it again. To intervene, keep the marked fit and use `bn_query(do = )`."
 )
+
+# bnlearn renames nodes where they stand and keeps the mark, so a marked name that stands elsewhere
+# is another node's. If nodes were added or removed, only the order of the others can be compared.
+check_not_renamed <- function(mark, network) {
+  before <- mark$nodes
+  now <- network$nodes
+  if (is.null(before) || identical(before, now)) {
+    return(invisible())
+  }
+  marked <- unique(c(unlist(mark$tables), names(mark$rows), names(mark$gates)))
+  marked_nodes(marked, network)
+  if (length(before) != length(now)) {
+    before <- intersect(before, now)
+    now <- intersect(now, before)
+  }
+  moved <- marked[match(marked, before) != match(marked, now)]
+  if (length(moved)) {
+    fail_input(
+      sprintf(
+        "The nodes were renamed or reordered after the fit was marked: %s may be another node.",
+        quoted(moved[[1]])
+      ),
+      mark_again
+    )
+  }
+}
 
 # Give what a mark adds to a network. The engine checks the numbers.
 #   source  for all rows of all tables end to end, the row that holds its number
@@ -25,6 +75,7 @@ read_mark <- function(mark, network) {
   if (!length(mark)) {
     return(NULL)
   }
+  check_not_renamed(mark, network)
   counts <- row_counts(network)
   leader <- read_tied_tables(mark$tables, network)
   gates <- read_gates(mark$gates, leader, network)
@@ -52,9 +103,20 @@ read_tied_rows <- function(marked, leader, gates, network) {
     }
     rows <- network_rows(network, rep.int(node, length(source)), seq_along(source))
     tied <- replace(rows, rows, rows[source])
-    ties_within[[leader[[node]]]] <- among_effects(tied, gates[[node]], network, node)
+    tied <- among_effects(tied, gates[[node]], network, node)
+    ties_within[[leader[[node]]]] <- with_earlier_ties(tied, ties_within[[leader[[node]]]])
   }
   ties_within
+}
+
+# `tied` and `earlier` give the row that holds each row's number. Equal rows are tied all or none,
+# so only the rows that `tied` leaves alone take their `earlier` ties.
+with_earlier_ties <- function(tied, earlier) {
+  if (length(earlier) != length(tied)) {
+    return(tied)
+  }
+  alone <- tabulate(tied, length(tied))[tied] == 1
+  replace(tied, alone, earlier[alone])
 }
 
 marked_nodes <- function(names, network) {

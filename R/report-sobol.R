@@ -12,9 +12,11 @@ report_of_indices <- function(res, figure) {
   record <- result_record(res)
   res <- res[order(-res$total), ]
   draws <- standard_draws(res)[[1]]
-  summary <- sobol_summary(record, draws, 0.95, sharing_hint(record))
+  summary <- sobol_summary(record, draws, 0.95, sharing_hint_of_any_format(record))
   nodes <- known_nodes(record)
   groups <- node_groups(record, nodes, "groups")
+  groups <- groups[order(-groups$total), ]
+  assumed <- if (has_default_uncertainty(record)) "arbitrary default" else "stated"
   details <- c(
     report_section(
       "Which inputs matter",
@@ -27,7 +29,11 @@ report_of_indices <- function(res, figure) {
     markdown_result(res, 10),
     figure(plot_comparison(res, NULL), "Sensitivity values beside the indices."),
     report_section("How uncertain the target is"),
-    figure(plot_distribution(record, draws), "The target under the stated uncertainty.", 3.5),
+    figure(
+      plot_distribution(record, draws),
+      sprintf("The target under the %s uncertainty.", assumed),
+      3.5
+    ),
     report_section("Which tables matter"),
     figure(plot_network(res, NULL, nodes), "The total index of each node's table."),
     markdown_result(groups, 8),
@@ -68,36 +74,37 @@ report_of_indices_set <- function(res, figure) {
     })
     c(report_section("The queries"), markdown_list(paste0(names(members), ": ", expressions)))
   }
-  method <- describe_methods(result_record(res))
-  report_of_set(res, figure, advise, describe_members, method = method)
+  record <- result_record(res)
+  parts <- report_of_set(res, figure, advise, describe_members, method = describe_methods(record))
+  parts$hint <- sharing_hint(record)
+  parts
 }
 
 report_findings <- function(res, summary, groups) {
   minor <- sum(res$total < 0.01)
+  top_input <- which.max(res$total)
+  top_table <- which.max(groups$total)
   c(
     sprintf(
       "The target is %s in the network. Its mean is %s and its standard deviation %s (%s).",
       describe_values(summary$probability),
       describe_values(summary$mean),
       format_number(sqrt(summary$variance)),
-      describe_interval(summary$interval, summary$level)
+      describe_summary_interval(summary)
     ),
     sprintf("%s.", describe_chance(summary)),
     sprintf(
       "The top input is %s. It causes %s of the variance alone, and has a part in %s.",
-      res$parameter[[1]],
-      format_share(res$first_order[[1]]),
-      format_share(res$total[[1]])
+      res$parameter[[top_input]],
+      format_share(res$first_order[[top_input]]),
+      format_share(res$total[[top_input]])
     ),
     sprintf(
       "The top table is that of %s. Knowing its inputs would remove %s of the variance.",
-      groups$group[[1]],
-      format_share(groups$first_order[[1]])
+      groups$group[top_table],
+      format_share(groups$first_order[top_table])
     ),
-    sprintf(
-      "Interactions between inputs cause %s of the variance.",
-      format_share(summary$interaction_share)
-    ),
+    sprintf("Interactions between inputs cause %s.", describe_interaction_share(summary)),
     if (minor) {
       sprintf(
         "The total index is under 1%% for %s of the %s.",

@@ -4,7 +4,7 @@ summarise_sobol <- function(res, level, ...) {
   check_level(level)
   record <- result_record(res)
   draws <- unless_no_engine(standard_draws(res)[[1]])
-  sobol_summary(record, draws, level, unless_no_engine(sharing_hint(record)))
+  sobol_summary(record, draws, level, unless_no_engine(sharing_hint_of_any_format(record)))
 }
 
 sobol_summary <- function(record, draws, level, hint) {
@@ -20,6 +20,7 @@ sobol_summary <- function(record, draws, level, hint) {
     "sd",
     "mean_dimension",
     "interaction_share",
+    "interaction_share_se",
     "skipped_share",
     "unstated_share",
     "method",
@@ -53,7 +54,11 @@ sobol_summary <- function(record, draws, level, hint) {
       hint = as.character(hint)
     )
   )
-  structure(summary, class = "bngsa_summary")
+  structure(
+    summary,
+    class = "bngsa_summary",
+    is_default = if (has_default_uncertainty(record)) TRUE
+  )
 }
 
 summarise_sobol_set <- function(res, level, ...) {
@@ -68,7 +73,13 @@ summarise_sobol_set <- function(res, level, ...) {
     c(sobol_figures(member, draws[[name]], level), list(top_input = top_input))
   })
   shown <- c("probability", "mean", "sd", "lower", "upper", "p_above", "top_input")
-  new_summaries(lines, record, shown, level = level)
+  summaries <- new_summaries(lines, record, shown, level = level)
+  notes <- c(
+    if (has_default_uncertainty(record)) describe_uncertainty(record),
+    attr(summaries, "notes"),
+    sharing_hint(record)
+  )
+  structure(summaries, notes = notes, is_default = if (has_default_uncertainty(record)) TRUE)
 }
 
 # A query's figures in the summary of a set. A whole node has no one value, and so has NA.
@@ -113,6 +124,12 @@ describe_chance <- function(x) {
   }
 }
 
+describe_summary_interval <- function(x) {
+  count <- length(x$interval) / 2
+  name <- interval_name(x$level, isTRUE(attr(x, "is_default")), count)
+  sub("^[^:]*", name, describe_interval(x$interval, x$level))
+}
+
 sobol_summary_lines <- function(x) {
   reasons <- table(x$skipped$reason)
   c(
@@ -134,11 +151,11 @@ sobol_summary_lines <- function(x) {
       if (is.null(names(x$mean))) "standard deviation" else "root of the summed variances",
       format_number(sqrt(x$variance))
     ),
-    describe_interval(x$interval, x$level),
+    describe_summary_interval(x),
     describe_chance(x),
     sprintf(
-      "Interactions: %s of the variance; mean dimension %.3f",
-      format_share(x$interaction_share),
+      "Interactions: %s; mean dimension %.3f",
+      describe_interaction_share(x),
       x$mean_dimension
     ),
     if (x$method == "tt") train_lines(x),

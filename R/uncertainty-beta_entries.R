@@ -7,6 +7,9 @@
 #' since no such Beta exists. A fixed variance therefore cannot describe rare events: for those,
 #' use [error_factor()]. A result says how much of the sensitivity was skipped.
 #'
+#' [bn_sobol()] falls back on it when no `uncertainty` is given. The variance of 0.02 is then
+#' arbitrary, and the result says so wherever it shows.
+#'
 #' @param variance The variance of every uncertain entry, under 0.25.
 #' @param points `NULL` for the Beta itself. A number replaces each Beta by that many equally
 #'   likely quantiles; `8` gives the numbers of the paper.
@@ -30,4 +33,29 @@ beta_entries <- function(variance = 0.02, points = NULL) {
     description <- paste0(description, ", on ", points, " quantiles")
   }
   new_uncertainty("beta", description, variance = variance, points = points)
+}
+
+# What bn_sobol() takes when the user states nothing.
+default_uncertainty <- function() {
+  uncertainty <- beta_entries()
+  uncertainty$description <- paste(
+    "none was stated, so this is an arbitrary default:",
+    uncertainty$description
+  )
+  uncertainty
+}
+
+has_default_uncertainty <- function(record) {
+  isTRUE(record$question$uncertainty$is_default)
+}
+
+# The name of an equal-tailed interval. It is credible only under an uncertainty that was meant.
+interval_name <- function(level, is_default, count = 1) {
+  plural <- if (count > 1) "s" else ""
+  template <- if (is_default) {
+    "%s%% range%s under the arbitrary default"
+  } else {
+    "%s%% credible interval%s"
+  }
+  sprintf(template, as_label(100 * level), plural)
 }

@@ -23,6 +23,9 @@ its own value as mean and the given variance. The rest of the row covaries propo
 A row is skipped if its sensitivity value is zero, or if \code{value * (1 - value) <= variance},
 since no such Beta exists. A fixed variance therefore cannot describe rare events: for those,
 use \code{\link[=error_factor]{error_factor()}}. A result says how much of the sensitivity was skipped.
+
+\code{\link[=bn_sobol]{bn_sobol()}} falls back on it when no \code{uncertainty} is given. The variance of 0.02 is then
+arbitrary, and the result says so wherever it shows.
 }
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

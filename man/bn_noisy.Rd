@@ -25,12 +25,31 @@ Their \code{value} is the number itself, so for an effect it is not the table's 
 \details{
 The order of the node's levels and each parent's neutral level are worked out from the table.
 Where several answers fit, a level such as "no", "false" or "absent" comes lowest. A table that
-was rounded to three decimals or more is accepted, and then replaced by the gate.
+was rounded to three decimals or more is accepted, and then replaced by the gate. A rare
+entry must be the gate's own, rounded: 0.001 may stand for 0.0006, but not for 0.0001.
 
 Analyses stay exact. Data cannot give a gate's effects, so leave it out of the \code{nodes} of
 \code{\link[=dirichlet_posterior]{dirichlet_posterior()}}. Tables that are \link[=bn_tie]{tied} to a gate are gates too, and its tied
 rows are causes with one effect.
 }
+\section{Calls that lose or break a mark}{
+
+The mark is an attribute of the fit. \code{saveRDS()} keeps it. These calls lose it, so mark their
+result again:
+\itemize{
+\item \code{bnlearn::as.grain()} and \code{as.bn.fit()};
+\item \code{write.bif()}, \code{write.net()} and \code{write.dsc()}, with the calls that read such files;
+\item a new fit from \code{bn.fit()} or \code{custom.fit()}.
+}
+
+A result of \code{\link[=bn_sobol]{bn_sobol()}} prints a hint where tables that matter look tied or noisy and are not
+marked, unless their uncertainty is from data.
+
+\code{rename.nodes()} and \code{mutilated()} keep the mark, and it is an error if it has ceased to fit the
+nodes. Remove it with \code{FALSE}, which always works, and mark the fit again. To intervene, keep
+the marked fit and use \code{do} in \code{\link[=bn_query]{bn_query()}}.
+}
+
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 # `either` is the OR of tuberculosis and lung cancer: two causes that never fail, and no leak.

@@ -27,8 +27,9 @@ frame of cases, in which \code{NA} means not observed. It is added to every term
 
 \item{uncertainty}{How uncertain the probabilities are: \code{\link[=error_factor]{error_factor()}} if you have no data,
 \code{\link[=dirichlet_posterior]{dirichlet_posterior()}}, \code{\link[=dirichlet_rows]{dirichlet_rows()}} or \code{\link[=elicited]{elicited()}}, or several joined by
-\link[=c.bngsa_uncertainty]{c()}. State one: the default, \code{\link[=beta_entries]{beta_entries()}}, is the paper's, and skips
-entries near 0 or 1. Rows are independent, unless \code{\link[=bn_tie]{bn_tie()}} or \code{\link[=bn_noisy]{bn_noisy()}} says otherwise.}
+\link[=c.bngsa_uncertainty]{c()}. State one: the default, \code{\link[=beta_entries]{beta_entries()}}, is the paper's. Its
+variance is arbitrary, as the result then says, and it skips entries near 0 or 1. Rows are
+independent, unless \code{\link[=bn_tie]{bn_tie()}} or \code{\link[=bn_noisy]{bn_noisy()}} says otherwise.}
 
 \item{method}{\itemize{
 \item \code{"auto"}: exact where that applies, fits the memory budget and takes up to about 30
@@ -60,7 +61,8 @@ total index can be fixed at its value.
 \item \code{first_order_se}, \code{total_se}, \code{shapley_se}: standard errors, when sampled.
 }
 
-Tables that cannot affect the query are left out.
+Tables that cannot affect the query are left out. If tables that matter look tied or noisy and
+are not marked, the result prints a hint.
 }
 \description{
 Splits the variance of a query among the uncertain probabilities of a discrete Bayesian network.

@@ -16,7 +16,10 @@ correspond by position.}
 
 \item{rows}{Nodes in whose tables equal rows are one input.
 
-For either, \code{TRUE} ties all that are equal and says what it tied, and \code{FALSE} removes the ties.}
+For either, \code{TRUE} ties all that are equal and says what it tied, and \code{FALSE} removes the ties.
+Uniform rows are equal without sharing a number, as are the flat priors of unrelated roots. So
+\code{TRUE} leaves out rows that are even over their possible levels, and tables that have no other
+rows. Name their nodes to tie them.}
 }
 \value{
 \code{fit}, with its mark.
@@ -38,6 +41,24 @@ curve.
 The ties are kept as a mark on the fit, which bnlearn can still use. Further calls add to them.
 They are checked against the tables at every use, so an edit of one copy is an error.
 }
+\section{Calls that lose or break a mark}{
+
+The mark is an attribute of the fit. \code{saveRDS()} keeps it. These calls lose it, so mark their
+result again:
+\itemize{
+\item \code{bnlearn::as.grain()} and \code{as.bn.fit()};
+\item \code{write.bif()}, \code{write.net()} and \code{write.dsc()}, with the calls that read such files;
+\item a new fit from \code{bn.fit()} or \code{custom.fit()}.
+}
+
+A result of \code{\link[=bn_sobol]{bn_sobol()}} prints a hint where tables that matter look tied or noisy and are not
+marked, unless their uncertainty is from data.
+
+\code{rename.nodes()} and \code{mutilated()} keep the mark, and it is an error if it has ceased to fit the
+nodes. Remove it with \code{FALSE}, which always works, and mark the fit again. To intervene, keep
+the marked fit and use \code{do} in \code{\link[=bn_query]{bn_query()}}.
+}
+
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 # Two rows of Y3 are equal: one positive test says as much as the other.

@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from bngsa import InputError, Network
-from bngsa.analyses.sharing import find_gates, find_hints
-from bngsa.networks.gate_fitting import find_gate, fit_gate
+from bngsa.analyses.hints import HintFinder
+from bngsa.analyses.sharing import find_gates
+from bngsa.networks.gate_fitting import find_gate, fit_gate, may_be_gate
 from bngsa.networks.ties import with_ties
 from shared_numbers import noisy_max
 
@@ -101,5 +102,74 @@ def test_a_tie_that_the_tables_do_not_bear_out_names_the_worst_misfit():
 def test_a_table_drawn_at_random_gives_no_hint(seed):
     table = np.random.default_rng(seed).dirichlet([1, 1], (2, 2, 2))
     table[0, 0], table[1, 1] = [0.5, 0.5], [1, 0]
-    found = find_hints(network_of(table), np.arange(4), np.ones(4), np.full(4, -1)).details
-    assert set(map(len, found.values())) == {0}
+    assert HintFinder(network_of(table)).find(np.arange(4), np.ones(4)) == {}
+
+
+def binary_table(column):
+    chances = np.reshape(column, (2, 2))
+    return np.stack([1 - chances, chances], -1)
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        [1e-5, 2e-5, 3e-5, 5e-4],
+        [0, 0.99, 0.99, 0.999],  # the gate has 0.9999
+        [0, 0.99, 0.99, 0.9998],  # a fourth decimal was not rounded to three
+        [0, 0.9, 0.99, 1],  # the gate has 0.999
+        [0.001, 0.999, 0.999, 0.999],
+    ],
+)
+def test_a_rare_entry_that_is_no_rounding_is_refused_and_gives_no_hint(column):
+    table = binary_table(column)
+    assert fitted(table).excess > 1
+    assert not len(HintFinder(network_of(table)).find(np.array([2]), np.ones(1)).get("gates", []))
+
+
+@pytest.mark.parametrize("level_count", [2, 3, 4])
+@pytest.mark.parametrize("decimals", [3, 4])
+def test_rounded_gates_of_rare_causes_are_accepted_and_keep_their_rare_entries(
+    level_count, decimals
+):
+    rng = np.random.default_rng(level_count)
+    lowest = np.eye(level_count)[0]
+
+    def rare_row():
+        return lowest + (rng.dirichlet(np.full(level_count, 2)) - lowest) * 10 ** rng.uniform(
+            -4, -1
+        )
+
+    for _ in range(20):
+        effects = [np.array([[lowest, rare_row()]]) for _ in range(3)]
+        table = noisy_max(list(range(level_count)), rare_row()[None], effects)[0].round(decimals)
+        fit = fitted(table)
+        assert fit.excess <= 1
+        assert may_be_gate(table)
+        ratios = fit.gate.table()[table > 0] / table[table > 0]
+        assert 0.4 < ratios.min() <= ratios.max() < 1.6
+
+
+def test_least_squares_keeps_a_leak_that_was_written_with_more_decimals():
+    absent = 1 - 2e-6
+    for effect in [0.3124, 0.4564, 0.2344, 0.1234]:
+        absent = np.multiply.outer(absent, [1, 1 - effect])
+    chances = (1 - absent).round(3)
+    chances[0, 0, 0, 0] = 2e-6
+    fit = fitted(np.stack([1 - chances, chances], -1))
+    assert fit.excess <= 1
+    assert fit.gate.leak[1] == pytest.approx(2e-6, rel=0.01)
+
+
+@given(seeds)
+def test_the_quick_test_rules_out_no_gate(seed):
+    assert may_be_gate(random_gate(seed)[0].round(3))
+
+
+def test_a_complement_excuses_no_factor_between_tied_rare_entries():
+    def tie(rare, other):
+        network = Network.from_tables([[]] * 2, [[rare, 1 - rare], [other, 1 - other]])
+        return with_ties(network, np.array([0, 0]))
+
+    assert tie(1e-14, 1 - (1 - 1e-14)).entries[2] == 1e-14
+    with pytest.raises(InputError, match="Tied rows differ"):
+        tie(1e-17, 1e-16)

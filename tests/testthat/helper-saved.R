@@ -24,7 +24,7 @@ results_with_positions <- function() {
   list(
     tied = bn_sobol(tied, c(X2 = "yes"), NULL, error_factor(2)),
     stated = bn_sobol(clinic, dysp, NULL, stated),
-    skipping = suppressWarnings(bn_sobol(clinic, dysp)),
+    skipping = suppressWarnings(bn_sobol(clinic, dysp, NULL, beta_entries())),
     held = suppressWarnings(bn_sobol(held, c(Y3 = "yes"), NULL, counted)),
     set = set,
     member = set[set$query == "b", ],

@@ -64,7 +64,7 @@ for (format in names(formats)) {
       envir = list2env(list(res = res)),
       quiet = TRUE
     )
-    expect_shows(file, c(unlist(hostile_levels), "credible interval"))
+    expect_shows(file, c(unlist(hostile_levels), "range under the arbitrary default"))
   })
 }
 

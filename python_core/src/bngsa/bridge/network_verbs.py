@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from ..analyses.arcs import arcs
 from ..analyses.counts import count_cases
-from ..analyses.sharing import find_equal, find_gates, find_hints
+from ..analyses.hints import HintFinder
+from ..analyses.sharing import find_equal, find_gates
 from ..networks.network import Network
 from ..support.control import Control
 from ..support.results import Result
@@ -67,14 +68,16 @@ class _Gates(NetworkVerb):
 
 @dataclass(frozen=True)
 class _Hints(NetworkVerb):
+    """For a saved result that holds no hints of its own."""
+
     nodes: Positions
     totals: Numbers  # the total index of each of `nodes`
-    absent: PositionsOrNone  # as for gates
+    from_data: Positions | None  # the nodes whose uncertainty is from data
 
     def run(self, network: Network, control: Control) -> Result:
         check_lengths(len(self.nodes), totals=self.totals)
-        check_lengths(len(network.stated.levels), absent=self.absent)
-        return find_hints(network, self.nodes, self.totals, self.absent)
+        hints = HintFinder(network, self.from_data).find(self.nodes, self.totals)
+        return Result(math.nan, hints)
 
 
 NETWORK_VERBS: dict[str, type[NetworkVerb]] = {

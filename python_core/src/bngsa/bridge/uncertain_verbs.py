@@ -11,6 +11,7 @@ from ..analyses.decide import decide, decide_by_group
 from ..analyses.draws import draw_query
 from ..analyses.findings import findings
 from ..analyses.groups import group_indices, node_indices, pair_indices
+from ..analyses.hints import HintFinder
 from ..analyses.plan import Indices, plan
 from ..analyses.sets import share_draws
 from ..analyses.sobol import sobol
@@ -83,6 +84,14 @@ class _InputGroups:
 class _Sobol(_UncertainVerb):
     method: Literal["auto", "exact", "sampling", "tt"]
     shapley: Flag
+    from_data: Positions | None  # the nodes whose uncertainty is from data
+
+    def run_each(
+        self, network: Network, queries: Sequence[AnyQuery], control: Control
+    ) -> list[Result | BngsaError]:
+        results = super().run_each(network, queries, control)
+        finder = HintFinder(network, self.from_data)
+        return [finder.added_to(each) if isinstance(each, Result) else each for each in results]
 
     def with_draws(
         self, network: Network, queries: Sequence[AnyQuery], control: Control
