@@ -74,6 +74,7 @@ case_levels <- function(data, weights, network, columns) {
     values <- without_codes(data[[columns[[node]]]], network$levels[[node]])
     values[weights == 0] <- NA
     check_level_named_na(values[weights > 0], network, node)
+    check_blank_level(values[weights > 0], network, node)
     column_levels(values, network, node, "`data`")
   })
 }
@@ -89,9 +90,31 @@ column_levels <- function(values, network, node, name) {
   }
   keys <- if (is.factor(values)) as.integer(values) else values
   lines <- which(!duplicated(keys) & !is.na(keys))
+  lines <- lines[!is_missing_blank(values[lines], network$levels[[node]])]
   place <- function() if (length(values) > 1) sprintf("Line %d of %s", lines, name) else name
   levels <- find_levels(values[lines], network, node, place())
   levels[match(keys, keys[lines])]
+}
+
+# read.csv() gives "" for an empty cell of a column of text. It is missing, unless it is a level.
+is_missing_blank <- function(values, levels) {
+  is_blank <- function(x) !nzchar(fold_label(as.character(as_label(x))))
+  is_blank(values) & !any(is_blank(levels))
+}
+
+# In a column of numbers or logicals, read.csv() gives NA for an empty cell.
+check_blank_level <- function(values, network, node) {
+  if (
+    "" %in% network$levels[[node]] && anyNA(values) && (is.numeric(values) || is.logical(values))
+  ) {
+    fail_input(
+      sprintf(
+        "%s has a level \"\", and its column of `data` has missing values but no text.",
+        quoted(network$nodes[[node]])
+      ),
+      "Read the file with `colClasses = \"character\"`. If they are missing, make it a factor."
+    )
+  }
 }
 
 check_level_named_na <- function(values, network, node) {

@@ -5,10 +5,15 @@ read_evidence_cases <- function(data, network) {
     fail_input("`evidence` is a data frame without lines.", "Use NULL for no evidence.")
   }
   names <- column_names(data)
-  seen <- which(!vapply(data, function(x) all(is.na(x)), NA))
-  nodes <- match_labels(names[seen], network$nodes)
+  nodes <- match_labels(names, network$nodes)
   # read.csv() rewrites names that R could not parse.
-  nodes[is.na(nodes)] <- match(names[seen][is.na(nodes)], make.names(network$nodes))
+  nodes[is.na(nodes)] <- match(names[is.na(nodes)], make.names(network$nodes))
+  seen <- which(
+    !vapply(seq_along(data), FUN.VALUE = NA, function(column) {
+      is_empty_column(data[[column]], unlist(network$levels[nodes[[column]]]))
+    })
+  )
+  nodes <- nodes[seen]
   if (anyNA(nodes)) {
     fail_other_columns(names[seen][is.na(nodes)], network)
   }
@@ -22,6 +27,11 @@ read_evidence_cases <- function(data, network) {
     levels = unname(levels),
     columns = names[seen]
   )
+}
+
+is_empty_column <- function(values, levels) {
+  is_text <- is.character(values) || is.factor(values)
+  all(is.na(values)) || is_text && all(is_missing_blank(unique(values[!is.na(values)]), levels))
 }
 
 without_columns <- function(names) {

@@ -1,5 +1,5 @@
-# Read an elicitation table from a file. Gives its `columns` as text under their headers, the
-# number of each `line` in the file, its `source`, and whether its code page is `legacy`.
+# Read an elicitation table from a file, as below_header() gives it. That of a text file also says
+# whether its code page is `legacy`. For that of a workbook, see read_workbook().
 read_sheet_file <- function(path) {
   if (!file.exists(path) || dir.exists(path)) {
     fail_input(
@@ -7,35 +7,67 @@ read_sheet_file <- function(path) {
       sprintf("The working directory is %s.", quoted(getwd()))
     )
   }
-  source <- as_label(basename(path))
-  bytes <- readBin(path, "raw", file.size(path))
-  starts_with <- function(...) identical(bytes[seq_along(c(...))], as.raw(c(...)))
-  if (starts_with(0x50, 0x4b, 3, 4) || starts_with(0xd0, 0xcf, 0x11, 0xe0)) {
-    return(read_workbook(path, source, zipped = starts_with(0x50)))
+  name <- as_label(basename(path))
+  if (file_format(path, name) != "text") {
+    return(choose_worksheet(read_workbook(path, name), name))
   }
+  text <- read_text(path, name)
+  c(below_header(split_text(text$text, name), name), legacy = text$legacy)
+}
+
+# The one place that chooses among the tables that read_workbook() gives.
+choose_worksheet <- function(tables, name) {
+  if (length(tables) > 1) {
+    fail_input(
+      sprintf(
+        "%s has answers on the worksheets %s.",
+        quoted(name),
+        enumerate(quoted(names(tables)))
+      ),
+      "Hide or delete all but one of them."
+    )
+  }
+  tables[[1]]
+}
+
+# "xlsx", "xls" or "text", by the first bytes of the file.
+file_format <- function(path, name) {
+  start <- tryCatch(suppressWarnings(readBin(path, "raw", 4)), error = function(error) {
+    fail_input(sprintf("%s cannot be opened.", quoted(name)), "Is it open in another program?")
+  })
+  switch(paste(start, collapse = ""), "504b0304" = "xlsx", "d0cf11e0" = "xls", "text")
+}
+
+read_text <- function(path, name) {
   need_package("readr", "Reading a CSV file")
-  text <- decode_text(bytes, source)
-  cells <- split_text(text$text, source)
-  c(below_header(cells, source), legacy = text$legacy)
+  decode_text(readBin(path, "raw", file.size(path)), name)
+}
+
+# Whether each line of a table holds an answer, be it one that cannot be read.
+answered_lines <- function(sheet) {
+  answers <- sheet$columns[read_headers(names(sheet$columns)) %in% answer_columns()]
+  Reduce(`|`, lapply(answers, Negate(is_no_answer)), logical(length(sheet$line)))
 }
 
 has_answers <- function(sheet) {
-  answers <- sheet$columns[read_headers(names(sheet$columns)) %in% statement_columns]
-  !all(is.na(read_cells(unlist(answers))))
+  any(answered_lines(sheet))
 }
 
 # `cells` is a matrix of text, with NA past the end of a line.
 header_lines <- function(cells) {
-  named <- matrix(read_headers(cells) %in% "node", nrow(cells))
+  named <- matrix(is_node_header(cells), nrow(cells))
   Filter(function(line) is_header(cells[line, ]), which(rowSums(named) > 0))
 }
 
+# Gives the `columns` as text under their headers, the number of each `line` in the file, and the
+# `source`, as sheet_name() takes it.
 below_header <- function(cells, source) {
   headers <- header_lines(cells)
   typed <- cells[headers[[1]], ]
+  places <- function(line) list(line = line, place = line_place(line, source))
   for (again in headers[-1]) {
     check_lines(
-      line_place(again, source),
+      places(again),
       !identical(read_headers(cells[again, ]), read_headers(typed)),
       "is a second header, with other columns",
       "Keep one table in the file."
@@ -44,7 +76,7 @@ below_header <- function(cells, source) {
   line <- setdiff(seq_len(nrow(cells))[-seq_len(headers[[1]])], headers)
   beyond <- matrix(read_cells(cells[line, is.na(typed)]), length(line))
   check_lines(
-    line_place(line, source),
+    places(line),
     rowSums(!is.na(beyond)) > 0,
     "has more cells than the header",
     "Put quotes around cells that hold the separator, such as numbers with a decimal comma."
@@ -134,11 +166,13 @@ split_text <- function(text, source) {
     problems <- readr::problems(cells)
     cells <- unname(as.matrix(cells))
     if (length(cells) && length(header_lines(cells))) {
-      check_lines(
-        line_place(problems$row, source),
-        !endsWith(problems$expected, "columns"),
-        "has a quotation mark that is not closed, or one inside quotes that is not doubled"
-      )
+      misquoted <- problems$row[!endsWith(problems$expected, "columns")]
+      if (length(misquoted)) {
+        fail_input(paste(
+          line_place(misquoted[[1]], source),
+          "has a quotation mark that is not closed, or one inside quotes that is not doubled."
+        ))
+      }
       return(cells)
     }
   }

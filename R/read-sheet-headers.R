@@ -33,6 +33,14 @@ read_headers <- function(typed) {
   columns
 }
 
+# As `read_headers(cells) %in% "node"`, but quick on the many cells of a worksheet of data.
+is_node_header <- function(cells) {
+  # Folding turns only text that has a "node", or is not plain ASCII, into that header.
+  possible <- unique(cells[grepl("(?i)node|[^ -~]", cells, perl = TRUE, useBytes = TRUE)])
+  possible <- possible[grepl("node", fold_label(as_label(possible)), fixed = TRUE)]
+  cells %in% possible[read_headers(possible) %in% "node"]
+}
+
 is_header <- function(cells) {
   headers <- read_headers(cells)
   "node" %in% headers && any(statement_columns %in% headers)

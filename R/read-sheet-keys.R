@@ -7,7 +7,7 @@ resolve_lines <- function(stated, network) {
   }
   filled <- is_filled(table)
   lines <- rbind(
-    one_line_per_row(locate_lines(table[filled, ], network), network),
+    one_line_per_row(locate_filled_lines(table[filled, ], network), network),
     locate_blank_lines(table[!filled, ], network)
   )
   list(
@@ -20,15 +20,15 @@ resolve_lines <- function(stated, network) {
 
 locate_lines <- function(table, network) {
   nodes <- as_known_label(table$node, network$nodes)
-  check_lines(table$place, is.na(nodes), "names no node")
+  check_lines(table, is.na(nodes), "names no node")
   nodes <- find_nodes(nodes, network, table$place)
   whole_row <- !is.na(table$ess) | !is.na(table$error_factor) | !is_filled(table)
   levels <- rep(NA_integer_, nrow(table))
   rows <- integer(nrow(table))
   for (node in unique(nodes)) {
     lines <- which(nodes == node)
-    level <- as_known_label(table$level[lines], network$levels[[node]])
-    check_lines(table$place[lines], is.na(level) & !whole_row[lines], "names no level")
+    level <- stated_levels(table[lines, ], network$levels[[node]])
+    check_lines(table[lines, ], is.na(level) & !whole_row[lines], "names no level")
     named <- lines[!is.na(level)]
     levels[named] <- find_levels(level[!is.na(level)], network, node, table$place[named])
     rows[lines] <- resolve_rows(table[lines, ], network, node)
@@ -38,12 +38,34 @@ locate_lines <- function(table, network) {
   table
 }
 
+locate_filled_lines <- function(table, network) {
+  locate <- function(lines) locate_lines(lines, network)
+  located <- tryCatch(locate(table), bngsa_error_input = identity)
+  if (!is.data.frame(located)) {
+    check_faults(faults_by_halving(table, locate))
+    stop(located)
+  }
+  located
+}
+
 # A blank line that names no row is a note or a heading.
 locate_blank_lines <- function(table, network) {
+  table <- table[!is.na(match_labels(as_known_label(table$node, network$nodes), network$nodes)), ]
   locate <- function(lines) {
     tryCatch(locate_lines(lines, network), bngsa_error_input = function(error) NULL)
   }
   locate(table) %||% do.call(rbind, lapply(split(table, table$line), locate))
+}
+
+# The level that each line names, or NA. A blank cell names none, unless a level is blank too.
+stated_levels <- function(lines, levels) {
+  if (isFALSE(lines$has_level[1])) {
+    return(lines$level)
+  }
+  level <- as_known_label(lines$level, levels)
+  # read.csv() gives NA for the blanks in a column that holds no other text.
+  level[is.na(level)] <- ""
+  replace(level, is_missing_blank(level, levels), NA)
 }
 
 # read.csv() turns the label "NA" into a missing value, and bn_sheet() guards some labels.
@@ -61,7 +83,7 @@ resolve_rows <- function(table, network, node) {
     table$parents,
     unguard_text(table$parents)
   )
-  check <- function(...) check_lines(table$place, ...)
+  check <- function(...) check_lines(table, ...)
   count <- prod(lengths(network$levels[network$parents[[node]]]))
   name <- quoted(network$nodes[[node]])
   example <- if (length(network$parents[[node]])) {
@@ -119,7 +141,7 @@ one_line_per_row <- function(lines, network) {
     binary & same_statements(mirrored(lines), first)
   )
   check_lines(
-    lines$place,
+    lines,
     !same,
     sprintf(
       "and line %d both make the row %s uncertain",

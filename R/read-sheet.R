@@ -1,7 +1,9 @@
 # The one place where an elicitation table enters, as a data frame or a file. Gives:
 #   lines   every known column, as text or numbers with NA for an empty cell; each line's number
-#           in `line`, and in words in `place`; and `median`, whether `best` was given as one
-#   source  the file's name, or NULL
+#           in `line`, and in words in `place`; `median`, whether `best` was given as one; and
+#           `has_level`, whether the table has that column. A blank `level` keeps its text.
+#   faults  the cells that hold no number, and are NA in `lines`; see line_faults()
+#   source  the names of the file and its worksheet, or NULL; see sheet_name()
 #   legacy  whether the text is in a code page that is still to be found
 #   unread  the headers of other columns that look like statements
 read_sheet <- function(table) {
@@ -13,7 +15,32 @@ read_sheet <- function(table) {
     given <- if (missing(table)) "missing" else describe_value(table)
     fail_input(sprintf("`table` must be a data frame or the path of a file, not %s.", given))
   }
-  c(sheet_lines(sheet), source = sheet$source, legacy = isTRUE(sheet$legacy))
+  tell_of_hidden_answers(sheet)
+  c(sheet_lines(sheet), list(source = sheet$source, legacy = isTRUE(sheet$legacy)))
+}
+
+# A filter hides lines too, so hidden answers count. But the user may not know of them.
+tell_of_hidden_answers <- function(sheet) {
+  if (!length(unlist(sheet$hidden))) {
+    return(invisible())
+  }
+  lines <- intersect(sheet$line[answered_lines(sheet)], sheet$hidden$lines)
+  columns <- sheet$columns[seq_along(sheet$columns) %in% sheet$hidden$columns]
+  columns <- columns[read_headers(names(columns)) %in% statement_columns]
+  columns <- Filter(function(cells) !all(is_no_answer(cells)), columns)
+  places <- c(
+    if (length(lines)) paste(if (length(lines) > 1) "lines" else "line", enumerate(lines)),
+    if (length(columns)) paste("under", enumerate(quoted(names(columns))))
+  )
+  if (length(places)) {
+    said <- sprintf(
+      "%s has answers in hidden rows or columns: %s.",
+      sheet_name(sheet$source),
+      paste(places, collapse = ", and ")
+    )
+    advice <- "They are used. To leave them out, delete them."
+    rlang::inform(bullets(said, advice), class = "bngsa_message")
+  }
 }
 
 sheet_lines <- function(sheet) {
@@ -38,37 +65,33 @@ sheet_lines <- function(sheet) {
   }
   lines <- list2DF(c(lapply(cells, `[`, kept), list(line = sheet$line[kept])))
   lines$place <- line_place(lines$line, sheet$source)
+  # A level may itself be blank, so its text stays as it is. Without the column, no line names one.
+  level <- if (is.na(at[["level"]])) NA else sheet$columns[[at[["level"]]]][kept]
+  lines$level <- as.character(as_label(level))
+  lines$has_level <- !is.na(at[["level"]])
   mark <- decimal_mark(lines[statement_columns])
+  faults <- NULL
   for (name in c("row", statement_columns)) {
     percent <- grepl("%|percent", fold_label(as_label(typed[at[[name]]])))
-    lines[[name]] <- read_numbers(lines[[name]], name, lines$place, mark, percent)
+    column <- read_numbers(lines, name, mark)
+    if (percent && name != "confidence") {
+      column <- as_percentages(column, lines, name, isTRUE(sheet$formats_lost))
+    }
+    lines[[name]] <- replace(column$numbers, lines$line %in% column$faults$line, NA)
+    faults <- rbind(faults, column$faults)
   }
   lines$median <- !is.na(lines$best) & identical(plain_header(typed[at[["best"]]]), "median")
-  list(lines = lines, unread = unread_headers(sheet$columns[is.na(headers)]))
-}
-
-sheet_name <- function(source) {
-  if (is.null(source)) "`table`" else quoted(source)
-}
-
-line_place <- function(line, source, together = FALSE) {
-  if (together && length(line) > 1) {
-    return(sprintf("Lines %s of %s", enumerate(line, 6), sheet_name(source)))
-  }
-  sprintf("Line %d of %s", line, sheet_name(source))
-}
-
-# Stop at the first line that is `faulty`. `fault` may have one text per line.
-check_lines <- function(place, faulty, fault, ...) {
-  bad <- match(TRUE, faulty)
-  if (!is.na(bad)) {
-    fail_input(paste0(place[[bad]], " ", rep_len(fault, bad)[[bad]], "."), ...)
-  }
+  list(lines = lines, faults = faults, unread = unread_headers(sheet$columns[is.na(headers)]))
 }
 
 read_cells <- function(column) {
   text <- as_label(column)
   replace(text, !nzchar(fold_label(text)), NA)
+}
+
+# Whether each cell is empty, or holds a mark that people and programs put for that.
+is_no_answer <- function(cells) {
+  fold_label(cells) %in% c(NA, "", "na", "n/a", "#n/a", "-", "\u2013", "\u2014")
 }
 
 # The decimal mark that the cells show beyond doubt, or "" if they show none, or both.
@@ -83,38 +106,57 @@ may_be_thousands <- function(text) {
   grepl("^[1-9][0-9]{0,2}[.,][0-9]{3}$", text)
 }
 
-# With `percent`, the header says that the column holds percentages.
-read_numbers <- function(cells, name, place, mark, percent) {
+# One column of `lines` as `numbers`, whether each is `signed` with %, and the column's `faults`.
+read_numbers <- function(lines, name, mark) {
+  cells <- lines[[name]]
   numbers <- cells
   signed <- FALSE
+  ambiguous <- FALSE
+  uncalculated <- cells %in% uncalculated_text
   if (is.character(cells)) {
     text <- sub(" %$", "%", gsub("(?<=\\d) (?=\\d{3}\\b)", "", fold_label(cells), perl = TRUE))
-    cells[text %in% c("na", "n/a", "#n/a", "-", "\u2013", "\u2014")] <- NA
+    cells[is_no_answer(cells)] <- NA
     unbounded <- name %in% c("row", "shape1", "shape2", "ess", "error_factor")
-    check_lines(
-      place,
-      unbounded & may_be_thousands(text) & gsub("[0-9]", "", text) != mark,
-      sprintf("has %s for `%s`, which could be decimals or thousands", quoted(cells), name),
-      "Write it without a thousands separator, or with another number of decimals."
-    )
+    ambiguous <- unbounded & may_be_thousands(text) & gsub("[0-9]", "", text) != mark
     signed <- endsWith(text, "%")
     numbers <- label_as_number(sub("%$", "", text)) / ifelse(signed, 100, 1)
   }
-  check_lines(
-    place,
-    !is.na(cells) & !is.finite(numbers),
-    sprintf("has %s for `%s`, which is not a finite number", quoted(cells), name)
-  )
-  numbers <- as.double(numbers)
-  bare <- percent & !signed & !is.na(numbers) & name != "confidence"
-  # A cell that is formatted as a percentage holds 0.05 where it shows 5%.
-  if (!any(numbers[bare] > 1)) {
-    check_lines(
-      place,
-      bare & numbers > 0,
-      sprintf("has %s for `%s`, under a header that says %%", as_label(numbers), name),
-      "That could be a percentage or a probability. Take the % out of the header."
+  faults <- rbind(
+    line_faults(
+      lines,
+      ambiguous,
+      sprintf("has %s for `%s`, which could be decimals or thousands", quoted(cells), name),
+      "Write it without a thousands separator, or with another number of decimals."
+    ),
+    line_faults(
+      lines,
+      uncalculated,
+      sprintf("has %s for `%s`", uncalculated_text, name),
+      "A formula was never calculated. Recalculate the workbook in a spreadsheet, and save it."
+    ),
+    line_faults(
+      lines,
+      !is.na(cells) & !is.finite(numbers) & !uncalculated,
+      sprintf("has %s for `%s`, which is not a finite number", quoted(cells), name),
+      "Write one number in a cell, such as 0.05 or 5%, or leave it empty."
     )
-  }
-  replace(numbers, bare, numbers[bare] / 100)
+  )
+  list(numbers = as.double(numbers), signed = signed, faults = faults)
+}
+
+# Scale the bare numbers of a `column` from read_numbers(), whose header says that they are
+# percentages. A cell that shows 5% holds 0.05, so a number up to 1 is in doubt: unless larger ones
+# stand beside it, and always if the `formats_lost` could differ from cell to cell.
+as_percentages <- function(column, lines, name, formats_lost) {
+  numbers <- column$numbers
+  bare <- !column$signed & is.finite(numbers)
+  in_doubt <- bare & numbers > 0 & numbers <= 1 & (formats_lost || !any(numbers[bare] > 1))
+  faults <- line_faults(
+    lines,
+    in_doubt,
+    sprintf("has %s for `%s`, under a header that says %%", as_label(numbers), name),
+    "That could be a percentage or a probability. Take the % out of the header.",
+    if (formats_lost) "Or save the workbook as .xlsx, where each cell's format tells which it is."
+  )
+  list(numbers = replace(numbers, bare, numbers[bare] / 100), faults = rbind(column$faults, faults))
 }

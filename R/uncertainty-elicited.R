@@ -30,7 +30,13 @@
 #' legacy code page. Titles above the header, empty lines, decimal commas and `%` are understood.
 #' Headers may be in any case, and `min`, `max`, `mode` and `most likely` will do. What could mean
 #' two things is an error that names the line: as the file counts them, or for a data frame from 1
-#' below the header. Text files need the package readr, and workbooks readxl and xml2.
+#' below the header. One error lists all faulty cells. Text files need the package readr, and
+#' workbooks readxl and xml2.
+#'
+#' Of a workbook, the one visible worksheet that holds answers is read, and the result names it.
+#' Answers in hidden rows or columns are used, with a message. A cell that shows `20%` is 0.2 under
+#' any header, and a formula that was never calculated is an error. Give the path, since a data
+#' frame has lost all that, and prefer `.xlsx`: of an old `.xls` file, only the values are read.
 #'
 #' @param table A data frame, or the path of a file. Columns other than those above are ignored.
 #' @inherit beta_entries return
@@ -48,10 +54,11 @@
 #' bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = elicited(ranges))
 elicited <- function(table) {
   sheet <- read_sheet(table)
-  lines <- check_statements(sheet$lines)
+  lines <- check_statements(sheet$lines, sheet$faults)
+  origin <- if (is_worksheet_source(sheet$source)) paste(" of", sheet_name(sheet$source))
   new_uncertainty(
     "elicited",
-    paste("as elicited on", counted(sum(is_filled(lines)), "line")),
+    paste0("as elicited on ", counted(sum(is_filled(lines)), "line"), origin),
     table = lines,
     source = sheet$source,
     legacy = sheet$legacy,
@@ -78,87 +85,111 @@ with_statement_columns <- function(lines) {
 }
 
 # A confidence alone says nothing: it may have been filled in down the sheet beforehand.
-is_filled <- function(lines) {
-  rowSums(!is.na(lines[setdiff(statement_columns, "confidence")])) > 0
+answer_columns <- function() {
+  setdiff(statement_columns, "confidence")
 }
 
-# Give the lines with each `confidence` as a probability under 1, or NA.
-check_statements <- function(lines) {
-  check <- function(...) check_lines(lines$place, ...)
+is_filled <- function(lines) {
+  rowSums(!is.na(lines[answer_columns()])) > 0
+}
+
+# Give the lines with each `confidence` as a probability under 1, or NA. `unreadable` are the faults
+# of the cells that hold no number, which the error lists with the others.
+check_statements <- function(lines, unreadable) {
   lines$confidence[!is_filled(lines)] <- NA
-  has <- lapply(lines[statement_columns], Negate(is.na))
-  ranged <- has$lower | has$upper | has$best | has$confidence
-  ways <- cbind(has$sd | has$mean, ranged, has$shape1 | has$shape2, has$ess, has$error_factor)
-  check(
-    rowSums(ways) > 1,
-    "states its uncertainty in more than one way",
-    "Fill `lower` and `upper`, with or without `best` and `confidence`; or else one of",
-    "`sd`, with or without `mean`; `shape1` and `shape2`; `ess`; and `error_factor`."
-  )
-  check(ranged & !(has$lower & has$upper), "needs both `lower` and `upper`")
-  check(has$shape1 != has$shape2, "needs both `shape1` and `shape2`")
-  check(has$mean & !has$sd, "has a `mean`, and needs an `sd` as well")
-  for (name in c("sd", "shape1", "shape2", "ess")) {
-    check_column(lines, name, lines[[name]] > 0, "be positive")
-  }
-  check_column(lines, "mean", lines$mean > 0 & lines$mean < 1, "lie between 0 and 1")
-  check_column(
-    lines,
-    "error_factor",
-    valid_factor(lines$error_factor),
-    "be over 1, up to a million"
-  )
-  lines$confidence <- read_confidence(lines)
-  check_ranges(lines)
+  of_cells <- rbind(unreadable, cell_faults(lines))
+  # One fault between the cells of a line brings others with it, and so does an unreadable cell.
+  of_lines <- way_faults(lines)
+  lines$confidence <- as_chance(lines$confidence)
+  of_lines <- rbind(of_lines, range_faults(lines))
+  is_cause <- !duplicated(of_lines$line) & !of_lines$line %in% unreadable$line
+  check_faults(rbind(of_cells, of_lines[is_cause, ]))
   lines
 }
 
-check_column <- function(lines, name, valid, wanted, ...) {
+cell_faults <- function(lines) {
+  positive <- lapply(c("sd", "shape1", "shape2", "ess"), function(name) {
+    column_faults(lines, name, lines[[name]] > 0, "be positive")
+  })
+  confidence <- lines$confidence
+  rbind(
+    do.call(rbind, positive),
+    column_faults(lines, "mean", lines$mean > 0 & lines$mean < 1, "lie between 0 and 1"),
+    column_faults(
+      lines,
+      "error_factor",
+      valid_factor(lines$error_factor),
+      "be over 1, up to a million"
+    ),
+    # A number from 1 to 20 is more likely a grade on some scale than a percentage.
+    column_faults(
+      lines,
+      "confidence",
+      confidence > 0 & confidence <= 1 | confidence >= 20 & confidence <= 100,
+      "be the chance that the range holds the true value",
+      "Write it as 0.8, 80 or 80%."
+    )
+  )
+}
+
+column_faults <- function(lines, name, valid, wanted, ...) {
   fault <- sprintf("has %s for `%s`, which must %s", as_label(lines[[name]]), name, wanted)
-  check_lines(lines$place, !valid, fault, ...)
+  line_faults(lines, !valid, fault, ...)
 }
 
-# A number from 1 to 20 is more likely a grade on some scale than a percentage.
-read_confidence <- function(lines) {
-  x <- lines$confidence
-  check_column(
-    lines,
-    "confidence",
-    x > 0 & x <= 1 | x >= 20 & x <= 100,
-    "be the chance that the range holds the true value",
-    "Write it as 0.8, 80 or 80%."
+# Lines that fill in too many columns, or too few.
+way_faults <- function(lines) {
+  faults <- function(...) line_faults(lines, ...)
+  has <- lapply(lines[statement_columns], Negate(is.na))
+  ranged <- has$lower | has$upper | has$best | has$confidence
+  ways <- cbind(has$sd | has$mean, ranged, has$shape1 | has$shape2, has$ess, has$error_factor)
+  rbind(
+    faults(
+      rowSums(ways) > 1,
+      "states its uncertainty in more than one way",
+      "Fill `lower` and `upper`, with or without `best` and `confidence`; or else one of",
+      "`sd`, with or without `mean`; `shape1` and `shape2`; `ess`; and `error_factor`."
+    ),
+    faults(ranged & !(has$lower & has$upper), "needs both `lower` and `upper`"),
+    faults(has$shape1 != has$shape2, "needs both `shape1` and `shape2`"),
+    faults(has$mean & !has$sd, "has a `mean`, and needs an `sd` as well")
   )
-  x <- ifelse(x > 1, x / 100, x)
-  as.double(replace(x, x == 1, NA))
 }
 
-check_ranges <- function(lines) {
-  check <- function(...) check_lines(lines$place, ...)
+as_chance <- function(confidence) {
+  chance <- ifelse(confidence > 1, confidence / 100, confidence)
+  as.double(replace(chance, chance == 1, NA))
+}
+
+range_faults <- function(lines) {
+  faults <- function(...) line_faults(lines, ...)
   bounds <- sprintf("has `lower` %s and `upper` %s", as_label(lines$lower), as_label(lines$upper))
-  check(lines$lower >= lines$upper, bounds, "`lower` must be below `upper`. Are they swapped?")
-  check(
-    lines$lower < 0 | lines$upper > 1,
-    bounds,
-    "Both must lie between 0 and 1. Write percentages with a % sign."
-  )
   inside <- lines$best >= lines$lower & lines$best <= lines$upper
-  check_column(lines, "best", inside, "lie between `lower` and `upper`")
   interval <- !is.na(lines$confidence)
-  check(
-    interval & (lines$best == lines$lower | lines$best == lines$upper),
-    "has a `best` that equals a bound",
-    "With a `confidence`, `best` is the median. Move it inside, or leave `confidence` empty."
-  )
   # A Beta has two shapes, so it takes two quantiles. A bound at 0 or 1 is none.
   quantiles <- cbind(lines$lower > 0, lines$upper < 1, !is.na(lines$best))
-  check(
-    interval & rowSums(quantiles) < 2,
-    paste(bounds, "with a `confidence`"),
-    "No value lies beyond 0 or 1. Narrow the range, add `best`, or leave `confidence` empty."
-  )
-  check(
-    lines$median & !interval,
-    "has a median, but no `confidence` under 100%",
-    "Add one, or call the column `best` if it is the most likely value."
+  rbind(
+    faults(lines$lower >= lines$upper, bounds, "`lower` must be below `upper`. Are they swapped?"),
+    faults(
+      lines$lower < 0 | lines$upper > 1,
+      bounds,
+      "Both must lie between 0 and 1. Write percentages with a % sign."
+    ),
+    column_faults(lines, "best", inside, "lie between `lower` and `upper`"),
+    faults(
+      interval & (lines$best == lines$lower | lines$best == lines$upper),
+      "has a `best` that equals a bound",
+      "With a `confidence`, `best` is the median. Move it inside, or leave `confidence` empty."
+    ),
+    faults(
+      interval & rowSums(quantiles) < 2,
+      paste(bounds, "with a `confidence`"),
+      "No value lies beyond 0 or 1. Narrow the range, add `best`, or leave `confidence` empty."
+    ),
+    faults(
+      lines$median & !interval,
+      "has a median, but no `confidence` under 100%",
+      "Add one, or call the column `best` if it is the most likely value."
+    )
   )
 }

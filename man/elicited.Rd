@@ -45,7 +45,13 @@ A file may be an Excel workbook, or text with commas, semicolons or tabs, in UTF
 legacy code page. Titles above the header, empty lines, decimal commas and \verb{\%} are understood.
 Headers may be in any case, and \code{min}, \code{max}, \code{mode} and \verb{most likely} will do. What could mean
 two things is an error that names the line: as the file counts them, or for a data frame from 1
-below the header. Text files need the package readr, and workbooks readxl and xml2.
+below the header. One error lists all faulty cells. Text files need the package readr, and
+workbooks readxl and xml2.
+
+Of a workbook, the one visible worksheet that holds answers is read, and the result names it.
+Answers in hidden rows or columns are used, with a message. A cell that shows \verb{20\%} is 0.2 under
+any header, and a formula that was never calculated is an error. Give the path, since a data
+frame has lost all that, and prefer \code{.xlsx}: of an old \code{.xls} file, only the values are read.
 }
 
 \examples{
