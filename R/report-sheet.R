@@ -1,7 +1,7 @@
 # Write a form for experts.
 write_sheet <- function(lines, file, format) {
   need_package(if (format == "csv") "readr" else "openxlsx", sprintf("Writing a .%s file", format))
-  check_no_answers(file)
+  check_replaceable(file, lines)
   made <- tempfile(fileext = paste0(".", format))
   on.exit(unlink(made))
   if (format == "csv") {
@@ -15,23 +15,12 @@ write_sheet <- function(lines, file, format) {
   deliver_file(made, file)
 }
 
-# A script that is run again must not wipe out what an expert has filled in since.
-check_no_answers <- function(file) {
-  sheet <- if (file.exists(file)) {
-    tryCatch(read_sheet_file(file), bngsa_error_input = function(error) NULL)
-  }
-  if (!is.null(sheet) && has_answers(sheet)) {
-    fail_input(
-      sprintf("%s holds answers, which writing the form would wipe out.", quoted(file)),
-      "Choose another `file`, or delete this one."
-    )
-  }
-}
-
 sheet_workbook <- function(lines) {
   book <- openxlsx::createWorkbook(creator = "bngsa")
   openxlsx::addWorksheet(book, "Questions")
-  openxlsx::writeData(book, 1, lines, headerStyle = openxlsx::createStyle(textDecoration = "bold"))
+  text <- vapply(lines, is.character, NA)
+  cells <- replace(lines, text, lapply(lines[text], escape_cell_text))
+  openxlsx::writeData(book, 1, cells, headerStyle = openxlsx::createStyle(textDecoration = "bold"))
   style <- function(columns, ...) {
     look <- openxlsx::createStyle(valign = "top", ...)
     openxlsx::addStyle(book, 1, look, 1 + seq_len(nrow(lines)), match(columns, names(lines)), TRUE)
@@ -48,6 +37,16 @@ sheet_workbook <- function(lines) {
   openxlsx::writeData(book, 2, sheet_instructions)
   openxlsx::setColWidths(book, 2, 1, 100)
   book
+}
+
+# XML has no place for most control characters, and one of them spoils all text in a workbook. They
+# are written as in "_x0001_", so a label that looks like that has its "_" written so too.
+escape_cell_text <- function(x) {
+  x <- gsub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", x, perl = TRUE)
+  for (code in setdiff(1:31, utf8ToInt("\t\n"))) {
+    x <- gsub(intToUtf8(code), sprintf("_x%04X_", code), x, fixed = TRUE)
+  }
+  x
 }
 
 sheet_instructions <- c(
