@@ -11,10 +11,15 @@
 #' `5-12`, gets an apostrophe in front. A workbook needs none, and has a worksheet of instructions.
 #' They need the packages readr and openxlsx, respectively.
 #'
-#' @param res A result of [bn_sobol()] or [bn_sensitivity()]. Its lines are taken in their order.
-#' @param file `NULL`, or a file to write, ending in `.csv` or `.xlsx`. One that exists is replaced,
-#'   unless it holds answers.
-#' @param top How many rows to ask about. Rows that hold a 1 cannot vary, and are left out.
+#' A file that exists is replaced only if it is empty, or holds a blank form and nothing else. An
+#' answer, a note, a comment, another column or a worksheet in use makes it an error, as does a file
+#' that cannot be read. To tell, a workbook needs the packages readxl and xml2.
+#'
+#' @param res A result of [bn_sobol()], [bn_sensitivity()] or [bn_decide()]. Its lines are taken in
+#'   their order, without those whose indices, derivative or `evppi` are 0. It is an error if none
+#'   is left, as when a choice is safe.
+#' @param file `NULL`, or a file to write, ending in `.csv` or `.xlsx`.
+#' @param top The most rows to ask about. Rows that hold a 1 cannot vary, and are left out.
 #' @return A data frame of the [key columns][bngsa_result], `question`, and the empty `lower`,
 #'   `best`, `upper` and `confidence`; invisibly, if it was written.
 #' @export
@@ -33,11 +38,13 @@ bn_sheet <- function(res, file = NULL, top = 20) {
   format <- if (!is.null(file)) check_output_file(file, c("csv", "xlsx"))
   network <- record$question$network
   lines <- as.data.frame(res)[!is.na(res$node), ]
-  lines <- lines[result_kind(record)$line_order(lines), key_names]
-  lines <- lines_to_ask(lines)
+  kind <- result_kind(record)
+  lines <- lines[kind$line_order(lines), ]
+  matters <- rowSums(is.na(lines[kind$answers]) | lines[kind$answers] != 0) > 0
+  lines <- lines_to_ask(lines[matters, key_names])
   lines <- utils::head(lines[!duplicated(lines[c("node", "row")]), ], top)
   if (!nrow(lines)) {
-    fail_input("There is nothing to ask: `res` has no row that can vary.")
+    fail_nothing_to_ask(record)
   }
   nodes <- match(lines$node, network$nodes)
   rows <- network_rows(network, nodes, lines$row)
@@ -57,6 +64,24 @@ bn_sheet <- function(res, file = NULL, top = 20) {
   }
   write_sheet(lines, file, format)
   invisible(lines)
+}
+
+fail_nothing_to_ask <- function(record) {
+  members <- record$members %||% list(record)
+  evpi <- unlist(lapply(members, function(member) member$details$evpi))
+  if (!length(evpi)) {
+    fail_input("There is nothing to ask: `res` has no row that can vary and moves the query.")
+  }
+  if (all(evpi == 0)) {
+    fail_input(
+      "There is nothing to ask: the choice is safe, and no input of `res` would change it."
+    )
+  }
+  fail_input(
+    "There is nothing to ask: no one input of `res` would change the choice.",
+    "Several together might: see `bn_groups()`.",
+    "For the gap between the two leading options, use `bn_sheet(bn_sobol(fit, a - b, ...))`."
+  )
 }
 
 answer_names <- c("lower", "best", "upper", "confidence")

@@ -7,12 +7,13 @@
 bn_sheet(res, file = NULL, top = 20)
 }
 \arguments{
-\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}} or \code{\link[=bn_sensitivity]{bn_sensitivity()}}. Its lines are taken in their order.}
+\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}}, \code{\link[=bn_sensitivity]{bn_sensitivity()}} or \code{\link[=bn_decide]{bn_decide()}}. Its lines are taken in
+their order, without those whose indices, derivative or \code{evppi} are 0. It is an error if none
+is left, as when a choice is safe.}
 
-\item{file}{\code{NULL}, or a file to write, ending in \code{.csv} or \code{.xlsx}. One that exists is replaced,
-unless it holds answers.}
+\item{file}{\code{NULL}, or a file to write, ending in \code{.csv} or \code{.xlsx}.}
 
-\item{top}{How many rows to ask about. Rows that hold a 1 cannot vary, and are left out.}
+\item{top}{The most rows to ask about. Rows that hold a 1 cannot vary, and are left out.}
 }
 \value{
 A data frame of the \link[=bngsa_result]{key columns}, \code{question}, and the empty \code{lower},
@@ -30,6 +31,10 @@ true value. \code{value} is the network's own; delete that column if it might sw
 In a CSV file, a label that a spreadsheet would take for a formula or a date, such as \verb{=A} or
 \code{5-12}, gets an apostrophe in front. A workbook needs none, and has a worksheet of instructions.
 They need the packages readr and openxlsx, respectively.
+
+A file that exists is replaced only if it is empty, or holds a blank form and nothing else. An
+answer, a note, a comment, another column or a worksheet in use makes it an error, as does a file
+that cannot be read. To tell, a workbook needs the packages readxl and xml2.
 }
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
