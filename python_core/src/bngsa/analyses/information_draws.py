@@ -56,7 +56,7 @@ def draw_information(
     if any(statement.depends_on_query for statement in uncertainty):
         raise InputError("BetaEntries needs one query to choose its entries by.", "beta_findings")
     domain = joints.domain
-    coverage = cover(Gradient.flat(domain), uncertainty)
+    coverage = cover(Gradient.flat(domain, control), uncertainty)
     laws = [law for law in coverage.laws if len(law.rows)]
     if not laws:
         raise NoVarianceError("No row that can affect the information is uncertain.", "no_inputs")

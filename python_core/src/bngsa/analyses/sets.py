@@ -69,7 +69,7 @@ def share_draws(
     sources = network.source[network.tables.items(nodes)]
     domain = RowSet(network, np.unique(sources[sources >= 0]))
     try:
-        coverage = cover(Gradient.flat(domain), uncertainty)
+        coverage = cover(Gradient.flat(domain, control), uncertainty)
     except InputError:
         return None  # the queries that it concerns will raise it
     if not domain.rows.size:

@@ -1,12 +1,13 @@
 """A query and its derivatives at one set of entries, whatever the query is made of."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from ..networks.rows import RowSet
 from ..support.arrays import Floats, Ints
+from ..support.control import Control
 
 # Sensitivity values within this relative gap are tied, as the two of a binary row always are. It
 # is a judgement: far over rounding, which must not choose the entry, and under any gap of interest.
@@ -26,9 +27,11 @@ class Gradient:
     derivatives: Floats
     magnitude: Floats  # each derivative if nothing in it cancelled, which sets its rounding error
     rounding: float  # the relative error that a contraction may have gathered
+    # The settings of the analysis, for a statement that has contractions of its own.
+    control: Control = field(default_factory=Control, kw_only=True)
 
     @staticmethod
-    def flat(domain: RowSet) -> "Gradient":
+    def flat(domain: RowSet, control: Control | None = None) -> "Gradient":
         """Stand for no query in particular, to apply statements that do not depend on one."""
         zeros = np.zeros((domain.rows.size, 1))
         return Gradient(
@@ -38,6 +41,7 @@ class Gradient:
             derivatives=zeros,
             magnitude=zeros,
             rounding=0.0,
+            control=control or Control(),
         )
 
     @cached_property

@@ -102,6 +102,7 @@ class PlannedQuery:
             derivatives=derivatives,
             magnitude=magnitude,
             rounding=rounding,
+            control=self.control,
             planned=self,
             terms=terms,
             jacobian=jacobian,
