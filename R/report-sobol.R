@@ -202,7 +202,12 @@ report_observation <- function(record) {
   question <- record$question
   findings <- if (length(question$query$steps) == 1) {
     control <- bn_control(max_memory = record$settings$max_memory)
-    tryCatch(ask("findings", question, control)$columns, bngsa_error = function(error) NULL)
+    # The target may be settled, and the nodes that it does not need may be too wide to contract.
+    tryCatch(
+      ask("findings", question, control)$columns,
+      bngsa_error_no_variance = function(error) NULL,
+      bngsa_error_too_large = function(error) NULL
+    )
   }
   least_printed_share <- 5e-4 # format_share() gives no figure for less
   lines <- utils::head(which(findings$share > least_printed_share), 3)

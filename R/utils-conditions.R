@@ -14,11 +14,12 @@
 #' | `bngsa_error_internal` | A fault in bngsa itself. Please report it, with its `traceback`. |
 #' | `bngsa_warning_skipped` | [beta_entries()] skipped the most sensitive row, or over a quarter. |
 #' | `bngsa_warning_rare` | The uncertainty does not suit the rare events of this network. |
-#' | `bngsa_warning_data` | Cases were dropped, filled in or not weighted, or a root stays fixed. |
-#' | `bngsa_warning_misfit` | The posterior is far from the fit. |
+#' | `bngsa_warning_data` | Cases were dropped, filled in, repeated or unweighted, or a root is held. |
+#' | `bngsa_warning_misfit` | The posterior is far from the fit, or the data contradict a tie. |
+#' | `bngsa_warning_findings` | A node is constant, as if a finding were absorbed into the tables. |
 #' | `bngsa_warning_elicited` | A line or a column of an expert's table is in doubt, or blank. |
 #' | `bngsa_warning_query` | Some queries or cases of a set have no result. |
-#' | `bngsa_warning_order` | In `c()`, earlier statements hide a later one, or part of it. |
+#' | `bngsa_warning_order` | Earlier statements or lines leave a later one without effect. |
 #' | `bngsa_warning_missing_rows` | Rows of `NA` that can affect the query were made uniform. |
 #' | `bngsa_warning_precision` | The figures are less precise than was asked for. |
 #' | `bngsa_warning_argument` | A plot was given an argument that it does not use. |

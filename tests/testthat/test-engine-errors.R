@@ -74,4 +74,8 @@ test_that("a bug in the core is an internal error with its traceback, wherever i
     expect_bug_shown(summary(set))
   })
   with_bug("analyses.arcs", "compile_query", expect_bug_shown(plot(res, "network")))
+  skip_if_not_installed("rmarkdown")
+  skip_if_not(rmarkdown::pandoc_available())
+  report <- withr::local_tempfile(fileext = ".html")
+  with_bug("analyses.findings", "compile_query", expect_bug_shown(bn_report(res, report)))
 })
