@@ -11,8 +11,9 @@
 #'   choice is nearly safe, of a tenth of the standard deviation of the best option's lead.
 #' @return A [bngsa_result] with one line per input, largest `evppi` first. After the key columns:
 #' * `evppi`: the expected value of partial perfect information, in the options' own units. It is
-#'   the expected gain from knowing this input before choosing, and so the most that a study of it
-#'   can be worth.
+#'   the expected gain from knowing this input before choosing, and so the most that a study of this
+#'   input alone can be worth. These values do not add up: inputs that are worth nothing one by one
+#'   may be worth much together. Only `evpi` is a bound for every study.
 #' * `evppi_se`: its standard error. Call [set.seed()] to repeat a run.
 #'
 #' [summary()][summary.bngsa_result] has `evpi`, the gain from knowing all inputs, and the

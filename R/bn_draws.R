@@ -15,6 +15,7 @@
 bn_draws <- function(res, n = 1000, control = NULL) {
   # The kind gives a function like draw_members().
   draw <- follow_up_of(res, "bn_draws")
+  res <- as_computed(res, needs_figures = FALSE)
   check_count(n)
   record <- result_record(res)
   draws <- draw(res, control_for(record, control), count = as.integer(n), seed = new_seed())

@@ -5,7 +5,8 @@
 #' @param res A result of [bn_sobol()] or [bn_decide()].
 #' @param by `"node"`, for all inputs of each node's table (tied tables count as one),
 #'   or a named list of `parameter` labels
-#'   of `res`. Groups may overlap.
+#'   of `res`. Groups may overlap. In a set, a label stands for its row in every query, also where
+#'   [beta_entries()] takes another entry of that row.
 #' @param control Settings from [bn_control()]. By default those of `res`, without its cluster
 #'   and threads.
 #' @return A [bngsa_result] with one line per group, largest `total` first:
@@ -23,22 +24,32 @@
 #' bn_groups(res)
 #' bn_groups(res, by = split(res$parameter, ifelse(res$node == "Y3", "disease", "tests")))
 bn_groups <- function(res, by = "node", control = NULL) {
-  # The kind gives function(result of one query, labels of each group or NULL for nodes, control).
+  # The kind gives function(result of one query, row_keys() of each group or NULL, control).
   find_groups <- follow_up_of(res, "bn_groups")
-  labels <- if (!identical(by, "node")) {
-    lapply(read_groups(by, res), function(lines) res$parameter[lines])
-  }
-  follow_up(res, function(member) find_groups(member, labels, control))
+  original <- original_lines(res, needs_figures = FALSE)
+  rows <- if (!identical(by, "node")) read_groups(by, labelled_rows(res, original))
+  follow_up(with_lines(res, original), function(member) find_groups(member, rows, control))
+}
+
+# Each `label` that names a line of `res`, with its `row`. These are the user's labels, and then the
+# `original` ones that the user has not given to any line.
+labelled_rows <- function(res, original) {
+  is_line <- !is.na(original$at)
+  lines <- lapply(original$columns[key_names], `[`, original$at[is_line])
+  labels <- as_label(res$parameter)[is_line]
+  rows <- row_keys(lines)
+  is_free <- !lines$parameter %in% labels
+  list(label = c(labels, lines$parameter[is_free]), row = c(rows, rows[is_free]))
 }
 
 # The result for groups that the user listed, of the `kind` that the engine's verb is named for.
 # `...` are any further fields of that verb.
 # In a set, a query may have only some of a group's inputs, or none. If it has none of any group,
 # the result has the `measures` as columns of 0. The column `rank_by` orders the lines.
-listed_groups <- function(res, labels, control, kind, measures, rank_by, ...) {
+listed_groups <- function(res, rows, control, kind, measures, rank_by, ...) {
   record <- result_record(res)
-  is_first <- !duplicated(res$parameter)
-  lines <- lapply(labels, function(group) which(res$parameter %in% group & is_first))
+  input_rows <- row_keys(res)
+  lines <- lapply(rows, function(group) which(input_rows %in% group))
   sizes <- unname(lengths(lines))
   has_inputs <- sizes > 0
   reply <- if (any(has_inputs)) {
@@ -48,7 +59,7 @@ listed_groups <- function(res, labels, control, kind, measures, rank_by, ...) {
     list(columns = rlang::rep_named(measures, list(double())))
   }
   figures <- lapply(reply$columns, function(x) replace(double(length(sizes)), has_inputs, x))
-  columns <- c(list(group = as_label(names(labels)), size = sizes), figures)
+  columns <- c(list(group = as_label(names(rows)), size = sizes), figures)
   ranks <- order(-columns[[rank_by]])
   follow_up_result(lapply(columns, `[`, ranks), kind, record, reply)
 }
@@ -62,16 +73,20 @@ node_groups <- function(record, reply, kind) {
   follow_up_result(c(group, nodes[names(nodes) != "node"]), kind, record, reply)
 }
 
-read_groups <- function(by, res) {
+# The rows of each group. `known` is from labelled_rows().
+read_groups <- function(by, known) {
   if (!is_event(by) || !is.list(by) || !length(by) || anyDuplicated(names(by))) {
     fail_input(
       "`by` must be \"node\", or a list of groups with distinct names and at least one label each.",
       "For example: `split(res$parameter, res$node)`."
     )
   }
+  all_labels <- unique(known$label[!is.na(known$label)])
+  first_rows <- known$row[match(known$label, known$label)]
+  ambiguous <- known$label[known$row != first_rows]
   Map(
     function(labels, name) {
-      lines <- match_labels(labels, res$parameter)
+      lines <- match_labels(labels, all_labels)
       if (anyNA(lines)) {
         label <- labels[is.na(lines)][1]
         fail_input(
@@ -80,10 +95,21 @@ read_groups <- function(by, res) {
             quoted(name),
             quoted(label)
           ),
-          suggest_labels(label, res$parameter, "label")
+          suggest_labels(label, all_labels, "label")
         )
       }
-      unique(lines)
+      labels <- all_labels[lines]
+      if (any(labels %in% ambiguous)) {
+        fail_input(
+          sprintf(
+            "The group %s holds %s, which is the `parameter` of several inputs.",
+            quoted(name),
+            quoted(intersect(labels, ambiguous)[[1]])
+          ),
+          "Give each line a label of its own, or use the labels that the analysis gave."
+        )
+      }
+      unique(known$row[match(labels, known$label)])
     },
     by,
     names(by)

@@ -17,14 +17,14 @@
 bn_interactions <- function(res, top = 20, control = NULL) {
   # The kind gives function(result of one query, top, control).
   find_pairs <- follow_up_of(res, "bn_interactions")
+  res <- as_computed(res)
   check_limit(top, 2)
   follow_up(res, function(member) find_pairs(member, top, control))
 }
 
 top_pairs <- function(res, top, control) {
   record <- result_record(res)
-  lines <- order(-res$interaction)
-  lines <- utils::head(lines[!duplicated(res$parameter[lines])], top)
+  lines <- utils::head(order(-res$interaction), top)
   reply <- if (length(lines) > 1) {
     ask_again(
       "pairs",

@@ -32,6 +32,7 @@
 bn_plan <- function(res, n, cost = 1, control = NULL) {
   # The kind gives function(result of one query, budget, costs, control).
   make_plan <- follow_up_of(res, "bn_plan")
+  res <- as_computed(res)
   check_lines_left(res)
   check_number(n, function(x) x > 0 && x <= 1e15, "a positive number, up to 1e15")
   costs <- read_costs(cost, n, result_record(res)$question$network)
@@ -51,7 +52,7 @@ read_costs <- function(cost, budget, network) {
 # The curve, of what other budgets would gain, takes several more searches. Only plots need it.
 plan_for <- function(res, budget, costs, control, with_curve = TRUE) {
   record <- result_record(res)
-  lines <- which(!duplicated(res$parameter) & !is.na(res$parameter))
+  lines <- seq_len(nrow(res))
   indices <- list(
     first_order = res$first_order[lines],
     total = res$total[lines],

@@ -5,7 +5,8 @@
 #' Pandoc, which comes with RStudio; a PDF also needs LaTeX. For a report in your own words, start
 #' from the R Markdown template "Sensitivity analysis" in RStudio's *New File* menu.
 #'
-#' @param res A result of [bn_sobol()] or [bn_decide()], for one query or a set.
+#' @param res A result of [bn_sobol()] or [bn_decide()], for one query or a set. If it has kept
+#'   only some lines, the report ranks and plans among those, and says so.
 #' @param file The file to write, ending in `.html`, `.docx` or `.pdf`. It is replaced if it exists.
 #' @param title The title of the report.
 #' @return `file`, invisibly.
@@ -15,7 +16,7 @@
 #' bn_report(res, tempfile(fileext = ".html"))
 bn_report <- function(res, file, title = "Sensitivity analysis of a Bayesian network") {
   write_parts <- follow_up_of(res, "bn_report")
-  check_lines_to_plot(res)
+  check_lines_left(res)
   check_string(title)
   format <- check_output_file(file, c("html", "docx", "pdf"))
   check_pandoc()

@@ -79,7 +79,7 @@ describe_choices <- function(record) {
 describe_evpi <- function(record) {
   details <- record$details
   if (details$evpi == 0) {
-    return("No knowledge of the inputs would change the choice, so none has any value for it.")
+    return("No knowledge of the inputs would change the choice, as far as the draws show.")
   }
   sprintf(
     "Knowing all inputs first would gain %s (EVPI; standard error %s).",
@@ -109,9 +109,9 @@ options_table <- function(options) {
   text_table(as.list(options)[c("option", "mean", "sd", "p_best")], formats)
 }
 
-groups_of_decision <- function(res, labels, control) {
-  if (!is.null(labels)) {
-    return(listed_groups(res, labels, control, "decide_groups", c("evppi", "evppi_se"), "evppi"))
+groups_of_decision <- function(res, rows, control) {
+  if (!is.null(rows)) {
+    return(listed_groups(res, rows, control, "decide_groups", c("evppi", "evppi_se"), "evppi"))
   }
   record <- result_record(res)
   reply <- ask_again("decide_groups", record, control)

@@ -61,6 +61,7 @@ plot.bngsa_result <- function(x, type = NULL, top = NULL, ..., log = NULL, range
   if (!is.null(log)) {
     check_flag(log)
   }
+  x <- as_computed(x)
   check_lines_to_plot(x)
   settings <- list(top = top, log = log, range = range)
   taken <- names(settings) %in% names(formals(plots[[type]]))

@@ -5,7 +5,12 @@ heat_map <- function(label, size, noun, legend, by_row = FALSE) {
   function(x, top) {
     data <- as.data.frame(x)
     data[c("label", "size")] <- data[c(label, size)]
-    data$key <- if (by_row) paste(data$row, data$node) else data$label
+    data$key <- if (by_row) row_keys(data) else data$label
+    # The label of one query's entry would be wrong for another's, so such a line has its row's.
+    is_mixed <- data$key %in% data$key[data$label != data$label[match(data$key, data$key)]]
+    if (any(is_mixed)) {
+      data$label[is_mixed] <- row_labels(data[is_mixed, ], result_record(x)$question$network)
+    }
     plot_heat_map(data, noun, legend, top)
   }
 }
@@ -29,10 +34,8 @@ plot_heat_map <- function(data, noun, legend, top) {
   text_lines <- if (upright) 14 else 22
   lines <- top_lines(ranked, ranked$label, readable_count(ranked$label, top, text_lines))
   tiles <- expand.grid(place = lines$place, query = factor(names, names))
-  at <- match(
-    paste(lines$key[as.integer(as.character(tiles$place))], tiles$query),
-    paste(data$key, data$query)
-  )
+  places <- list(key = lines$key[as.integer(as.character(tiles$place))], query = tiles$query)
+  at <- match_lines(places, data[names(places)])
   tiles$size <- data$size[at]
   plot <- ggplot2::ggplot(tiles, ggplot2::aes(.data$query, .data$place, fill = .data$size)) +
     ggplot2::geom_tile(colour = "white", linewidth = 0.6) +
@@ -52,7 +55,7 @@ plot_heat_map <- function(data, noun, legend, top) {
     c(
       describe_top(lines, ranked, noun),
       describe_first(names, queries, "queries"),
-      if (anyNA(tiles$size)) "White: it has no part in that query."
+      if (anyNA(tiles$size)) "White: the result has no such line for that query."
     ),
     panel.grid.major = ggplot2::element_blank(),
     axis.text.x = ggplot2::element_text(

@@ -13,9 +13,9 @@ report_of_decision <- function(res, figure) {
     advice = markdown_list(
       if (open) {
         c(
-          describe_most_valuable("the input", res$parameter, res$evppi),
-          describe_most_valuable("the table of", groups$group, groups$evppi),
-          "No study is worth more than that, in the options' own units."
+          describe_most_valuable_input(res),
+          describe_most_valuable_table(groups),
+          describe_bound(record)
         )
       } else {
         "Nothing, for the sake of this choice."
@@ -47,18 +47,49 @@ evppi_in_words <- paste(
   "before choosing."
 )
 
-describe_most_valuable <- function(what, labels, evppi) {
-  if (evppi[[1]] > 0) {
-    sprintf("Knowing %s %s would gain %s.", what, labels[[1]], format_number(evppi[[1]]))
-  } else {
-    sprintf("Knowing %s %s, or any other alone, would not change the choice.", what, labels[[1]])
+describe_most_valuable_input <- function(res) {
+  top <- which.max(res$evppi)
+  if (res$evppi[[top]] > 0) {
+    return(describe_worth_knowing(paste("the input", res$parameter[[top]]), res$evppi[[top]]))
   }
+  has_all_lines <- nrow(res) == result_record(res)$lines
+  sprintf(
+    "No gain was found from knowing any one %s alone.",
+    if (has_all_lines) "input" else "of the kept inputs"
+  )
+}
+
+describe_most_valuable_table <- function(groups) {
+  if (groups$evppi[[1]] > 0) {
+    describe_worth_knowing(paste("the table of", groups$group[[1]]), groups$evppi[[1]])
+  } else {
+    "No gain was found from knowing any one table alone."
+  }
+}
+
+describe_worth_knowing <- function(what, evppi) {
+  sprintf("Knowing %s would gain %s.", what, format_number(evppi))
+}
+
+# An EVPPI bounds only a study of its own inputs. Several together can be worth more than their sum.
+describe_bound <- function(record) {
+  sprintf(
+    paste(
+      "A study of several tables may gain more, but none is worth more than the EVPI, %s, in the",
+      "options' own units."
+    ),
+    format_number(record$details$evpi)
+  )
 }
 
 report_of_decisions <- function(res, figure) {
   advise <- function(member) {
-    ranks <- order(-member$evppi)
-    describe_most_valuable("the input", member$parameter[ranks], member$evppi[ranks])
+    record <- result_record(member)
+    if (record$details$evpi == 0) {
+      return("Nothing, for the sake of this choice.")
+    }
+    together <- sprintf("All inputs together would gain %s.", format_number(record$details$evpi))
+    paste(describe_most_valuable_input(member), together)
   }
   describe_members <- function(members) {
     first <- result_record(members[[1]])$question

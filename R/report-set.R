@@ -17,7 +17,7 @@ report_of_set <- function(res, figure, advise, describe_members, measure = NULL,
     advice = markdown_list(c(advice, describe_first(members, unique(res$query), "queries"))),
     details = c(
       report_section("Which inputs matter", measure),
-      figure(plot(res), "The inputs that matter to each query."),
+      figure(plot(res), "How much each input matters to each query."),
       markdown_result(res, table_lines),
       describe_members(members)
     ),

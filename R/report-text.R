@@ -7,12 +7,12 @@ report_text <- function(res, folder, write_parts) {
     ggplot2::ggsave(file.path(folder, file), plot, width = 7, height = height, dpi = 200)
     c("", sprintf("![%s](%s){width=90%%}", caption, file), "")
   }
-  # The user's columns are left out. `[` would also turn a set with one answer into that query.
-  res <- structure(as.data.frame(res)[record$columns], class = class(res), bngsa = record)
+  res <- as_computed(res)
+  check_lines_left(res)
   parts <- write_parts(res, figure)
   caveats <- caveat_texts(record)
   c(
-    report_section("Findings", parts$question),
+    report_section("Findings", c(parts$question, describe_kept_lines(res))),
     markdown_list(parts$findings),
     parts$table,
     if (length(caveats)) c(report_section("Caveats"), markdown_list(caveats)),
@@ -33,6 +33,21 @@ report_text <- function(res, folder, write_parts) {
       )
     )
   )
+}
+
+# Without this, "the top input" of a result that was cut would read as that of the analysis.
+describe_kept_lines <- function(res) {
+  all_lines <- result_record(res)$lines
+  if (nrow(res) < all_lines) {
+    sprintf(
+      paste(
+        "Only %s of the analysis's %s were kept for this report. Its rankings of inputs, and its",
+        "advice on them, are among those alone, and others may matter more."
+      ),
+      format_count(nrow(res)),
+      counted(all_lines, "line")
+    )
+  }
 }
 
 # What a kind of result puts into its report, in the order in which it shows.
@@ -78,7 +93,7 @@ report_assumptions <- function(res, method) {
     method,
     "Inputs are independent of one another, and the structure of the network is certain.",
     describe_sharing(question$network),
-    if (any(is_one_entry(res))) {
+    if (any(is_one_entry(whole_members(res)))) {
       "Where one entry of a row is uncertain, the others covary proportionally."
     },
     describe_worth(question),

@@ -7,6 +7,16 @@
 #' query's title never stands over another's lines. To compare queries, ask them as a
 #' [set][bn_query].
 #'
+#' @section Changing the table:
+#' You may sort and pick lines, relabel them, and round numbers or make percentages of them.
+#' `print()` shows your table, and names the numbers that were changed. Plots, summaries, reports
+#' and follow-ups such as [bn_plan()] use it only to pick lines, each once: they give the labels and
+#' figures that were computed. It is an error if a line is changed so far that it cannot be told
+#' which it is. For other labels in a plot, use a ggplot2 scale.
+#'
+#' A result that an earlier version saved has no copy of its table. It must keep its key columns,
+#' and changed figures are an error where they are noticed and cannot be restored.
+#'
 #' @section Words:
 #' A node's *table* has one *row* for each configuration of its parents, and a row has one *entry*
 #' for each level. An *input* is an uncertain entry or row. The *query* is the target given the
@@ -17,7 +27,9 @@
 #' `print()`, `summary()` and [bn_report()] show it again. A sound analysis has none.
 #'
 #' @section Key columns:
-#' * `parameter`: a unique label, such as `P(lung = yes | smoke = yes)`.
+#' * `parameter`: a unique label, such as `P(lung = yes | smoke = yes)`. It is the same in every
+#'   result on that network. Where odd levels spell one label twice, the later ones end in `#1`,
+#'   `#2` and so on.
 #' * `node`, `level`, and `parents`, the text after the bar.
 #' * `row`: the column of `matrix(prob, nrow = number of levels)`; 1 for a node without parents.
 #' * `value`: the entry in the network, after its row is rescaled to sum to 1.
@@ -44,15 +56,19 @@ new_result <- function(columns, kind, question, details, caveats, ...) {
     question = question,
     details = details,
     caveats = caveats,
-    columns = names(columns),
+    columns = unshared(names(columns)),
     lines = length(columns[[1]]),
-    answers = columns[intersect(answers, names(columns))],
+    answers = lapply(columns[intersect(answers, names(columns))], unshared),
+    # The members of a set have the copies.
+    copy = if (!is_set(question)) copy_for_record(columns, answers),
     ...
   )
   structure(plain_frame(columns), class = c("bngsa_result", "data.frame"), bngsa = record)
 }
 
+# A data frame that shares no vector with a record.
 plain_frame <- function(columns) {
+  columns <- rlang::set_names(lapply(columns, unshared), unshared(names(columns)))
   structure(columns, class = "data.frame", row.names = .set_row_names(length(columns[[1]])))
 }
 
@@ -132,15 +148,22 @@ pooled_keys <- function(network, columns) {
 # The record of `res`, which must be a result of any kind.
 check_result <- function(res, name = deparse(substitute(res))) {
   if (missing(res) || !is_intact_result(res)) {
-    fail_no_result(name, "bngsa")
+    fail_no_result(name, "bngsa", if (!missing(res)) res)
   }
   result_record(res)
 }
 
-fail_no_result <- function(name, source) {
-  fail_input(sprintf(
-    "`%s` must be a result of %s, with all its columns and only its own lines.",
-    name,
-    source
-  ))
+fail_no_result <- function(name, source, res) {
+  foreign <- if (has_columns(res)) foreign_answers(res)
+  fail_input(
+    sprintf(
+      "`%s` must be a result of %s, with all its columns and only its own lines.",
+      name,
+      source
+    ),
+    sprintf(
+      "`%s` holds more than its own numbers, rounded or in percent. Put yours in a new column.",
+      foreign
+    )
+  )
 }

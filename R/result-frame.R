@@ -9,24 +9,17 @@ has_columns <- function(x) {
 
 # Whether `x` is a result with all its columns, and with no lines but its own.
 is_intact_result <- function(x) {
-  answers <- attr(x, "bngsa", exact = TRUE)$answers
-  has_columns(x) && all(as.logical(Map(are_among, .subset(x, names(answers)), answers)))
+  has_columns(x) && !length(foreign_answers(x))
 }
 
-# Users may round their numbers, or make percentages of them.
-are_among <- function(x, answers) {
-  if (!is.numeric(x) || identical(x, answers)) {
-    return(is.numeric(x))
+# The names of the answers in `x` that are no form of those in its record.
+foreign_answers <- function(x) {
+  answers <- attr(x, "bngsa", exact = TRUE)$answers
+  are_among <- function(name) {
+    column <- .subset2(x, name)
+    identical(column, answers[[name]]) || !is.null(form_among(column, answers[[name]]))
   }
-  x <- x[!is.na(x)]
-  for (scaled in list(answers, 100 * answers)) {
-    for (digits in c(Inf, 0:8)) {
-      if (all(x %in% round(scaled, digits)) || all(x %in% signif(scaled, digits))) {
-        return(TRUE)
-      }
-    }
-  }
-  FALSE
+  Filter(Negate(are_among), names(answers))
 }
 
 #' @export

@@ -100,33 +100,74 @@ key_columns <- function(network, columns) {
   level <- unlist(network$levels)[(cumsum(sizes) - sizes)[node] + columns$level]
   parents <- parents_text(network, node, columns$row)
   whole_row <- columns$whole_row %||% FALSE
-  parameter <- paste0(
-    "P(",
-    name,
-    text_where(!whole_row, " = "),
-    replace(level, which(whole_row), ""),
-    text_where(nzchar(parents), " | "),
-    conditions_text(network, node, columns$row, parents),
-    ")",
-    if (is.null(network$source)) {
-      ""
-    } else {
-      shared_text(source_rows(network, node, columns$row)$copies)
-    },
-    recycle0 = TRUE
-  )
-  # Levels that hold commas and equals signs can spell the same label twice.
-  if (anyDuplicated(parameter)) {
-    parameter <- make.unique(parameter, sep = " #")
-  }
   list(
-    parameter = parameter,
+    parameter = input_labels(network, node, columns$row, level, whole_row, parents),
     node = name,
     level = level,
     parents = parents,
     row = user_rows(network, node, columns$row),
     value = columns$value
   )
+}
+
+# The labels of entries, or of whole rows. `row` is in the network's own numbers, and `level` and
+# `parents` are text. A label depends on the network alone, and not on the other labels.
+input_labels <- function(network, node, row, level, whole_row, parents) {
+  whole_row <- rep_len(whole_row, length(node))
+  labels <- spell_labels(network, node, row, level, whole_row, parents)
+  if (!length(labels) || !can_spell_twice(network)) {
+    return(labels)
+  }
+  # Two nodes can spell one label only if their names start with the same word.
+  first_words <- sub(" .*", "", network$nodes)
+  every <- numbered_labels(network, which(first_words %in% first_words[node]))
+  places <- list(node = node, row = row, level = replace(level, whole_row, NA))
+  at <- match_lines(places, every[names(places)])
+  replace(labels, !is.na(at), every$label[at[!is.na(at)]])
+}
+
+spell_labels <- function(network, node, row, level, whole_row, parents) {
+  paste0(
+    "P(",
+    network$nodes[node],
+    text_where(!whole_row, " = "),
+    replace(level, which(whole_row), ""),
+    text_where(nzchar(parents), " | "),
+    conditions_text(network, node, row, parents),
+    ")",
+    if (is.null(network$source)) "" else shared_text(source_rows(network, node, row)$copies),
+    recycle0 = TRUE
+  )
+}
+
+# A label reads in one way only, unless a name or a level holds a word that parts a label.
+can_spell_twice <- function(network) {
+  words <- c(network$nodes, unlist(network$levels, use.names = FALSE))
+  any(grepl("(^| )[=|]( |$)", words, perl = TRUE, useBytes = TRUE))
+}
+
+# The `label` of every entry and every whole row of some nodes, with a number on those that repeat
+# an earlier one. The `level` of a whole row is NA.
+numbered_labels <- function(network, nodes) {
+  counts <- row_counts(network)[nodes]
+  levels <- rep.int(lapply(network$levels[nodes], c, NA), counts)
+  node <- rep.int(rep.int(nodes, counts), lengths(levels))
+  row <- rep.int(sequence(counts), lengths(levels))
+  level <- unlist(levels, use.names = FALSE)
+  labels <- spell_labels(network, node, row, level, is.na(level), parents_text(network, node, row))
+  list(node = node, row = row, level = level, label = make.unique(labels, sep = " #"))
+}
+
+# The label of each line's whole row.
+row_labels <- function(lines, network) {
+  node <- match(lines$node, network$nodes)
+  row <- network_rows(network, node, lines$row)
+  input_labels(network, node, row, lines$level, whole_row = TRUE, lines$parents)
+}
+
+# What is the same for the lines of one row of a table, whichever level describes it.
+row_keys <- function(lines) {
+  paste(lines$row, lines$node)
 }
 
 # Find rows by their `parents` text, which may have other spacing or letter case, or list the
@@ -156,4 +197,14 @@ row_values <- function(network, node, row) {
   start <- sum(table_sizes[seq_len(node - 1)]) + rows_before * sizes[[node]]
   values <- network$entries[start + seq_len(sizes[[node]])]
   if (anyNA(values)) rep(1 / length(values), length(values)) else values / sum(values)
+}
+
+# As row_values(), for one `level` of each of many rows.
+entry_values <- function(network, node, row, level) {
+  counts <- row_counts(network)
+  row_sizes <- rep.int(lengths(network$levels), counts)
+  sums <- rowsum(network$entries, rep.int(seq_along(row_sizes), row_sizes))
+  at <- (cumsum(counts) - counts)[node] + row
+  values <- network$entries[(cumsum(row_sizes) - row_sizes)[at] + level] / sums[at]
+  ifelse(is.na(values), 1 / row_sizes[at], values)
 }

@@ -3,7 +3,8 @@
 # other name in the package starts with `kind_`.
 
 # Define a kind. Its parts are for the result of one query, and `set` has those that differ for a
-# set. In the parts, `res` is a result, `record` its record, and `lines` some of its table.
+# set. In the parts, `res` is a result from as_computed(), `record` its record, and `lines` some of
+# its table. The columns before the first of the `answers` must tell the lines apart.
 #   verb           the name of the function that gives such results
 #   answers        the numeric columns by which the result's own lines are known
 #   heading        function(record): the title, and then any further sentences
@@ -142,7 +143,8 @@ result_kind <- function(record) {
   if (is_set(record$question)) kind$set else kind$one
 }
 
-# The function by which `verb` goes on from `res`. It is an error if the kind of `res` has none.
+# The function by which `verb` goes on from `res`, and which takes as_computed() of it. It is an
+# error if the kind of `res` has none.
 follow_up_of <- function(res, verb) {
   follow <- if (!missing(res) && is_intact_result(res)) {
     result_kind(result_record(res))$follow_ups[[verb]]
@@ -151,7 +153,8 @@ follow_up_of <- function(res, verb) {
     fail_input(follow$cause, follow$advice)
   }
   if (is.null(follow)) {
-    fail_no_result("res", paste0("`", verbs_followed_by(verb), "()`", collapse = " or "))
+    sources <- paste0("`", verbs_followed_by(verb), "()`", collapse = " or ")
+    fail_no_result("res", sources, if (!missing(res)) res)
   }
   follow
 }

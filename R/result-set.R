@@ -36,10 +36,7 @@ bind_members <- function(members, question, problems) {
   records <- lapply(members, attr, "bngsa")
   names <- unique(unlist(lapply(records, `[[`, "columns"), use.names = FALSE))
   lines <- vapply(records, `[[`, 1L, "lines")
-  columns <- lapply(rlang::set_names(names), function(name) {
-    parts <- Map(function(x, count) .subset2(x, name) %||% rep(NA, count), members, lines)
-    unlist(parts, use.names = FALSE)
-  })
+  columns <- stack_columns(members, names, lines)
   new_result(
     c(list(query = rep(names(members), lines)), columns),
     records[[1]]$kind,
@@ -51,6 +48,18 @@ bind_members <- function(members, question, problems) {
     seed = max(0L, unlist(lapply(records, `[[`, "seed"))),
     settings = records[[1]]$settings
   )
+}
+
+# The columns of these `names`, over all `tables`, which have so many `lines` each. One that a table
+# lacks is NA there.
+stack_columns <- function(tables, names, lines) {
+  if (length(tables) == 1) {
+    return(.subset(tables[[1]], names))
+  }
+  lapply(rlang::set_names(names), function(name) {
+    parts <- Map(function(x, count) .subset2(x, name) %||% rep(NA, count), tables, lines)
+    unlist(parts, use.names = FALSE)
+  })
 }
 
 # A caveat that several queries have is given once, with their names unless all have it.

@@ -48,7 +48,14 @@ summary.bngsa_result <- function(object, level = 0.95, ...) {
   if (!is_intact_result(object)) {
     return(summarise_as_frame(object, level, ...))
   }
-  result_kind(result_record(object))$summary(object, level, ...)
+  record <- result_record(object)
+  summarise <- result_kind(record)$summary
+  # A summary as a data frame is one of the user's own table.
+  if (!identical(summarise, summarise_as_frame)) {
+    # Only that of a set reads the lines, for each query's top input.
+    object <- whole_members(as_computed(object, needs_figures = is_set(record$question)))
+  }
+  summarise(object, level, ...)
 }
 
 summarise_as_frame <- function(res, level, ...) {

@@ -8,6 +8,8 @@ display_table <- function(x, n) {
   lines <- as.data.frame(x)[first, , drop = FALSE]
   shown <- c(lines[kind$leading_columns], kind$shown(lines[setdiff(record$columns, "query")]))
   added <- as.list(lines)[!names(x) %in% record$columns]
+  # A kind's format would give the user's rounded numbers digits that they do not have.
+  kind$formats[names(changed_columns(x))] <- list(function(x) format_number(x, 4))
   formats <- lapply(names(shown), function(name) kind$formats[[name]] %||% format_number)
   text_table(c(shown, added), c(formats, rep(list(format_number), length(added))))
 }
@@ -61,7 +63,18 @@ describe_rest <- function(x, n) {
     if (nrow(x) > n) sprintf("... and %s.", counted(nrow(x) - n, "more line")),
     if (nrow(x) < all_lines) {
       sprintf("This is %s of the %s.", format_count(nrow(x)), counted(all_lines, "line"))
-    }
+    },
+    describe_changes(x)
+  )
+}
+
+describe_changes <- function(x) {
+  in_percent <- changed_columns(x)
+  percentages <- names(in_percent)[in_percent]
+  others <- names(in_percent)[!in_percent]
+  c(
+    if (length(percentages)) sprintf("Shown in percent: %s.", enumerate(percentages)),
+    if (length(others)) sprintf("Changed since the analysis: %s.", enumerate(others))
   )
 }
 

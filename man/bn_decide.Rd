@@ -26,8 +26,9 @@ choice is nearly safe, of a tenth of the standard deviation of the best option's
 A \link{bngsa_result} with one line per input, largest \code{evppi} first. After the key columns:
 \itemize{
 \item \code{evppi}: the expected value of partial perfect information, in the options' own units. It is
-the expected gain from knowing this input before choosing, and so the most that a study of it
-can be worth.
+the expected gain from knowing this input before choosing, and so the most that a study of this
+input alone can be worth. These values do not add up: inputs that are worth nothing one by one
+may be worth much together. Only \code{evpi} is a bound for every study.
 \item \code{evppi_se}: its standard error. Call \code{\link[=set.seed]{set.seed()}} to repeat a run.
 }
 

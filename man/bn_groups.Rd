@@ -11,7 +11,8 @@ bn_groups(res, by = "node", control = NULL)
 
 \item{by}{\code{"node"}, for all inputs of each node's table (tied tables count as one),
 or a named list of \code{parameter} labels
-of \code{res}. Groups may overlap.}
+of \code{res}. Groups may overlap. In a set, a label stands for its row in every query, also where
+\code{\link[=beta_entries]{beta_entries()}} takes another entry of that row.}
 
 \item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster
 and threads.}

@@ -7,7 +7,8 @@
 bn_report(res, file, title = "Sensitivity analysis of a Bayesian network")
 }
 \arguments{
-\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}} or \code{\link[=bn_decide]{bn_decide()}}, for one query or a set.}
+\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}} or \code{\link[=bn_decide]{bn_decide()}}, for one query or a set. If it has kept
+only some lines, the report ranks and plans among those, and says so.}
 
 \item{file}{The file to write, ending in \code{.html}, \code{.docx} or \code{.pdf}. It is replaced if it exists.}
 

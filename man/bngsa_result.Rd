@@ -25,6 +25,18 @@ one of its columns, or with numbers from elsewhere, it is a plain data frame, so
 query's title never stands over another's lines. To compare queries, ask them as a
 \link[=bn_query]{set}.
 }
+\section{Changing the table}{
+
+You may sort and pick lines, relabel them, and round numbers or make percentages of them.
+\code{print()} shows your table, and names the numbers that were changed. Plots, summaries, reports
+and follow-ups such as \code{\link[=bn_plan]{bn_plan()}} use it only to pick lines, each once: they give the labels and
+figures that were computed. It is an error if a line is changed so far that it cannot be told
+which it is. For other labels in a plot, use a ggplot2 scale.
+
+A result that an earlier version saved has no copy of its table. It must keep its key columns,
+and changed figures are an error where they are noticed and cannot be restored.
+}
+
 \section{Words}{
 
 A node's \emph{table} has one \emph{row} for each configuration of its parents, and a row has one \emph{entry}
@@ -41,7 +53,9 @@ A reason to doubt a result is given as a \link[=bngsa-conditions]{warning}, and 
 \section{Key columns}{
 
 \itemize{
-\item \code{parameter}: a unique label, such as \verb{P(lung = yes | smoke = yes)}.
+\item \code{parameter}: a unique label, such as \verb{P(lung = yes | smoke = yes)}. It is the same in every
+result on that network. Where odd levels spell one label twice, the later ones end in \verb{#1},
+\verb{#2} and so on.
 \item \code{node}, \code{level}, and \code{parents}, the text after the bar.
 \item \code{row}: the column of \verb{matrix(prob, nrow = number of levels)}; 1 for a node without parents.
 \item \code{value}: the entry in the network, after its row is rescaled to sum to 1.

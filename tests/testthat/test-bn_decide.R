@@ -63,3 +63,19 @@ test_that("options that make no choice are refused", {
   expect_input_error(bn_decide(coin, list(a = heads, b = 2)), "`uncertainty` is missing")
   expect_input_error(bn_plan(bn_decide(coin, list(a = heads, b = 2), rows), 9), "a - b")
 })
+
+test_that("a report bounds a study by the EVPI, which two tables can reach together", {
+  # Neither root alone can lift the product of the two from 0.25 over 0.5.
+  both <- binary_fit(list(NULL, NULL), list(0.5, 0.5))
+  options <- list(act = c(X1 = "yes", X2 = "yes"), wait = 0.5)
+  res <- withr::with_seed(1, bn_decide(both, options, dirichlet_rows(2)))
+  expect_equal(bn_groups(res)$evppi, c(0, 0))
+  # For uniform p and q, the mean of max(p q - 1/2, 0).
+  evpi <- 1 / 16 + log(2) / 8 - 1 / 8
+  expect_relative(bn_groups(res, list(both = res$parameter))$evppi, evpi, 0.1)
+  text <- report_text(res, withr::local_tempdir(), follow_up_of(res, "bn_report"))
+  bound <- paste("none is worth more than the EVPI,", format_number(summary(res)$evpi))
+  expect_match(text, escape_markdown(bound), fixed = TRUE, all = FALSE)
+  expect_match(text, "any one table alone", all = FALSE)
+  expect_false(any(grepl("more than that", text)))
+})
