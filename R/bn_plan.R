@@ -40,9 +40,15 @@ bn_plan <- function(res, n, cost = 1, control = NULL) {
 }
 
 read_costs <- function(cost, budget, network) {
-  barred <- is.numeric(cost) && !is.null(names(cost))
-  checked <- if (barred) replace(cost, cost %in% Inf, 1) else cost
-  check_by_node(checked, function(x) x > 0, "a positive number", "cost")
+  are_named_numbers <- is.numeric(cost) && length(cost) > 0 && rlang::is_named(cost)
+  if (is.null(names(cost))) {
+    check_number(cost, function(x) x > 0, "a positive number, or several named by node", "cost")
+  } else if (!are_named_numbers || !isTRUE(all(cost > 0))) {
+    fail_input(sprintf(
+      "`cost` must be named by node, and each a positive number, not %s.",
+      describe_value(cost)
+    ))
+  }
   if (budget / min(cost) > 1e15) {
     fail_input("`n` buys over 1e15 observations at this `cost`.", "Give both in the same unit.")
   }

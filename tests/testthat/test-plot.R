@@ -173,7 +173,7 @@ test_that("a long name breaks where one of its parts begins", {
   expect_equal(wrap_text("oxygen_leakage", 10), c("oxygen_", "leakage"))
   expect_equal(wrap_text("abcdefgh", 5), c("abcde", "fgh"))
   expect_equal(
-    wrap_text("LNGTransport of gas", 5, whole = TRUE),
+    wrap_text("LNGTransport of gas", 5, keep_parts = TRUE),
     c("LNG", "Transport", "of", "gas")
   )
 })
