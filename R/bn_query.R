@@ -11,20 +11,33 @@
 #' |---|---|
 #' | `c(A = "x", B = "y")` | Both hold. |
 #' | `list(A = c("low", "mid"))` | Any of these levels. |
-#' | `~ A == "x" & !(B %in% chosen)` | An event, with `==`, `!=`, `%in%`, `&`, `!` and the bar. |
-#' | `c(age = 42)` | For levels from [cut()], the interval that holds the number. |
+#' | `~ A == "x" & !(B %in% chosen)` | An event. `!=`, `xor()` and the bar work too. |
+#' | `~ risk >= "mid"`, `~ age < 65` | The levels on one side of a level or a number. |
+#' | `c(age = 42)` | For levels that are ranges, the one that holds the number. |
 #' | `"A"`, as target | The whole node: all its levels. |
 #' | [expected_value()], as target | The mean of a node whose levels have values. |
 #' | `list(A = likelihood(...))`, as evidence | A [soft finding][likelihood], among others. |
 #' | a data frame, as evidence | One case on each line, with `NA` for not observed. |
 #'
 #' Nodes and levels are matched as labels, never as positions. Another letter case or stray spaces
-#' do if only one label fits. A formula is read, and not run: the left of each comparison names a
-#' node, as `` `odd name` `` or `.data[[name]]` if need be, and the right is a value from the
-#' formula's environment. A number is placed by the ends that the intervals' labels show.
+#' do if only one label fits. A formula is read, and not run: one side of each comparison names a
+#' node, as `` `odd name` `` or `.data[[name]]` if need be, and the other is a value from the
+#' formula's environment.
 #'
 #' The indices of a whole node split the sum of its levels' variances. [bn_sensitivity()] and
 #' [bn_curve()] take it as a set of queries, one for each level.
+#'
+#' @section Numbers and inequalities:
+#' A number that is a label means that level. Any other is placed among labels such as `(0,50]`,
+#' `0 to 50`, `65-74`, `<5`, `12+` and `75 and over`, in the unit that they show: 45 for 45%. This
+#' holds for `do` and for columns of cases too. A number that two labels hold, such as 50 for
+#' `0 to 50` and `50 to 100`, or that none does, is an error. So is 0 beside a level like `None`.
+#'
+#' `<`, `<=`, `>` and `>=` compare with a level only if the node was fitted to an [ordered()]
+#' factor, and then by that order, as in `bnlearn::cpquery()`. They compare with a number if all
+#' levels are numbers or ranges, and the number cuts none of them in two. So `age >= 75` and
+#' `age > 74` both part `65-74` from `75-84`, while `age > 75` is an error. Labels such as `0 to 50`
+#' and `50 to 100` do not say which holds 50, and all four signs cut between them.
 #'
 #' @section Sets of queries:
 #' A named list of targets, or several cases as evidence, gives one result with a first column
@@ -37,7 +50,8 @@
 #'
 #' @section Exact or sampled:
 #' A weighted sum is exact wherever its terms are. Other arithmetic is sampled. A ratio can have
-#' infinite variance, which gives a caveat: analyse its `log()` then.
+#' infinite variance, which gives a caveat: analyse its `log()` then. Any other function of a
+#' query, such as `max()`, is an error: apply it to the draws from [bn_draws()].
 #'
 #' @param target,evidence See below. If `target` is a query, the rest is added to all its terms.
 #' @param do Nodes to set by intervention, as in `c(A = "x")`. Their tables then have no part. The
@@ -83,52 +97,6 @@ stated_steps <- function(target) {
     return(target$steps)
   }
   list(list(target = if (inherits(target, "formula")) parse_formula(target) else target))
-}
-
-#' @export
-Ops.bngsa_query <- function(e1, e2) {
-  word <- .Generic # nolint: object_usage_linter.
-  if (!word %in% c("+", "-", "*", "/")) {
-    fail_arithmetic(word)
-  }
-  if (missing(e2)) {
-    return(if (word == "-") -1 * e1 else e1)
-  }
-  new_query(c(operand_steps(e1), operand_steps(e2), word))
-}
-
-#' @export
-Math.bngsa_query <- function(x, ...) {
-  word <- .Generic # nolint: object_usage_linter.
-  if (!word %in% c("log", "log2", "log10")) {
-    fail_arithmetic(word)
-  }
-  base <- switch(word, log2 = 2, log10 = 10, c(...))
-  natural <- new_query(c(x$steps, "log"))
-  if (is.null(base)) natural else natural / log(base)
-}
-
-fail_arithmetic <- function(word) {
-  fail_input(
-    sprintf("Queries combine with +, -, *, / and log(), and not with `%s`.", word),
-    "For an event, write a formula, as in `~ A == \"x\" | B == \"y\"`."
-  )
-}
-
-operand_steps <- function(x) {
-  if (inherits(x, "bngsa_query")) {
-    return(x$steps)
-  }
-  if (!is.numeric(x) || length(x) != 1 || !is.finite(x)) {
-    fail_input(
-      sprintf(
-        "A query combines with another, or with one finite number, not %s.",
-        describe_value(x)
-      ),
-      "Wrap a target in `bn_query()` first."
-    )
-  }
-  list(as.double(x))
 }
 
 #' @export

@@ -100,8 +100,8 @@ describe_test <- function(test, network) {
   }
 }
 
-# Gives the `text`, and its `rank`: 3 if it needs no brackets. "and" and "or" are never mixed
-# without them.
+# Gives the `text`, and its `rank`: 3 if it needs no brackets. Words such as "and" and "or" are
+# never mixed without them.
 describe_logic <- function(steps, describe) {
   tests <- Filter(function(step) is.null(step$word), steps)
   if (length(tests) > 8) {

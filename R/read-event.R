@@ -49,7 +49,11 @@ check_not_weights <- function(values, network, node, place) {
   }
   levels <- network$levels[[node]]
   named <- !is.null(names(values)) && !anyNA(match_labels(names(values), levels))
-  plain <- length(values) == length(levels) && anyNA(match_levels(values, levels))
+  # Ranges such as "<5" would hold weights too.
+  like_weights <- length(values) > 1 &&
+    isTRUE(all(values >= 0 & values <= 1)) &&
+    anyNA(match_labels(values, levels))
+  plain <- length(values) == length(levels) && (like_weights || anyNA(match_levels(values, levels)))
   if (
     named &&
       (length(values) > 1 ||

@@ -55,53 +55,23 @@ match_labels <- function(values, labels) {
   matched
 }
 
-# As match_labels(), but where the levels are intervals, a number finds the one that holds it.
+# As match_labels(), but where the levels are ranges, a number that is no label finds the one that
+# holds it.
 match_levels <- function(values, levels) {
-  intervals <- read_intervals(levels)
-  if (is.null(intervals)) {
-    return(match_labels(values, levels))
-  }
+  # The looser readings are slow for a long column of measurements, and find no more in it.
   matched <- if (is.numeric(values)) {
-    rep(NA_integer_, length(values))
+    match(as_label(values), levels)
   } else {
     match_labels(values, levels)
   }
   open <- which(is.na(matched))
-  numbers <- if (is.numeric(values)) as.double(values) else label_as_number(as_label(values[open]))
-  replace(matched, open, holding_interval(numbers, intervals))
-}
-
-# Levels as cut() and bnlearn::discretize() write them, or NULL.
-read_intervals <- function(levels) {
-  end <- " *(-?Inf|[-+]?[0-9.]+(?:e[-+]?[0-9]+)?) *"
-  pattern <- sprintf("^([[(])%s,%s([])])$", end, end)
-  if (!all(grepl(pattern, levels, perl = TRUE))) {
-    return(NULL)
+  ranges <- if (length(open)) read_ranges(levels)
+  if (!is.null(ranges)) {
+    matched[open] <- place_numbers(values[open], ranges, levels)
+  } else if (is.numeric(values)) {
+    matched[open] <- match_labels(values[open], levels)
   }
-  part <- function(number) sub(pattern, paste0("\\", number), levels, perl = TRUE)
-  ends <- suppressWarnings(lapply(2:3, function(number) as.numeric(part(number))))
-  if (!anyNA(unlist(ends))) {
-    list(lower = ends[[1]], upper = ends[[2]], from = part(1) == "[", to = part(4) == "]")
-  }
-}
-
-# A closed outer end is usually the least or the greatest value, rounded to three digits.
-holding_interval <- function(x, intervals) {
-  slack <- function(ends, closed, outer) {
-    ifelse(closed & ends == outer & is.finite(ends), 0.5 * 10^(floor(log10(abs(ends))) - 2), 0)
-  }
-  lower <- intervals$lower - slack(intervals$lower, intervals$from, min(intervals$lower))
-  upper <- intervals$upper + slack(intervals$upper, intervals$to, max(intervals$upper))
-  holder <- integer(length(x))
-  holder_count <- integer(length(x))
-  for (level in seq_along(lower)) {
-    above <- x > lower[[level]] | intervals$from[[level]] & x == lower[[level]]
-    below <- x < upper[[level]] | intervals$to[[level]] & x == upper[[level]]
-    holds <- (above & below) %in% TRUE
-    holder[holds] <- level
-    holder_count[holds] <- holder_count[holds] + 1L
-  }
-  replace(holder, holder_count != 1, NA)
+  matched
 }
 
 # Name the labels that a user may have meant by `value`.
@@ -162,17 +132,23 @@ find_levels <- function(values, network, node, place) {
   matched <- match_levels(values, levels)
   bad <- match(NA, matched)
   if (!is.na(bad)) {
-    fail_input(
-      sprintf(
-        "%s has %s for the node %s, which matches no single level of it.",
-        rep_len(place, bad)[[bad]],
-        quoted(values[bad]),
-        quoted(network$nodes[[node]])
-      ),
-      suggest_labels(values[bad], levels, "level")
-    )
+    fail_no_level(values[bad], network, node, rep_len(place, bad)[[bad]])
   }
   matched
+}
+
+fail_no_level <- function(value, network, node, place) {
+  levels <- network$levels[[node]]
+  fail_input(
+    sprintf(
+      "%s has %s for the node %s, which matches no single level of it.",
+      place,
+      quoted(value),
+      quoted(network$nodes[[node]])
+    ),
+    explain_unplaced(value, levels),
+    suggest_labels(value, levels, "level")
+  )
 }
 
 # Remove a byte-order mark from a header, in each form that read.csv() leaves it in.

@@ -12,6 +12,9 @@ read_question <- function(fit, target, evidence, keep_cases = FALSE) {
   if (missing(target)) {
     fail_no_target("missing")
   }
+  # Only inequalities need the order, and they become levels here. So no result keeps it.
+  kept_network <- network
+  network$ordered <- is_ordered_node(fit, network$nodes)
   targets <- target_set(target, network)
   cases <- if (is.data.frame(evidence)) read_evidence_cases(evidence, network)
   shared <- if (is.null(cases)) read_evidence(stated_evidence(evidence), network)
@@ -24,7 +27,7 @@ read_question <- function(fit, target, evidence, keep_cases = FALSE) {
     queries <- named_queries(queries, names(targets), network)
   }
   question <- if (is.null(targets)) list(query = queries[[1]]) else list(queries = queries)
-  question$network <- network
+  question$network <- kept_network
   if (is.null(cases)) {
     question
   } else if (keep_cases && length(cases$names) > 1) {
@@ -79,6 +82,7 @@ target_set <- function(target, network) {
   if (is.character(target) && is.null(names(target)) && length(target) > 1) {
     return(rlang::set_names(as.list(target), target))
   }
+  check_not_spliced(target)
   if (!is.list(target) || is.object(target) || !length(target) || is_one_event(target, network)) {
     return(NULL)
   }

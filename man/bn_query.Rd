@@ -26,8 +26,9 @@ These forms serve here and in every function that takes \code{target} or \code{e
    form \tab meaning \cr
    \code{c(A = "x", B = "y")} \tab Both hold. \cr
    \code{list(A = c("low", "mid"))} \tab Any of these levels. \cr
-   \code{~ A == "x" & !(B \%in\% chosen)} \tab An event, with \code{==}, \code{!=}, \code{\%in\%}, \code{&}, \code{!} and the bar. \cr
-   \code{c(age = 42)} \tab For levels from \code{\link[=cut]{cut()}}, the interval that holds the number. \cr
+   \code{~ A == "x" & !(B \%in\% chosen)} \tab An event. \code{!=}, \code{xor()} and the bar work too. \cr
+   \code{~ risk >= "mid"}, \code{~ age < 65} \tab The levels on one side of a level or a number. \cr
+   \code{c(age = 42)} \tab For levels that are ranges, the one that holds the number. \cr
    \code{"A"}, as target \tab The whole node: all its levels. \cr
    \code{\link[=expected_value]{expected_value()}}, as target \tab The mean of a node whose levels have values. \cr
    \code{list(A = likelihood(...))}, as evidence \tab A \link[=likelihood]{soft finding}, among others. \cr
@@ -36,12 +37,26 @@ These forms serve here and in every function that takes \code{target} or \code{e
 
 
 Nodes and levels are matched as labels, never as positions. Another letter case or stray spaces
-do if only one label fits. A formula is read, and not run: the left of each comparison names a
-node, as \code{`odd name`} or \code{.data[[name]]} if need be, and the right is a value from the
-formula's environment. A number is placed by the ends that the intervals' labels show.
+do if only one label fits. A formula is read, and not run: one side of each comparison names a
+node, as \code{`odd name`} or \code{.data[[name]]} if need be, and the other is a value from the
+formula's environment.
 
 The indices of a whole node split the sum of its levels' variances. \code{\link[=bn_sensitivity]{bn_sensitivity()}} and
 \code{\link[=bn_curve]{bn_curve()}} take it as a set of queries, one for each level.
+}
+
+\section{Numbers and inequalities}{
+
+A number that is a label means that level. Any other is placed among labels such as \verb{(0,50]},
+\verb{0 to 50}, \code{65-74}, \verb{<5}, \verb{12+} and \verb{75 and over}, in the unit that they show: 45 for 45\%. This
+holds for \code{do} and for columns of cases too. A number that two labels hold, such as 50 for
+\verb{0 to 50} and \verb{50 to 100}, or that none does, is an error. So is 0 beside a level like \code{None}.
+
+\code{<}, \code{<=}, \code{>} and \code{>=} compare with a level only if the node was fitted to an \code{\link[=ordered]{ordered()}}
+factor, and then by that order, as in \code{bnlearn::cpquery()}. They compare with a number if all
+levels are numbers or ranges, and the number cuts none of them in two. So \code{age >= 75} and
+\code{age > 74} both part \code{65-74} from \code{75-84}, while \code{age > 75} is an error. Labels such as \verb{0 to 50}
+and \verb{50 to 100} do not say which holds 50, and all four signs cut between them.
 }
 
 \section{Sets of queries}{
@@ -58,7 +73,8 @@ items in \code{bn_query()} to make it a set. A name is also the way to give a lo
 \section{Exact or sampled}{
 
 A weighted sum is exact wherever its terms are. Other arithmetic is sampled. A ratio can have
-infinite variance, which gives a caveat: analyse its \code{log()} then.
+infinite variance, which gives a caveat: analyse its \code{log()} then. Any other function of a
+query, such as \code{max()}, is an error: apply it to the draws from \code{\link[=bn_draws]{bn_draws()}}.
 }
 
 \examples{

@@ -56,7 +56,7 @@ test_that("a formula is read, and its values come from its environment as they w
   expect_input_error(p(~ lung == nowhere), "Put a level in quotes")
   expect_input_error(p(~ lung == yn), "Use `%in%`")
   expect_input_error(p(~ stop("ran") == "yes"), "no name of a node")
-  expect_input_error(p(~ lung > "no"), "no comparison")
+  expect_input_error(p(~ lung > "no"), "have no order")
   expect_input_error(p(~lung), "no comparison")
   expect_input_error(p(~ lungs == "yes"), "\"lungs\"")
   expect_input_error(p(lung ~ smoke == "yes"), "nothing before")

@@ -8,7 +8,7 @@ Each word comes with some positions, in brackets below, and some numbers, in bra
     target   an event; "expected_value" [node] {its levels' values}; or "whole_node" [node]
     finding  an event; or "likelihood" [node] {its levels' weights}
     event    "event" [node, level, node, level, ...]; or "formula", and its logic in postfix order
-    logic    "is" [node, level, level, ...]; or "and", "or" or "not" {how many operands}
+    logic    "is" [node, level, level, ...]; or "and", "or", "xor" or "not" {how many operands}
 
 A new form is a word in one of the tables at the end of this file, with a function that reads it.
 """
@@ -188,4 +188,7 @@ _TARGETS: _Readers[Formula | ExpectedValue | int] = {
 }
 _FINDINGS: _Readers[Evidence] = {**_EVENTS, "likelihood": _likelihood}
 _INTERVENTIONS: _Readers[dict[int, int]] = {"do": _do}
-_LOGIC: _Readers[_Logic] = {"is": _test, **dict.fromkeys(("and", "or", "not"), _connective)}
+_LOGIC: _Readers[_Logic] = {
+    "is": _test,
+    **dict.fromkeys(("and", "or", "xor", "not"), _connective),
+}

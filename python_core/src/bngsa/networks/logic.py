@@ -13,6 +13,12 @@ from .query import Evidence, Formula, Likelihood
 
 Connective: TypeAlias = Literal["and", "or"]
 
+_OPERATIONS: dict[str, np.ufunc] = {
+    "and": np.logical_and,
+    "or": np.logical_or,
+    "xor": np.logical_xor,
+}
+
 
 class Test(NamedTuple):
     """The event that a variable is at one of the levels that `holds` marks."""
@@ -69,12 +75,13 @@ class Logic:
             return self._tests_for("and", self._clause(event))
         return [self.test(node, levels) for node, levels in event.items()]
 
-    def joined(self, connective: Connective, tests: list[Test]) -> Test:
-        """Give one test for all of `tests`, or any of them, through a chain of certain nodes."""
-        operation = np.logical_and if connective == "and" else np.logical_or
+    def joined(self, connective: Connective | Literal["xor"], tests: list[Test]) -> Test:
+        """Give one test for all, any or an odd number of `tests`, by a chain of certain nodes."""
+        operation = _OPERATIONS[connective]
         by_variable: dict[int, Bools] = {}
         for variable, holds in tests:
-            by_variable[variable] = operation(by_variable.get(variable, holds), holds)
+            earlier = by_variable.get(variable)
+            by_variable[variable] = holds if earlier is None else operation(earlier, holds)
         merged = [Test(variable, holds) for variable, holds in by_variable.items()]
         if len(merged) > 2:
             # A chain in the network's own order keeps the contraction narrow.
@@ -105,6 +112,10 @@ class Logic:
                 stack.append(_Clause("and", [self._formula_test(node=head, levels=argument)]))
             elif head == "not":
                 stack.append(stack.pop().negated())
+            elif head == "xor":
+                assert isinstance(argument, int)
+                tests = [self.joined(part.connective, part.tests) for part in stack[-argument:]]
+                stack[-argument:] = [_Clause("and", [self.joined("xor", tests)])]
             else:
                 assert isinstance(argument, int)
                 connective: Connective = "and" if head == "and" else "or"

@@ -26,7 +26,7 @@ class Likelihood:
 class Formula:
     """An event in postfix form: `(node, levels)` for a test, and `(word, count)` to combine.
 
-    The words are "and", "or" and "not", and `count` is their number of operands.
+    The words are "and", "or", "xor" and "not", and `count` is their number of operands.
     """
 
     steps: Sequence[tuple[int, Sequence[int]] | tuple[str, int]]
