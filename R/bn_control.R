@@ -11,9 +11,11 @@
 #' @param progress Whether long runs show a progress bar. None shows under knitr.
 #' @param max_samples The most parameter sets to sample, from 32 up. By default, sampling gives up
 #'   after about a minute of work.
-#' @param threads How many threads share the samples. The numbers do not depend on it. The default
-#'   is 2, or 1 on a single core, in a fork and in the worker of a cluster. Each thread's
-#'   memory counts against `max_memory`.
+#' @param threads The most threads that work at once. They share the samples, or the large steps
+#'   of a contraction. BLAS and torch are kept to one thread, so the numbers do not depend on it.
+#'   The default is 2, or 1 if the process may use only one core, in a fork, and in the worker of a
+#'   cluster. Each thread's memory counts against `max_memory`. BLAS keeps its own number of threads
+#'   without the Python package threadpoolctl, and so does Accelerate on macOS.
 #' @return An object to pass as `control`.
 #' @export
 #' @examples
@@ -59,11 +61,11 @@ bn_control <- function(
   structure(settings, class = "bngsa_control", default_threads = is.null(threads))
 }
 
-# Two are all that CRAN's checks allow. More gain little, since they wait for Python's lock.
+# Two are all that CRAN's checks allow. More samplers gain little, as they wait for Python's lock.
 default_threads <- function() {
-  the$cores <- the$cores %||% max(1L, parallel::detectCores(), na.rm = TRUE)
   limit <- suppressWarnings(as.integer(Sys.getenv("OMP_THREAD_LIMIT")))
-  count <- if (is_forked() || is_worker()) 1L else max(1L, min(2L, the$cores, limit, na.rm = TRUE))
+  most <- if (is_forked() || is_worker()) 1L else 2L
+  count <- max(1L, min(most, usable_cores(), limit, na.rm = TRUE))
   the$default_threads <- list(process = Sys.getpid(), count = count)
   count
 }

@@ -16,6 +16,19 @@ is_forked <- function(parallel = asNamespace("parallel")) {
   Sys.getpid() != the$pid || !is.null(is_child) && isTRUE(is_child())
 }
 
+# The cores that this process may use. On Linux, taskset or a scheduler may allow it only some.
+usable_cores <- function(parallel = asNamespace("parallel")) {
+  the$cores <- the$cores %||% max(1L, parallel::detectCores(), na.rm = TRUE)
+  affinity <- get0("mcaffinity", parallel, inherits = FALSE)
+  allowed <- if (!is.null(affinity)) tryCatch(affinity(), error = function(error) NULL)
+  if (length(allowed)) length(allowed) else the$cores
+}
+
+# R CMD check sets this for the examples, the tests and the vignettes.
+is_being_checked <- function() {
+  nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
+}
+
 # The workers of parallel, future and mirai are known by how they were started.
 is_worker <- function() {
   any(grepl("(work|slave)RSOCK|mirai::daemon", commandArgs()))

@@ -34,9 +34,11 @@ slices. Each needs bngsa and its engine. The numbers do not depend on how many t
 \item{max_samples}{The most parameter sets to sample, from 32 up. By default, sampling gives up
 after about a minute of work.}
 
-\item{threads}{How many threads share the samples. The numbers do not depend on it. The default
-is 2, or 1 on a single core, in a fork and in the worker of a cluster. Each thread's
-memory counts against \code{max_memory}.}
+\item{threads}{The most threads that work at once. They share the samples, or the large steps
+of a contraction. BLAS and torch are kept to one thread, so the numbers do not depend on it.
+The default is 2, or 1 if the process may use only one core, in a fork, and in the worker of a
+cluster. Each thread's memory counts against \code{max_memory}. BLAS keeps its own number of threads
+without the Python package threadpoolctl, and so does Accelerate on macOS.}
 }
 \value{
 An object to pass as \code{control}.

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeAlias
 
+from ..support.blas import single_threaded
 from ..support.control import Control
 from ..support.errors import BngsaError
 from ..support.results import Result
@@ -80,8 +81,11 @@ class Request:
 
     def carry_out(self, progress: Progress | None, send: Send | None) -> list[Result | BngsaError]:
         """Give the result of each query, or its error. A verb of networks has one result."""
+        with single_threaded():
+            return self._run_verb(self.settings.control(progress, send))
+
+    def _run_verb(self, control: Control) -> list[Result | BngsaError]:
         network = self.network.build()
-        control = self.settings.control(progress, send)
         if isinstance(self.verb, NetworkVerb):
             if self.queries is not None:
                 raise WireError("This verb takes no `queries`.")

@@ -6,8 +6,10 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from ..support.blas import single_threaded
 from ..support.errors import BngsaError, with_known_cause
 from ..support.tasks import Job
+from ..support.threads import starting_no_threads
 
 # R's callback `send(job, task_lists)` runs `work` on one worker for each list of tasks. It gives
 # their replies, or None if that fails.
@@ -55,11 +57,12 @@ class ClusterPool:
 
 
 def work(job: bytes, tasks: bytes) -> bytearray:
-    """Run tasks on this worker. An empty `job` means the one that was sent last."""
+    """Run tasks on this worker, on one thread. An empty `job` means the one that was sent last."""
     try:
         if job:
             _held["job"] = pickle.loads(job)
-        results = [_held["job"](task) for task in pickle.loads(tasks)]
+        with single_threaded(), starting_no_threads():
+            results = [_held["job"](task) for task in pickle.loads(tasks)]
         return bytearray(pickle.dumps(results))
     except Exception as error:
         return bytearray(pickle.dumps(with_known_cause(error)))

@@ -1,8 +1,8 @@
 """The few array operations that differ between NumPy, torch and wide numbers."""
 
 import math
-import os
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 from ..support.arrays import Floats, Tensor
 from ..support.blas import matmul
 from ..support.errors import InputError
+from ..support.threads import map_on_threads
 from ..support.wide import Wide
 from .buffers import Buffers
 from .tree import BYTES_PER_ELEMENT, Tree
@@ -20,6 +21,13 @@ _LARGE = 2**19  # elements (4 MiB), from which recycled memory and threads are w
 _MOST_COPY_THREADS = 4  # since the speed of memory soon limits a transpose
 _LONG_AXIS = 8  # a longer axis splits about evenly among threads, even if its size is odd
 
+# A large product is cut into parts for the threads. A part's shape can change the order of its
+# sums, so the parts follow the product's shape alone, and never the number of threads. These are
+# judgements, and changing one may change the last digits of large contractions.
+_MOST_PRODUCT_PARTS = 8
+_LEAST_PART_WORK = 2**22  # multiplies, which take about as long as starting a thread
+_LEAST_PART_LINES = 64  # since each part of a matrix reads all of the other matrix again
+
 _STACK_LAST = "mkh,knh->mnh"
 
 
@@ -28,6 +36,7 @@ class BackendChoice(NamedTuple):
 
     name: str  # "numpy", "torch" or "wide"
     device: str
+    threads: int = 1
 
 
 WIDE = BackendChoice("wide", "cpu")
@@ -35,6 +44,10 @@ WIDE = BackendChoice("wide", "cpu")
 
 class Backend:
     """NumPy. Leaves come in, and results go out, as NumPy arrays."""
+
+    def thread_limit(self) -> AbstractContextManager[None]:
+        """Give the context in which the back end's library starts no threads of its own."""
+        return nullcontext()
 
     def load(self, x: Tensor) -> Tensor:
         return x
@@ -68,16 +81,17 @@ class Backend:
 
 
 class LargeBackend(Backend):
-    """NumPy for large tensors: it recycles their memory, and transposes on several threads."""
+    """NumPy for large tensors: it recycles memory, and transposes and multiplies on threads."""
 
-    def __init__(self, capacity: float) -> None:
+    def __init__(self, capacity: float, threads: int) -> None:
         self._buffers = Buffers(capacity)
+        self._threads = threads
 
     def reshape(self, x: Tensor, shape: tuple[int, ...]) -> Tensor:
         if x.size < _LARGE or x.flags.c_contiguous:
             return x.reshape(shape)
         copy = self._buffers.empty(x.shape)
-        _copy_on_threads(copy, x)
+        _copy_on_threads(copy, x, self._threads)
         return copy.reshape(shape)
 
     def _room_for(self, x: Tensor, y: Tensor, stack_last: bool) -> Tensor:
@@ -91,18 +105,56 @@ class LargeBackend(Backend):
             shape = (h, m, n)
         return self._buffers.empty(shape) if math.prod(shape) >= _LARGE else None
 
+    def _stack_first(self, x: Tensor, y: Tensor, out: Tensor) -> Tensor:
+        h, m, k = x.shape
+        _, _, n = y.shape
+        most_parts = min(_MOST_PRODUCT_PARTS, h * m * k * n // _LEAST_PART_WORK)
+        if most_parts < 2:
+            return matmul(x, y, out)
+        if out is None:
+            out = np.empty((h, m, n))
+        parts = _product_parts(_Product(x, y, out), most_parts)
+        list(map_on_threads(_Product.compute, parts, self._threads))
+        return out
 
-def _copy_on_threads(target: Floats, source: Floats) -> None:
+
+class _Product(NamedTuple):
+    """`out = x @ y`, of the shapes (h, m, n) = (h, m, k) @ (h, k, n)."""
+
+    x: Floats
+    y: Floats
+    out: Floats
+
+    def compute(self) -> None:
+        matmul(self.x, self.y, self.out)
+
+
+def _product_parts(product: _Product, most: int) -> list[_Product]:
+    """Cut a product into at most `most`, along the one of h, m and n that gives the most parts."""
+    x, y, out = product
+    h, m, n = out.shape
+    by_matrix = min(most, max(m, n) // _LEAST_PART_LINES)
+    if min(most, h) >= by_matrix:
+        return [_Product(x[part], y[part], out[part]) for part in _even_slices(h, min(most, h))]
+    if m >= n:
+        return [_Product(x[:, part], y, out[:, part]) for part in _even_slices(m, by_matrix)]
+    return [_Product(x, y[..., part], out[..., part]) for part in _even_slices(n, by_matrix)]
+
+
+def _even_slices(size: int, count: int) -> list[slice]:
+    return [slice(size * part // count, size * (part + 1) // count) for part in range(count)]
+
+
+def _copy_on_threads(target: Floats, source: Floats, threads: int) -> None:
     """Copy an array in parts, along the first axis that splits about evenly."""
     even_axes = (
         axis for axis, size in enumerate(source.shape) if size % 2 == 0 or size > _LONG_AXIS
     )
     axis = next(even_axes, 0)
-    count = min(os.cpu_count() or 1, source.shape[axis], _MOST_COPY_THREADS)
+    count = min(threads, source.shape[axis], _MOST_COPY_THREADS)
     targets = np.array_split(target, count, axis)
     sources = np.array_split(source, count, axis)
-    with ThreadPoolExecutor(count) as threads:
-        list(threads.map(np.copyto, targets, sources))  # reading the results raises any error
+    list(map_on_threads(lambda part: np.copyto(targets[part], sources[part]), range(count), count))
 
 
 class WideBackend(Backend):
@@ -134,6 +186,16 @@ class TorchBackend(Backend):
             message = f"torch cannot compute in double precision on {device!r}: {why}"
             raise InputError(message, "device", why=why) from error
 
+    @contextmanager
+    def thread_limit(self) -> Iterator[None]:
+        """Keep torch to one thread of the CPU. The order of its sums depends on how many it has."""
+        before = self._torch.get_num_threads()
+        self._torch.set_num_threads(1)
+        try:
+            yield
+        finally:
+            self._torch.set_num_threads(before)
+
     def load(self, x: Tensor) -> Tensor:
         shareable = np.require(x, requirements=["C_CONTIGUOUS", "WRITEABLE"])
         return self._torch.as_tensor(shareable, device=self._device)
@@ -163,4 +225,4 @@ def get_backend(choice: BackendChoice, tree: Tree) -> Backend:
     if max(tree.elements) < _LARGE:
         return Backend()
     working_memory = tree.memory - tree.leaf_memory
-    return LargeBackend(capacity=working_memory / BYTES_PER_ELEMENT)
+    return LargeBackend(capacity=working_memory / BYTES_PER_ELEMENT, threads=choice.threads)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support.arrays import Floats, Tensor
+from ..support.blas import single_threaded
 from ..support.control import Control
 from .backends import WIDE, BackendChoice, get_backend
 from .passes import Pass, run_steps
@@ -35,12 +36,14 @@ def contract(
     structure = program.plan.tree.structure
     ones = [np.ones(structure.shape(leaf)) for leaf in structure.leaves[len(leaves) :]]
     tensors = [*leaves, *ones]
-    choice = WIDE if wide else BackendChoice(control.backend, control.device)
+    choice = WIDE if wide else BackendChoice(control.backend, control.device, control.threads)
     seeds = [seed.repeat(program.batch) for seed in seeds]
-    if program.unsliced:
-        value, gradients = _run_unsliced(program, tensors, seeds, choice, rescaler)
-    else:
-        value, gradients = _run_stages(program, dict(enumerate(tensors)), seeds, choice, control)
+    with single_threaded():
+        if program.unsliced:
+            value, gradients = _run_unsliced(program, tensors, seeds, choice, rescaler)
+        else:
+            numbered = dict(enumerate(tensors))
+            value, gradients = _run_stages(program, numbered, seeds, choice, control)
     return Pass(
         value=value.reshape((-1, program.batch)),
         gradients=[_shaped_as(leaves, by_tensor) for by_tensor in gradients],
@@ -66,7 +69,8 @@ def _run_unsliced(
     (steps,) = program.steps
     backend = get_backend(choice, program.plan.tree)
     inputs = [tensors[number] for number in stage.inputs]
-    value, gradients = run_steps(steps, inputs, seeds, backend, rescaler)
+    with backend.thread_limit():
+        value, gradients = run_steps(steps, inputs, seeds, backend, rescaler)
     return value, [dict(zip(stage.inputs, by_input, strict=True)) for by_input in gradients]
 
 

@@ -81,7 +81,8 @@ class _Slices:
             leaf_keys = [_key(leaf, cuts) for leaf in self.steps.leaves]
             leaves = [tensor[key] for tensor, key in zip(self.inputs, leaf_keys, strict=True)]
             seeds = [seed[output_key] for seed in self.seeds]
-            part = run_steps(self.steps, leaves, seeds, self._backend)
+            with self._backend.thread_limit():
+                part = run_steps(self.steps, leaves, seeds, self._backend)
             _add(total, part, output_key, leaf_keys)
             del part  # before the next is made
         return total

@@ -1,13 +1,14 @@
-"""Matrix products that are safe with Accelerate, NumPy's BLAS on macOS.
+"""Keep BLAS to one thread, and make matrix products safe with Accelerate.
 
-It can crash in a forked process, and under NumPy 2.0 to 2.3 it reports overflows and
-divisions by zero that did not happen.
+That is NumPy's BLAS on macOS. It can crash in a forked process, and under NumPy 2.0 to 2.3 it
+reports overflows and divisions by zero that did not happen.
 """
 
 import os
 import sys
+import threading
 import warnings
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, ExitStack
 from functools import cache
 from typing import Any
 
@@ -44,15 +45,45 @@ def matmul(x: Floats, y: Floats, out: Floats | None = None) -> Floats:
     return np.asarray(np.einsum(rule, x, y, out=out))
 
 
-def single_threaded() -> AbstractContextManager[object]:
-    """Keep BLAS to one thread for a while, since its own would only fight with ours."""
-    libraries = _libraries()
-    return nullcontext() if libraries is None else libraries.limit(limits=1, user_api="blas")
+class _OneThread:
+    """Holds BLAS to one thread from the first entry to the last exit, which any thread may make."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._entries = 0
+        self._limited: Any = None  # the controller whose libraries are held
+        self._limits = ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            libraries = _libraries(with_scipy="scipy.linalg" in sys.modules)
+            if libraries is not self._limited:
+                self._limits.enter_context(libraries.limit(limits=1, user_api="blas"))
+                self._limited = libraries
+            self._entries += 1
+
+    def __exit__(self, *exception: object) -> None:
+        with self._lock:
+            self._entries -= 1
+            if not self._entries:
+                self._limited = None
+                self._limits.close()
+
+
+_one_thread = _OneThread()
+
+
+def single_threaded() -> AbstractContextManager[None]:
+    """Keep BLAS to one thread for a while. The order of its sums depends on how many it has."""
+    return _one_thread
 
 
 @cache
-def _libraries() -> Any:
-    """Give the controller of the loaded libraries' threads, or None without threadpoolctl."""
+def _libraries(with_scipy: bool) -> Any:
+    """Give the controller of the loaded libraries' threads, or None without threadpoolctl.
+
+    SciPy brings a BLAS of its own, so the libraries are looked for again once it is loaded.
+    """
     try:
         from threadpoolctl import ThreadpoolController
     except ImportError:

@@ -38,7 +38,7 @@ class Control:
 
     def portable(self) -> "Control":
         """Drop what belongs to this process, so that a job can hold the rest."""
-        return replace(self, progress=None, pool=None, threads=1)
+        return replace(self, progress=None, pool=None)
 
     def during(self, start: float, stop: float) -> "Control":
         """Give the settings for a part of the work, which takes progress from `start` to `stop`."""

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, nullcontext
+from contextlib import closing
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from .blas import single_threaded
+from .threads import map_on_threads
 
 if TYPE_CHECKING:
     from .control import Control
@@ -16,8 +15,6 @@ if TYPE_CHECKING:
 # An interrupt must wait for the tasks that threads have begun. This many nominal seconds are a
 # judgement of how long it may.
 _LONGEST_ON_A_THREAD = 2.0
-# Each thread has a task in hand and one waiting. More would only hold more results in memory.
-_TASKS_PER_THREAD = 2
 
 
 class Job(Protocol):
@@ -57,13 +54,9 @@ def run_tasks(
     threads = _thread_count(tasks, control, cost) if cost and short else 1
     if control.pool is not None and several:
         results = control.pool.map(job, tasks)
-    elif threads > 1:
-        results = _on_threads(job, tasks, threads)
     else:
-        results = (job(task) for task in tasks)
-    # Short tasks keep BLAS to one thread however they run, so that threads change no digit.
-    blas_limit = single_threaded() if short else nullcontext()
-    with blas_limit, closing(results):
+        results = map_on_threads(job, tasks, threads)
+    with single_threaded(), closing(results):
         for task, result in zip(tasks, results, strict=True):
             if control.progress is not None and several:
                 control.progress((task + 1) / max(planned, tasks.stop))
@@ -75,18 +68,3 @@ def _thread_count(tasks: range, control: Control, cost: Cost) -> int:
         return 1
     fitting_the_budget = control.budget // max(cost.memory, 1)
     return int(min(control.threads, len(tasks), fitting_the_budget))
-
-
-def _on_threads(job: Job, tasks: range, count: int) -> Generator[Any, None, None]:
-    """Yield the results in order. No thread outlives the call, so the process can fork later."""
-    threads = ThreadPoolExecutor(count)
-    submitted: deque[Future[Any]] = deque()
-    try:
-        for task in tasks:
-            submitted.append(threads.submit(job, task))
-            if len(submitted) > _TASKS_PER_THREAD * count:
-                yield submitted.popleft().result()
-        while submitted:
-            yield submitted.popleft().result()
-    finally:
-        threads.shutdown(cancel_futures=True)
