@@ -5,7 +5,7 @@ python_started <- function() {
 # Start Python, with the library that install_engine() fills at the end of its path.
 python <- function() {
   if (is.null(the$python)) {
-    sys <- start_python()
+    sys <- with_variables(settings_under_check(), start_python())
     started <- describe_python()
     if (numeric_version(started$version) < "3.10") {
       fail(
@@ -18,6 +18,40 @@ python <- function() {
     the$python <- started
   }
   the$python
+}
+
+# R CMD check must download nothing. Where no Python is chosen, reticulate would fetch one: with uv
+# from 1.41, and before that with Miniconda, if it is installed. So none is started. Gives the
+# variables that also keep uv from standing in for a chosen Python that does not work.
+settings_under_check <- function() {
+  if (!is_being_checked() || python_started() || asks_for_managed()) {
+    return(NULL)
+  }
+  if (!is_python_chosen()) {
+    fail(
+      "engine",
+      "No Python is chosen, and under R CMD check none is fetched.",
+      "Set RETICULATE_PYTHON to a Python that has the packages, or to \"managed\" to fetch one."
+    )
+  }
+  c(RETICULATE_USE_MANAGED_VENV = "no")
+}
+
+asks_for_managed <- function() {
+  Sys.getenv("RETICULATE_PYTHON") == "managed" ||
+    tolower(Sys.getenv("RETICULATE_USE_MANAGED_VENV")) %in% c("true", "1", "yes")
+}
+
+is_python_chosen <- function() {
+  variables <- c(
+    "RETICULATE_PYTHON",
+    "RETICULATE_PYTHON_ENV",
+    "RETICULATE_PYTHON_FALLBACK",
+    "VIRTUAL_ENV"
+  )
+  # reticulate has no public way to tell whether use_python() or its like was called.
+  requested <- get0(".globals", asNamespace("reticulate"), inherits = FALSE)$use_python_versions
+  any(nzchar(Sys.getenv(variables))) || length(requested) > 0
 }
 
 start_python <- function() {

@@ -2,6 +2,9 @@
 #'
 #' Starts Python, looks for the packages that bngsa needs, and says what to do next.
 #'
+#' Under `R CMD check` it starts only a Python that was chosen, as with `RETICULATE_PYTHON`, so that
+#' nothing is downloaded. Otherwise the engine is not ready, and examples and tests that ask skip.
+#'
 #' @return A list that prints, with `ready` (`TRUE` or `FALSE`), `python` (the program, or `NA`),
 #'   `packages` (their versions, `NA` where one is missing) and `advice`.
 #' @export

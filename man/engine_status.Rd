@@ -13,6 +13,10 @@ A list that prints, with \code{ready} (\code{TRUE} or \code{FALSE}), \code{pytho
 \description{
 Starts Python, looks for the packages that bngsa needs, and says what to do next.
 }
+\details{
+Under \verb{R CMD check} it starts only a Python that was chosen, as with \code{RETICULATE_PYTHON}, so that
+nothing is downloaded. Otherwise the engine is not ready, and examples and tests that ask skip.
+}
 \examples{
 engine_status()
 }
