@@ -12,7 +12,8 @@ reference:
   - title: Uncertainty
     contents:
       - error_factor
-      - dirichlet_posterior
+      - data_posterior
+      - equivalent_sample
       - dirichlet_rows
       - elicited
       - bn_sheet

@@ -11,7 +11,7 @@
 #' entry must be the gate's own, rounded: 0.001 may stand for 0.0006, but not for 0.0001.
 #'
 #' Analyses stay exact. Data cannot give a gate's effects, so leave it out of the `nodes` of
-#' [dirichlet_posterior()]. Tables that are [tied][bn_tie] to a gate are gates too, and its tied
+#' [data_posterior()]. Tables that are [tied][bn_tie] to a gate are gates too, and its tied
 #' rows are causes with one effect.
 #'
 #' @inheritSection bn_tie Calls that lose or break a mark

@@ -45,7 +45,7 @@ sharing_faults <- list(
     c(
       sprintf("Data cannot give the leak and the effects of the gate %s.", enumerate(gates)),
       "They show whether it fired, and not which cause made it fire.",
-      "Leave it out, as in `c(dirichlet_posterior(data, nodes = others), error_factor(2))`."
+      "Leave it out, as in `data_posterior(data, nodes = others, prior = error_factor(2))`."
     )
   },
   tied_costs = function(details, question) {

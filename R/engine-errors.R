@@ -5,7 +5,7 @@ error_wordings <- function() {
     input = c(network_faults, sharing_faults, query_faults, method_faults, other_input_faults),
     evidence = evidence_faults,
     no_variance = variance_faults,
-    too_large = size_faults,
+    too_large = c(size_faults, sample_faults),
     engine = engine_faults
   )
 }
@@ -26,7 +26,8 @@ word_error <- function(reply, question) {
     fail_internal(error$message, reply$details$traceback)
   }
   word <- wording_for(error$code, error_wordings()[[error$kind]], "error")
-  text <- word(c(reply$details, list(message = error$message)), question)
+  details <- c(reply$details, list(message = error$message))
+  text <- do.call(word, innermost(details, question), quote = TRUE)
   list(kind = error$kind, cause = text[[1]], advice = text[-1])
 }
 

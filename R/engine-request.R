@@ -40,6 +40,7 @@ gate_fields <- function(gates) {
 
 statement_fields <- function(uncertainty) {
   lapply(unname(uncertainty$statements), function(statement) {
-    c(list(kind = statement$kind), statement$fields)
+    prior <- if (!is.null(statement$prior)) list(prior = statement_fields(statement$prior))
+    c(list(kind = statement$kind), statement$fields, prior)
   })
 }

@@ -8,7 +8,7 @@ data_caveats <- list(
       "data",
       sprintf("Cases with missing values were left out of %s.", tables),
       "That biases the result, unless values are missing purely by chance.",
-      if (!statement$filled) "`missing = \"expected\"` in `dirichlet_posterior()` uses them all."
+      if (!statement$filled) "`missing = \"expected\"` in `data_posterior()` uses them all."
     )
   },
   values_filled = function(details, question) {
@@ -45,7 +45,10 @@ data_caveats <- list(
       if (details$iss > 0) {
         sprintf("The fit matches these data with `iss = %s`.", as_label(details$iss))
       } else {
-        "Give the data, `weights` and `iss` that the network was fitted with."
+        paste(
+          "Give the data, `weights` and `iss` that the network was fitted with.",
+          "If these data are new, give what was known before as `prior`."
+        )
       },
       advise_on_uniform_roots(details$nodes, question$network)
     )

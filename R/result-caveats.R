@@ -22,13 +22,15 @@ caveat_texts <- function(record) {
 
 # `details` are the caveat's `code`, and the numbers that the core's `support/details.py` lists.
 word_caveat <- function(details, question) {
-  wording_for(details$code, caveat_wordings(), "caveat")(details, question)
+  word <- wording_for(details$code, caveat_wordings(), "caveat")
+  caveat <- do.call(word, innermost(details, question), quote = TRUE)
+  if (is.null(caveat) || is.null(details[["within"]])) caveat else as_of_prior(caveat)
 }
 
 # A wording is a function of those `details` and the `question`, and gives a new_caveat(), or NULL
 # if the question shows that there is nothing to doubt.
 caveat_wordings <- function() {
-  c(analysis_caveats, data_caveats, expert_caveats)
+  c(analysis_caveats, data_caveats, prior_caveats, expert_caveats)
 }
 
 analysis_caveats <- list(

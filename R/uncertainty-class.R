@@ -6,8 +6,8 @@
 #' | statement | covers |
 #' |---|---|
 #' | [elicited()] | the rows of the lines that are filled in |
-#' | [dirichlet_posterior()] | the tables of its `nodes` |
-#' | [error_factor()], [dirichlet_rows()] | all rows, or those of the nodes that it names |
+#' | [data_posterior()] | the tables of its `nodes`, and all that its `prior` covers |
+#' | [error_factor()], [dirichlet_rows()], [equivalent_sample()] | all rows, or the nodes it names |
 #' | [beta_entries()] | the rows that it does not skip |
 #'
 #' The result has a caveat if earlier statements leave nothing for a line of an expert's table, for
@@ -49,7 +49,7 @@ check_uncertainty <- function(x, name) {
       sprintf(
         "`%s` must come from %s, not be %s.",
         name,
-        "`error_factor()`, `dirichlet_posterior()`, `elicited()` or their like",
+        "`error_factor()`, `data_posterior()`, `elicited()` or their like",
         describe_value(x)
       ),
       if (is.list(x) && !is.object(x)) "Join several with `c()`, and let one of them come first."
@@ -84,6 +84,7 @@ resolve_statement <- function(stated, network, control) {
     stated$kind,
     beta = list(fields = stated[c("variance", "points")]),
     dirichlet = list(fields = by_node_fields(stated$ess, network, "`ess`")),
+    sample = list(fields = by_node_fields(stated$n, network, "`n`")),
     factor = list(fields = by_node_fields(stated$factor, network, "`factor`")),
     posterior = resolve_posterior(stated, network, control),
     elicited = resolve_lines(stated, network),

@@ -5,7 +5,8 @@
 #' 1 is certain.
 #'
 #' An entry under `1 / ess` then counts as never seen: nearly all its draws are close to 0, and a
-#' few are huge. Use [error_factor()] for rare events.
+#' few are huge. Use [error_factor()] for rare events. [equivalent_sample()] gives each row its own
+#' `ess`, from the size of the whole sample.
 #'
 #' @param ess The equivalent sample size of a row: one number, or a vector named by node, which
 #'   covers those nodes alone. There, `Inf` makes a node's table certain, whatever

@@ -14,8 +14,8 @@
 #' | `bngsa_error_internal` | A fault in bngsa itself. Please report it, with its `traceback`. |
 #' | `bngsa_warning_skipped` | [beta_entries()] skipped the most sensitive row, or over a quarter. |
 #' | `bngsa_warning_rare` | The uncertainty does not suit the rare events of this network. |
-#' | `bngsa_warning_data` | Cases were dropped, filled in, repeated or unweighted, or a root is held. |
-#' | `bngsa_warning_misfit` | The posterior is far from the fit, or the data contradict a tie. |
+#' | `bngsa_warning_data` | Cases are lacking, filled in, repeated or unweighted; a root is fixed. |
+#' | `bngsa_warning_misfit` | The data contradict the fit, a tie or their prior. |
 #' | `bngsa_warning_findings` | A node is constant, as if a finding were absorbed into the tables. |
 #' | `bngsa_warning_elicited` | A line or a column of an expert's table is in doubt, or blank. |
 #' | `bngsa_warning_query` | Some queries or cases of a set have no result. |

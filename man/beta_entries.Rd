@@ -40,9 +40,10 @@ uncertain parameters in Bayesian networks. \emph{International Journal of Approx
 \seealso{
 Other uncertainties: 
 \code{\link{c.bngsa_uncertainty}()},
-\code{\link{dirichlet_posterior}()},
+\code{\link{data_posterior}()},
 \code{\link{dirichlet_rows}()},
 \code{\link{elicited}()},
+\code{\link{equivalent_sample}()},
 \code{\link{error_factor}()}
 }
 \concept{uncertainties}

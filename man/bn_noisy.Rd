@@ -29,7 +29,7 @@ was rounded to three decimals or more is accepted, and then replaced by the gate
 entry must be the gate's own, rounded: 0.001 may stand for 0.0006, but not for 0.0001.
 
 Analyses stay exact. Data cannot give a gate's effects, so leave it out of the \code{nodes} of
-\code{\link[=dirichlet_posterior]{dirichlet_posterior()}}. Tables that are \link[=bn_tie]{tied} to a gate are gates too, and its tied
+\code{\link[=data_posterior]{data_posterior()}}. Tables that are \link[=bn_tie]{tied} to a gate are gates too, and its tied
 rows are causes with one effect.
 }
 \section{Calls that lose or break a mark}{

@@ -19,8 +19,8 @@ warnings as caveats.
    \code{bngsa_error_internal} \tab A fault in bngsa itself. Please report it, with its \code{traceback}. \cr
    \code{bngsa_warning_skipped} \tab \code{\link[=beta_entries]{beta_entries()}} skipped the most sensitive row, or over a quarter. \cr
    \code{bngsa_warning_rare} \tab The uncertainty does not suit the rare events of this network. \cr
-   \code{bngsa_warning_data} \tab Cases were dropped, filled in, repeated or unweighted, or a root is held. \cr
-   \code{bngsa_warning_misfit} \tab The posterior is far from the fit, or the data contradict a tie. \cr
+   \code{bngsa_warning_data} \tab Cases are lacking, filled in, repeated or unweighted; a root is fixed. \cr
+   \code{bngsa_warning_misfit} \tab The data contradict the fit, a tie or their prior. \cr
    \code{bngsa_warning_findings} \tab A node is constant, as if a finding were absorbed into the tables. \cr
    \code{bngsa_warning_elicited} \tab A line or a column of an expert's table is in doubt, or blank. \cr
    \code{bngsa_warning_query} \tab Some queries or cases of a set have no result. \cr

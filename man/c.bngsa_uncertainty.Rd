@@ -20,8 +20,8 @@ first: experts, then data, then a rule for the rest. A row that none covers is c
 \tabular{ll}{
    statement \tab covers \cr
    \code{\link[=elicited]{elicited()}} \tab the rows of the lines that are filled in \cr
-   \code{\link[=dirichlet_posterior]{dirichlet_posterior()}} \tab the tables of its \code{nodes} \cr
-   \code{\link[=error_factor]{error_factor()}}, \code{\link[=dirichlet_rows]{dirichlet_rows()}} \tab all rows, or those of the nodes that it names \cr
+   \code{\link[=data_posterior]{data_posterior()}} \tab the tables of its \code{nodes}, and all that its \code{prior} covers \cr
+   \code{\link[=error_factor]{error_factor()}}, \code{\link[=dirichlet_rows]{dirichlet_rows()}}, \code{\link[=equivalent_sample]{equivalent_sample()}} \tab all rows, or the nodes it names \cr
    \code{\link[=beta_entries]{beta_entries()}} \tab the rows that it does not skip \cr
 }
 
@@ -40,9 +40,10 @@ bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = mixed)
 \seealso{
 Other uncertainties: 
 \code{\link{beta_entries}()},
-\code{\link{dirichlet_posterior}()},
+\code{\link{data_posterior}()},
 \code{\link{dirichlet_rows}()},
 \code{\link{elicited}()},
+\code{\link{equivalent_sample}()},
 \code{\link{error_factor}()}
 }
 \concept{uncertainties}

@@ -21,7 +21,8 @@ An entry \code{p} has the variance \code{p * (1 - p) / (ess + 1)}. Zeros stay ze
 }
 \details{
 An entry under \code{1 / ess} then counts as never seen: nearly all its draws are close to 0, and a
-few are huge. Use \code{\link[=error_factor]{error_factor()}} for rare events.
+few are huge. Use \code{\link[=error_factor]{error_factor()}} for rare events. \code{\link[=equivalent_sample]{equivalent_sample()}} gives each row its own
+\code{ess}, from the size of the whole sample.
 }
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -33,8 +34,9 @@ bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(c(smoke = 5
 Other uncertainties: 
 \code{\link{beta_entries}()},
 \code{\link{c.bngsa_uncertainty}()},
-\code{\link{dirichlet_posterior}()},
+\code{\link{data_posterior}()},
 \code{\link{elicited}()},
+\code{\link{equivalent_sample}()},
 \code{\link{error_factor}()}
 }
 \concept{uncertainties}

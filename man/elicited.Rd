@@ -71,8 +71,9 @@ bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = elicited(ranges))
 Other uncertainties: 
 \code{\link{beta_entries}()},
 \code{\link{c.bngsa_uncertainty}()},
-\code{\link{dirichlet_posterior}()},
+\code{\link{data_posterior}()},
 \code{\link{dirichlet_rows}()},
+\code{\link{equivalent_sample}()},
 \code{\link{error_factor}()}
 }
 \concept{uncertainties}

@@ -39,8 +39,9 @@ bn_sobol(chest_clinic, c(tub = "yes"), uncertainty = doubts)
 Other uncertainties: 
 \code{\link{beta_entries}()},
 \code{\link{c.bngsa_uncertainty}()},
-\code{\link{dirichlet_posterior}()},
+\code{\link{data_posterior}()},
 \code{\link{dirichlet_rows}()},
-\code{\link{elicited}()}
+\code{\link{elicited}()},
+\code{\link{equivalent_sample}()}
 }
 \concept{uncertainties}

@@ -86,6 +86,7 @@ LAWS = {
     "beta": on_entries(0.0, 1.0),
     "beta on a range": on_entries(0.1, 0.7),
     "beta at points": on_entries(0.0, 1.0, points=5),
+    "some rows": Law.only(on_entries(0.1, 0.7), np.array([True, False, True]), DOMAIN),
     "normal": NORMAL,
 }
 each_law = pytest.mark.parametrize("law", LAWS.values(), ids=LAWS)

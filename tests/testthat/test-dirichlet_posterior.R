@@ -55,7 +55,8 @@ test_that("a level named NA that read.csv() lost is not dropped in silence", {
   data <- data.frame(A = c(NA, "EU"), B = "b1", Y = "no")
   expect_input_error(bn_sobol(regions, yes, NULL, dirichlet_posterior(data)), "na.strings")
   data$A <- factor(data$A, c("NA", "EU"))
-  expect_caveat(bn_sobol(regions, yes, NULL, dirichlet_posterior(data)), "data", "left out")
+  res <- despite("data", bn_sobol(regions, yes, NULL, dirichlet_posterior(data)))
+  expect_match(summary(res)$caveats, "left out", all = FALSE)
 })
 
 from_data <- function(fit, ..., target = yes) bn_sobol(fit, target, NULL, dirichlet_posterior(...))
@@ -147,7 +148,9 @@ test_that("missing values are filled in, or dropped with a caveat", {
   run <- function(...) despite(c("misfit", "rare"), from_data(latent, ..., target = c(A = "yes")))
   for (lost in list(TRUE, stats::runif(5000) < ifelse(a, 0.05, 0.9))) {
     gaps <- replace(data, "H", list(replace(data$H, lost, NA)))
-    res <- expect_caveat(run(gaps), "data", "left out of the tables of \"H\".*\"A\".*\"expected\"")
+    res <- despite("data", run(gaps))
+    expect_match(summary(res)$caveats[[1]], "left out of the tables of \"H\".*\"A\".*\"expected\"")
+    expect_equal(any(grepl("no case", summary(res)$caveats)), all(lost))
     expect_match(summary(res)$uncertainty, sprintf("after %s cases", format_count(sum(!lost))))
     share <- format_share(mean(lost))
     res <- expect_caveat(run(gaps, missing = "expected"), "data", paste0(share, ".*too small"))

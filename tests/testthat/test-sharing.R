@@ -121,7 +121,7 @@ test_that("every uncertainty applies to tied tables, through any copy", {
   expect_equal(despite("order", run(elicited(lines)))$sd, 0.01)
   expect_input_error(run(elicited(transform(lines, sd = 1:2 / 100))), "tied count as one")
   cases <- data.frame(X0 = "no", X1 = "no", X2 = "no", X3 = rep(c("no", "yes"), c(17, 3)))
-  res <- despite("misfit", run(dirichlet_posterior(cases, 4, nodes = paste0("X", 1:3))))
+  res <- despite(c("misfit", "data"), run(dirichlet_posterior(cases, 4, nodes = paste0("X", 1:3))))
   expect_equal(res$sd[res$row == 2], sqrt(4 * 58 / 62^2 / 63))
 })
 

@@ -52,8 +52,8 @@ test_that("a request that the core does not expect is refused loudly", {
   expect_internal_error(unless_no_engine(tune()), "is missing")
 
   question$uncertainty <- resolve_uncertainty(error_factor(2), question$network, bn_control())
-  question$uncertainty$statements[[1]]$kind <- "sample"
-  expect_internal_error(ask_uncertain("decide", question, bn_control(), seed = 1L), "is 'sample'")
+  question$uncertainty$statements[[1]]$kind <- "hunch"
+  expect_internal_error(ask_uncertain("decide", question, bn_control(), seed = 1L), "is 'hunch'")
 })
 
 test_that("a reply counts from 1, and has logicals and words", {

@@ -31,6 +31,11 @@ _SMALL_SHAPES_SHARE = 0.1  # of the total indices, from which such inputs may be
 # A rare entry with the shape `a` has the ratio `1 / sqrt(a)`, so 2 is that of a shape of 1/4.
 _SD_OVER_DISTANCE = 2
 
+# The share of the total indices from which rows with no case get a caveat. It was chosen on
+# random queries of eight published networks, each fitted to cases drawn from it. With 1,000 or
+# 5,000 cases, the largest share in 192 queries was 0.07. With 200 or 500, 6 of 288 were over this.
+_UNSEEN_SHARE = 0.25
+
 # The standard deviations by which the mean may drift. Beyond 2, the network's own value lies
 # outside the query's usual 95% interval.
 _DRIFT_SDS = 2
@@ -41,6 +46,7 @@ def of_uncertainty(uncertain: UncertainQuery, decomposition: Decomposition) -> l
     """Collect what speaks against the stated uncertainty."""
     return [
         *of_statements(uncertain.coverage),
+        *_of_unseen_rows(uncertain, decomposition),
         *_of_skipped(uncertain),
         *_of_small_shapes(uncertain, decomposition),
         *_of_drift(uncertain, decomposition),
@@ -68,6 +74,8 @@ def of_precision(details: MethodDetails, control: Control, divides: bool = False
 def of_statements(coverage: Coverage) -> Iterator[Caveat]:
     """Yield what the statements found. A blank line is no fault if a later one takes its row."""
     for caveat in coverage.caveats:
+        if caveat.code == "unseen_rows":
+            continue  # whether they matter shows only in the indices
         if caveat.code != "blank_lines":
             yield caveat
             continue
@@ -76,6 +84,32 @@ def of_statements(coverage: Coverage) -> Iterator[Caveat]:
             details = caveat.details.copy()
             details["lines"] = details["lines"][uncovered]
             details["rows"] = details["rows"][uncovered]
+            yield replace(caveat, details=details)
+
+
+def _of_unseen_rows(uncertain: UncertainQuery, decomposition: Decomposition) -> Iterator[Caveat]:
+    """Yield a caveat if rows with a flat prior and no case carry much of the variance."""
+    coverage = uncertain.coverage
+    domain = uncertain.domain
+    totals = np.zeros(domain.rows.count)
+    totals[uncertain.inputs.rows] = decomposition.inputs["total"].clip(0)
+    shares = divide(totals, totals.sum())
+    for caveat in coverage.caveats:
+        if caveat.code != "unseen_rows":
+            continue
+        statement = caveat.details["statement"]
+        rows = caveat.details["rows"]
+        rows = rows[(coverage.statement[rows] == statement) & (shares[rows] > 0)]
+        share = float(shares[rows].sum())
+        if share > _UNSEEN_SHARE:
+            largest = domain.locate_rows(rows[[shares[rows].argmax()]])
+            details: CaveatDetails = {
+                "statement": statement,
+                "node": largest["node"],
+                "row": largest["row"],
+                "count": len(rows),
+                "share": share,
+            }
             yield replace(caveat, details=details)
 
 

@@ -30,7 +30,7 @@ POSITIONS = frozenset(
         # of levels and options
         *("level", "order", "neutral", "best"),
         # of statements, and of the lines or cases that were sent
-        *("statement", "line", "lines", "a", "b", "impossible", "undefined"),
+        *("statement", "within", "line", "lines", "a", "b", "impossible", "undefined"),
     }
 )
 COUNTS = frozenset(

@@ -12,6 +12,7 @@ from ..support.results import Result
 from .fields import Count, Number, Text, read_one_of
 from .network import NetworkFields
 from .network_verbs import NETWORK_VERBS, NetworkVerb
+from .prior_verbs import PRIOR_VERBS
 from .queries import QueryFields
 from .query_verbs import QUERY_VERBS, QueryVerb
 from .uncertain_verbs import UNCERTAIN_VERBS
@@ -22,7 +23,7 @@ from .workers import ClusterPool, Send
 Progress: TypeAlias = Callable[[float], object]
 Verb: TypeAlias = NetworkVerb | QueryVerb
 
-_VERBS: dict[str, type[Verb]] = {**NETWORK_VERBS, **QUERY_VERBS, **UNCERTAIN_VERBS}
+_VERBS: dict[str, type[Verb]] = {**NETWORK_VERBS, **PRIOR_VERBS, **QUERY_VERBS, **UNCERTAIN_VERBS}
 _PROGRESS_PAUSE = 0.2  # seconds between calls to R: by judgement, enough for a bar to look alive
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Protocol, TypeAlias
 from ..uncertainty.coverage import Statement
 from ..uncertainty.elicited import Elicited
 from ..uncertainty.posterior import DirichletPosterior
-from ..uncertainty.statements import BetaEntries, DirichletRows, ErrorFactor
+from ..uncertainty.statements import BetaEntries, DirichletRows, EquivalentSample, ErrorFactor
 from .fields import Count, Number, Numbers, Positions, PositionsOrNone, check_lengths, read_one_of
 
 
@@ -57,6 +57,12 @@ class _Dirichlet(ByNode):
 
 
 @dataclass(frozen=True)
+class _Sample(ByNode):
+    def build(self) -> Statement:
+        return EquivalentSample(self.setting)
+
+
+@dataclass(frozen=True)
 class _Factor(ByNode):
     def build(self) -> Statement:
         return ErrorFactor(self.setting)
@@ -74,6 +80,7 @@ class _Posterior:
     dropped: Numbers
     filled: Numbers
     bias: Numbers
+    prior: Statements | None
 
     def __post_init__(self) -> None:
         check_lengths(len(self.dropped), filled=self.filled, bias=self.bias)
@@ -110,6 +117,7 @@ class _Elicited:
 _KINDS: dict[str, type[_StatementFields]] = {
     "beta": _Beta,
     "dirichlet": _Dirichlet,
+    "sample": _Sample,
     "factor": _Factor,
     "posterior": _Posterior,
     "elicited": _Elicited,

@@ -56,7 +56,7 @@ EvidenceCode: TypeAlias = Literal["impossible"]
 NoVarianceCode: TypeAlias = Literal[
     "fixed", "unmoved", "cancels", "slopes_cancel", "all_extreme", "all_blank", "no_inputs"
 ]
-TooLargeCode: TypeAlias = Literal["memory", "terms", "tt_time", "system_memory"]
+TooLargeCode: TypeAlias = Literal["memory", "terms", "tt_time", "row_chances", "system_memory"]
 EngineCode: TypeAlias = Literal["other", "module", "cluster"]
 
 CaveatCode: TypeAlias = Literal[
@@ -77,6 +77,10 @@ CaveatCode: TypeAlias = Literal[
     "misfit",
     "tie_contradicted",
     "sliding_windows",
+    # the prior of a posterior
+    "unseen_rows",
+    "prior_rules_out",
+    "prior_contradicted",
     # an expert's lines
     "far_from_value",
     "no_beta_fits",

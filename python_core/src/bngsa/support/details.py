@@ -112,6 +112,7 @@ class CaveatDetails(TypedDict, total=False):
 
     # any caveat that a statement of uncertainty finds
     statement: int  # that statement's place among all
+    within: Ints  # if it was found in that one's prior: the place there, and so on inwards
 
     # missing_rows
     node: Ints  # the node of each row that was made uniform
@@ -152,6 +153,14 @@ class CaveatDetails(TypedDict, total=False):
     # misfit, which also has `nodes`
     largest: Floats  # each node's largest gap between an entry and its posterior mean
     iss: float  # the `iss` that gives the network's own tables, or 0 if none does
+
+    # unseen_rows has their `count` and `share` of the total indices, and the `node` and `row` of
+    # the largest. Until the indices are known, it has only `rows`.
+
+    # prior_rules_out and prior_contradicted, which also have `nodes`, and the `node`, `row` and
+    # `level` of the worst entry. The second has that entry's prior mean and frequency as `value`.
+    cases: float  # how many have that entry, or that row
+    learned: bool  # whether the entries that were ruled out leave 0
 
     # far_from_value, no_beta_fits and blank_lines, which also have `value`
     lines: Ints  # the lines of the elicited table that are concerned

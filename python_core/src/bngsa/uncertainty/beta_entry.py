@@ -7,9 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..networks.covariation import Covariation
+from ..networks.rows import RowSet
 from ..support.arrays import Bools, Floats, Ints, divide
 from ..support.segments import Segments
-from .laws import Description, Moments, Part, ProbabilityLaw, Quadrature, Weights
+from .laws import (
+    Description,
+    Moments,
+    Part,
+    ProbabilityLaw,
+    Quadrature,
+    Update,
+    Weights,
+    bounded_weights,
+)
 from .variates import GammaVariates, ListedVariates, Variates, part_of_scaled_shares
 
 
@@ -102,6 +112,40 @@ class EntryLaw(ProbabilityLaw):
 
         That is exact where the entry is such a Beta: from 0 to 1, and not cut into points.
         """
+        return self._weights()
+
+    def only(self, kept: Bools, domain: RowSet) -> "EntryLaw":
+        return EntryLaw(
+            self.covariation,
+            self.chosen[kept],
+            self.shape1[kept],
+            self.shape2[kept],
+            self.lower[kept],
+            self.upper[kept],
+            self.points,
+        )
+
+    def updated(self, counts: Floats, domain: RowSet) -> Update:
+        """Add the cases at the chosen level to one shape, and all others of the row to the other.
+
+        An entry that is no plain Beta is first replaced by the Beta with its mean and variance.
+        """
+        weights, exact = self._weights()
+        weights = bounded_weights(weights)
+        entry_mean, rest_mean = self._stretched_means(self._beta_moments())
+        line = self._line
+        rest_counts = line.segments.sum(np.where(line.unit == 1, 0.0, counts[line.entries]))
+        law = EntryLaw(
+            self.covariation,
+            self.chosen,
+            shape1=np.where(exact, self.shape1, weights * entry_mean) + counts[self.chosen],
+            shape2=np.where(exact, self.shape2, weights * rest_mean) + rest_counts,
+            lower=np.zeros(len(weights)),
+            upper=np.ones(len(weights)),
+        )
+        return Update(law, Weights(weights, exact))
+
+    def _weights(self) -> Weights:
         beta = self._beta_moments()
         entry_mean, rest_mean = self._stretched_means(beta)
         entry_variance = self._width**2 * beta.variance

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..networks.covariation import Covariation
-from ..support.arrays import Bools, Floats, Ints
+from ..networks.rows import RowSet
+from ..support.arrays import Bools, Floats, Ints, divide
 from ..support.segments import Segments
-from .laws import Moments, Part, ProbabilityLaw, Weights
+from .laws import Law, Moments, Part, ProbabilityLaw, Update, Weights, bounded_weights
 from .variates import GammaVariates, by_length, part_of_shares
 
 
@@ -43,6 +44,23 @@ class DirichletLaw(ProbabilityLaw):
         """Give the law's own weights: it is conjugate to counts of levels."""
         return Weights(self.weight, exact=np.ones(len(self.rows), dtype=bool))
 
+    def only(self, kept: Bools, domain: RowSet) -> "DirichletLaw":
+        items = self.segments.spread(kept)
+        segments = Segments(self.segments.lengths[kept])
+        return DirichletLaw(
+            self.rows[kept], self.entries[items], segments, self.mean[items], self.weight[kept]
+        )
+
+    def updated(self, counts: Floats, domain: RowSet) -> Update:
+        """Add the counts to the shapes. A level that the law rules out has the shape 0."""
+        shapes = counts.copy()
+        shapes[self.entries] += self.mean * self.segments.spread(self.weight)
+        entries, segments = _positive_entries(domain, self.rows, shapes)
+        weight = segments.sum(shapes[entries])
+        mean = shapes[entries] / segments.spread(weight)
+        law = DirichletLaw(self.rows, entries, segments, mean, weight)
+        return Update(law, Weights(self.weight, exact=np.ones(len(self.rows), dtype=bool)))
+
     def part(self, wanted: Bools) -> Part | None:
         """Draw a Gamma variate for each wanted entry, and one more for the rest of its row.
 
@@ -70,3 +88,29 @@ class DirichletLaw(ProbabilityLaw):
         variate_shapes[slots] = shapes[wanted_items]
         variates = GammaVariates(variate_rows, variate_shapes)
         return part_of_shares(variates, self.entries[wanted_items], slots)
+
+
+def matched_dirichlet(law: Law, domain: RowSet) -> DirichletLaw:
+    """Give the Dirichlet with a law's means `m` and its sum of variances.
+
+    Its weight follows from `weight + 1 = sum(m (1 - m)) / sum(variances)`.
+    """
+    moments = law.moments()
+    mean = domain.entries.copy()
+    mean[law.entries] = moments.mean
+    variance = np.zeros(len(mean))
+    variance[law.entries] = moments.variance
+
+    entries, segments = _positive_entries(domain, law.rows, mean)
+    rest = Covariation(segments, mean[entries]).rest
+    variance_of_one_case = segments.sum(mean[entries] * rest)
+    weight = divide(variance_of_one_case, segments.sum(variance[entries]), np.inf) - 1
+    return DirichletLaw(law.rows, entries, segments, mean[entries], bounded_weights(weight))
+
+
+def _positive_entries(domain: RowSet, rows: Ints, values: Floats) -> tuple[Ints, Segments]:
+    """List the entries of some `rows` whose `values` are positive, and split them into rows."""
+    is_positive = values > 0
+    entries = domain.rows.items(rows)
+    lengths = domain.rows.sum(is_positive)[rows].astype(np.intp)
+    return entries[is_positive[entries]], Segments(lengths)

@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ..networks.rows import RowSet
 from ..support.arrays import Bools, Floats, Ints, log
+
+# These stand in for the weights 0 and infinity, which no Dirichlet has. Only rounding and
+# underflow lead to them.
+_LEAST_WEIGHT = 1e-12
+_MOST_WEIGHT = 1e200
 
 
 class Moments(NamedTuple):
@@ -70,6 +76,21 @@ class Weights(NamedTuple):
 
     weights: Floats
     exact: Bools
+
+
+def bounded_weights(weights: Floats) -> Floats:
+    """Keep weights that were matched to moments positive and finite."""
+    return weights.clip(_LEAST_WEIGHT, _MOST_WEIGHT)
+
+
+class Update(NamedTuple):
+    """The `law` of some rows after new cases, and the `weights` that they had before.
+
+    Where a weight is not exact, the row's law was replaced by one with its mean and that weight.
+    """
+
+    law: "Law"
+    weights: Weights
 
 
 class Quadrature(NamedTuple):
@@ -144,6 +165,24 @@ class Law(ABC):
     def quadrature(self) -> Quadrature | None:
         """Give what tensor trains need, or None unless each row moves along one straight line."""
         return None
+
+    def only(self, kept: Bools, domain: RowSet) -> "Law":
+        """Give the same law on some of its rows, which `kept` marks by row."""
+        from .some_rows import SomeRows  # a subclass, so its module needs this one
+
+        kept_entries = np.isin(domain.rows.owner[self.entries], self.rows[kept])
+        return SomeRows(self, kept, kept_entries)
+
+    def updated(self, counts: Floats, domain: RowSet) -> Update:
+        """Give the law of rows of probabilities after `counts` of each of the domain's entries.
+
+        By default, each row is first replaced by the Dirichlet of its mean and weight.
+        """
+        from .dirichlet import matched_dirichlet  # a subclass, so its module needs this one
+
+        matched = matched_dirichlet(self, domain)
+        weights = Weights(matched.weight, exact=np.zeros(len(self.rows), dtype=bool))
+        return Update(matched.updated(counts, domain).law, weights)
 
 
 class ProbabilityLaw(Law):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..networks.rows import RowSet
 from ..support.arrays import Bools, Floats, Ints, divide
 from ..support.segments import Segments
 from .laws import Moments, Part, ProbabilityLaw
@@ -67,6 +68,13 @@ class LogOddsLaw(ProbabilityLaw):
     @property
     def lifts_mean(self) -> bool:
         return True
+
+    def only(self, kept: Bools, domain: RowSet) -> "LogOddsLaw":
+        items = self.segments.spread(kept)
+        segments = Segments(self.segments.lengths[kept])
+        return LogOddsLaw(
+            self.rows[kept], self.entries[items], segments, self.values[items], self.sigma[kept]
+        )
 
     def part(self, wanted: Bools) -> Part | None:
         """Draw all of each row that has a wanted entry, since its sum needs them all."""

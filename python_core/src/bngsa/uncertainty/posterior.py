@@ -1,5 +1,6 @@
 """Rows that are as certain as the data make them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,17 +16,22 @@ from ..support.segments import Segments
 from .coverage import Applied, Skipped, Statement
 from .dirichlet import DirichletLaw
 from .misfit import Tally, misfit_caveats
+from .prior import cover_by_prior, updated_prior
 from .tied_counts import pooled, tie_caveats
 
 # Dropping incomplete cases gets a caveat beyond either of these. Both are judgements.
 _MOST_DROPPED = 0.05  # the share of its cases that a table loses
 _MOST_BIAS = 1  # how far that moves the frequency of a level, in standard deviations
 
+# Filling in values gives nearly every row some part of a case. Less than this rounds to none.
+_LEAST_FILLED_CASES = 0.5
+
 
 @dataclass(frozen=True)
 class DirichletPosterior(Statement):
-    """Each row of `nodes` is Dirichlet(counts + `iss` / table size).
+    """The `prior`, with each row of `nodes` updated by its counts.
 
+    A row of `nodes` that the prior does not cover is Dirichlet(counts + `iss` / table size).
     The arrays are those of `count_cases`. The last three are by node.
     """
 
@@ -37,6 +43,11 @@ class DirichletPosterior(Statement):
     dropped: Floats  # the share of the cases that its table leaves out
     filled: Floats  # the share of the cases that count with filled-in values
     bias: Floats  # how far dropping moves the frequency of a level, in standard deviations
+    prior: Sequence[Statement] | None = None
+
+    @property
+    def depends_on_query(self) -> bool:  # type: ignore[override]  # it varies with the prior
+        return any(statement.depends_on_query for statement in self.prior or ())
 
     def apply(self, fit: Gradient, free: Bools) -> Applied:
         domain = fit.domain
@@ -51,29 +62,61 @@ class DirichletPosterior(Statement):
             raise InputError("Data cannot give a gate's own effects.", "gate_data", nodes=gates)
 
         fixed_rows = np.unique(free_rows[np.isin(nodes, self.fixed)])
-        skipped = Skipped.whole_rows(domain.network_rows[fixed_rows], SkipReason.FIXED)
-
         rows = np.setdiff1d(free_rows, fixed_rows)
+        counts = domain_counts(domain, rows, self.counts)
+        applied = Applied(
+            skipped=[Skipped.whole_rows(domain.network_rows[fixed_rows], SkipReason.FIXED)],
+            caveats=[
+                *self._data_caveats(nodes),
+                *tie_caveats(domain.network.stated, self.counts, _stated_rows(domain, rows)),
+            ],
+        )
+
+        if self.prior:
+            left_to_prior = free.copy()
+            left_to_prior[fixed_rows] = False
+            prior = cover_by_prior(fit, self.prior, left_to_prior)
+            flat_rows = rows[prior.statement[rows] < 0]
+            applied.extend(updated_prior(domain, prior, counts, flat_rows))
+            law, _ = self._from_flat_prior(domain, flat_rows, counts)
+        else:
+            law, tally = self._from_flat_prior(domain, rows, counts)
+            # Only here are the data meant to be those of the fit.
+            applied.caveats += misfit_caveats(fit, law, tally)
+        applied.laws.append(law)
+        applied.caveats = self._with_unseen_rows(applied.caveats, domain, law.rows, counts)
+        return applied
+
+    def _from_flat_prior(
+        self, domain: RowSet, rows: Ints, counts: Floats
+    ) -> tuple[DirichletLaw, Tally]:
+        """Give the posterior of some `rows` of the domain, and what it is made of."""
         segments = Segments(domain.rows.lengths[rows])
-        tally = self._tally(domain, rows, segments)
+        entries = domain.rows.items(rows)
+        row_counts = domain.network.stated.tables.lengths[domain.row_nodes[rows]]
+        table_sizes = segments.lengths * row_counts
+        tally = Tally(counts[entries], prior=segments.spread(1 / table_sizes), iss=self.iss)
         shapes = tally.counts + tally.iss * tally.prior
         weight = segments.sum(shapes)
         mean = shapes / segments.spread(weight)
-        law = DirichletLaw(rows, domain.rows.items(rows), segments, mean, weight)
+        return DirichletLaw(rows, entries, segments, mean, weight), tally
 
-        caveats = [
-            *self._data_caveats(nodes),
-            *tie_caveats(domain.network.stated, self.counts, _stated_rows(domain, rows)),
-            *misfit_caveats(fit, law, tally),
-        ]
-        return Applied([law], [skipped], caveats)
+    def _with_unseen_rows(
+        self, caveats: list[Caveat], domain: RowSet, flat_rows: Ints, counts: Floats
+    ) -> list[Caveat]:
+        """Give `caveats`, with one that lists the rows that still have nothing but a flat prior.
 
-    def _tally(self, domain: RowSet, rows: Ints, segments: Segments) -> Tally:
-        """Give the counts and the prior of some `rows` of the domain, split by `segments`."""
-        stated = domain.network.stated
-        counts = pooled(stated, self.counts)[stated.rows.items(_stated_rows(domain, rows))]
-        table_sizes = segments.lengths * stated.tables.lengths[domain.row_nodes[rows]]
-        return Tally(counts, prior=segments.spread(1 / table_sizes), iss=self.iss)
+        A posterior within the prior has listed its own. The analysis decides whether they matter.
+        """
+        earlier = [caveat.details["rows"] for caveat in caveats if caveat.code == "unseen_rows"]
+        others = [caveat for caveat in caveats if caveat.code != "unseen_rows"]
+        rows = np.concatenate([flat_rows, *earlier])
+        cases = domain.rows.sum(counts)[rows]
+        has_filled_values = self.filled[domain.row_nodes[rows]] > 0
+        unseen = rows[np.where(has_filled_values, cases < _LEAST_FILLED_CASES, cases == 0)]
+        if not len(unseen):
+            return others
+        return [*others, Caveat("unseen_rows", "Some rows have no case.", {"rows": unseen})]
 
     def _data_caveats(self, nodes: Ints) -> list[Caveat]:
         """Say what the data lack, among the tables of `nodes`."""
@@ -98,6 +141,15 @@ class DirichletPosterior(Statement):
             return []
         message = f"The columns of the tied tables {shifted} are shifts of each other."
         return [Caveat("sliding_windows", message, {"nodes": shifted})]
+
+
+def domain_counts(domain: RowSet, rows: Ints, stated_counts: Floats) -> Floats:
+    """Give counts by entry of the domain: pooled over tied copies in `rows`, and 0 elsewhere."""
+    stated = domain.network.stated
+    stated_entries = stated.rows.items(_stated_rows(domain, rows))
+    counts = np.zeros(domain.rows.size)
+    counts[domain.rows.items(rows)] = pooled(stated, stated_counts)[stated_entries]
+    return counts
 
 
 def _stated_rows(domain: RowSet, rows: Ints) -> Ints:

@@ -7,10 +7,11 @@ from typing import TypeAlias
 import numpy as np
 
 from ..inference.gradient import Gradient
+from ..inference.row_chances_in_parts import chances_in_parts
 from ..networks.rows import RowSet
 from ..support.arrays import Bools, Floats, Ints, lookup
 from ..support.codes import SkipReason
-from ..support.errors import InputError
+from ..support.errors import InputError, TooLargeError
 from ..support.segments import Segments
 from .beta_entry import EntryLaw, beta_shapes
 from .coverage import Applied, Skipped, Statement
@@ -89,6 +90,36 @@ class DirichletRows(Statement):
     def apply(self, fit: Gradient, free: Bools) -> Applied:
         network_rows, ess = by_row(fit.domain, self.ess)
         return with_ess(fit.domain, free, network_rows, ess)
+
+
+@dataclass(frozen=True)
+class EquivalentSample(Statement):
+    """Each row is Dirichlet with `ess = max(n * P(its parents' levels), 1)`.
+
+    That probability is the network's, with no evidence and no intervention, summed over tied
+    copies. A mapping by node covers those nodes alone. In it, an infinite `n` makes one certain.
+    """
+
+    n: float | Mapping[int, float]
+
+    def __post_init__(self) -> None:
+        if not all(0 < value < np.inf for value in _values_to_check(self.n, certain=np.inf)):
+            raise InputError("n must be positive, and finite unless it is given by node.")
+
+    def apply(self, fit: Gradient, free: Bools) -> Applied:
+        domain = fit.domain
+        network_rows, n = by_row(domain, self.n)
+        can_vary = lookup(free & ~domain.certain, domain.find_rows(network_rows), False)
+        is_needed = can_vary & np.isfinite(n)
+        chances = np.ones(len(n))
+        try:
+            chances[is_needed] = chances_in_parts(
+                domain.network, network_rows[is_needed], fit.control
+            )
+        except TooLargeError as error:
+            message = f"The chances of the parents' levels are too costly. {error}"
+            raise TooLargeError(message, "row_chances", **error.details) from error
+        return with_ess(domain, free, network_rows, np.maximum(n * chances, 1))
 
 
 @dataclass(frozen=True)
