@@ -10,7 +10,7 @@
 #' @param evidence `NULL`, an event or a formula, a list that may hold a [likelihood()], or a data
 #'   frame of cases, in which `NA` means not observed. It is added to every term of `target`.
 #' @param uncertainty How uncertain the probabilities are: [error_factor()] if you have no data,
-#'   [dirichlet_posterior()], [dirichlet_rows()] or [elicited()], or several joined by
+#'   [data_posterior()], [equivalent_sample()], [dirichlet_rows()] or [elicited()], or several in
 #'   [c()][c.bngsa_uncertainty]. State one: the default, [beta_entries()], is the paper's. Its
 #'   variance is arbitrary, as the result then says, and it skips entries near 0 or 1. Rows are
 #'   independent, unless [bn_tie()] or [bn_noisy()] says otherwise.

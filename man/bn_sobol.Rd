@@ -26,7 +26,7 @@ in \code{\link[=bn_query]{bn_query()}}s, or a named list of these. \code{\link[=
 frame of cases, in which \code{NA} means not observed. It is added to every term of \code{target}.}
 
 \item{uncertainty}{How uncertain the probabilities are: \code{\link[=error_factor]{error_factor()}} if you have no data,
-\code{\link[=dirichlet_posterior]{dirichlet_posterior()}}, \code{\link[=dirichlet_rows]{dirichlet_rows()}} or \code{\link[=elicited]{elicited()}}, or several joined by
+\code{\link[=data_posterior]{data_posterior()}}, \code{\link[=equivalent_sample]{equivalent_sample()}}, \code{\link[=dirichlet_rows]{dirichlet_rows()}} or \code{\link[=elicited]{elicited()}}, or several in
 \link[=c.bngsa_uncertainty]{c()}. State one: the default, \code{\link[=beta_entries]{beta_entries()}}, is the paper's. Its
 variance is arbitrary, as the result then says, and it skips entries near 0 or 1. Rows are
 independent, unless \code{\link[=bn_tie]{bn_tie()}} or \code{\link[=bn_noisy]{bn_noisy()}} says otherwise.}
