@@ -18,16 +18,23 @@ from ..support.details import Details
 from ..support.errors import InputError, NoVarianceError
 from ..support.information import entropy, mutual_information
 from ..support.results import Caveat, Result, ranked, take
+from ..support.segments import Segments
 from ..uncertainty.coverage import Statement
 from .assembly import with_missing_rows
-from .caveats import of_precision
-from .information_draws import describe_draws, draw_information
+from .information_draws import spread_by_node
 
 
 def findings(
-    network: Network, query: Query | Compound, uncertainty: Sequence[Statement], control: Control
+    network: Network,
+    query: Query | Compound,
+    uncertainty: Sequence[Statement],
+    control: Control,
+    candidates: Ints | None = None,
 ) -> Result:
-    """Give the information in bits that each unobserved node holds on the target, most first."""
+    """Give the information in bits that each unobserved node holds on the target, most first.
+
+    With `candidates`, only those nodes have lines.
+    """
     if not isinstance(query, Query):
         raise InputError("An expression has no outcomes to learn about.", "no_outcomes")
     compiled = compile_query(network, query)
@@ -43,7 +50,9 @@ def findings(
         raise NoVarianceError("The target is settled.", "fixed", value=value)
 
     # Only the nodes that the evidence does not separate from the target are contracted.
-    nodes = _unobserved_nodes(network, term)
+    nodes = np.setdiff1d(unobserved_nodes(network, term), [term.output])
+    if candidates is not None:
+        nodes = np.intersect1d(nodes, candidates)
     informative = np.array(informative_nodes(network, term))
     informative = informative[np.isin(informative, nodes)]
     lines = np.searchsorted(nodes, informative)
@@ -51,9 +60,9 @@ def findings(
     def of_all_nodes(of_informative: Floats) -> Floats:
         return np.asarray(np.bincount(lines, of_informative, len(nodes)), dtype=float)
 
-    joints = Joints(network, term, outcomes, informative, control)
+    joints = Joints(network, [term], [outcomes], informative, control)
     entries = joints.domain.entries[:, None]
-    joint = joints.planned(1)(entries, lambda: log(entries))
+    (joint,) = joints.planned(1)(entries, lambda: log(entries))
     target_entropy = entropy(chances)
     bits = of_all_nodes(mutual_information(joint, joints.levels)[:, 0])
     order, bits = ranked(np.minimum(bits, target_entropy))
@@ -69,13 +78,10 @@ def findings(
 
     caveats: list[Caveat] = []
     if uncertainty:
-        draws, caveats = draw_information(joints, uncertainty, control)
-        spread = describe_draws(draws)
-        columns |= {name: of_all_nodes(column) for name, column in spread.items()}
-        details["samples"] = draws.shape[1]
-        details["largest_se"] = float(spread["p_best_se"].max(initial=0))
-        details["converged"] = details["largest_se"] <= control.tolerance
-        caveats += of_precision(details, control)
+        spread = spread_by_node(joints, _drawn_information, uncertainty, control)
+        columns |= {name: of_all_nodes(column) for name, column in spread.columns.items()}
+        details.update(spread.details)
+        caveats = spread.caveats
 
     rows = np.concatenate([subnet.network_rows for subnet in joints.subnets])
     result = with_missing_rows(network, rows, value, take(columns, order))
@@ -93,9 +99,15 @@ def _outcomes(term: Term, has_values: bool) -> Floats:
     return np.vstack([term.values, 1 - term.values]) if is_event else term.values
 
 
-def _unobserved_nodes(network: Network, term: Term) -> Ints:
+def _drawn_information(joints: Sequence[Floats], levels: Segments) -> Floats:
+    (joint,) = joints
+    return mutual_information(joint, levels)
+
+
+def unobserved_nodes(network: Network, term: Term) -> Ints:
+    """List the stated nodes that neither the evidence nor an intervention holds at one level."""
     observed = [node for node, levels_left in term.evidence.items() if len(levels_left) == 1]
-    return np.setdiff1d(np.arange(len(network.stated.levels)), [term.output, *observed])
+    return np.setdiff1d(np.arange(len(network.stated.levels)), observed)
 
 
 def _deviations(values: Floats, chances: Floats) -> Floats:

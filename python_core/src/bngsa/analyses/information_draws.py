@@ -1,8 +1,9 @@
-"""How uncertain each node's information on the target is, from draws of all tables."""
+"""How uncertain each node's information, or its gain for a choice, is: from draws of all tables."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,14 +12,17 @@ from ..inference.joints import Joints, PlannedJoints
 from ..methods.sampling import Streams, samples_within
 from ..support.arrays import Floats, divide
 from ..support.control import Control
+from ..support.details import Details
 from ..support.errors import InputError, NoVarianceError
-from ..support.information import mutual_information
 from ..support.results import Caveat, Columns
 from ..support.segments import Segments
 from ..support.tasks import Cost, run_tasks
 from ..uncertainty.coverage import Statement, cover
 from ..uncertainty.drawing import Drawer
-from .caveats import of_statements
+from .caveats import of_precision, of_statements
+
+# Gives a figure (nodes, samples) from each term's joint table with the nodes, and their levels.
+Measure: TypeAlias = Callable[[Sequence[Floats], Segments], Floats]
 
 _CREDIBLE_LEVEL = 0.95
 
@@ -27,32 +31,56 @@ _USUAL_DRAWS = 4000
 _FEWEST_DRAWS = 32
 
 # A share of the draws has a variance of at most 1/4 over their number. The extra 0.01 covers the
-# floor of `1 / count` that `describe_draws` adds, so that so many draws always meet the tolerance.
+# floor of `1 / count` that `_describe_draws` adds, so that so many draws always meet the tolerance.
 _LARGEST_SHARE_VARIANCE = 0.26
 
-# Nodes whose information differs by less than this, relatively, differ by rounding and tie.
+# Nodes whose figures differ by less than this, relatively, differ by rounding and tie.
 _TIE = 1e-9
+
+
+class Spread(NamedTuple):
+    """The `columns` that describe each node's draws, and how precise and sound those are."""
+
+    columns: Columns
+    details: Details
+    caveats: list[Caveat]
+
+
+def spread_by_node(
+    joints: Joints, measure: Measure, uncertainty: Sequence[Statement], control: Control
+) -> Spread:
+    """Draw the tables, and describe each node's `measure` over the draws."""
+    draws, caveats = _draw(joints, measure, uncertainty, control)
+    columns = _describe_draws(draws)
+    largest_se = float(columns["p_best_se"].max(initial=0))
+    details: Details = {
+        "samples": draws.shape[1],
+        "largest_se": largest_se,
+        "converged": largest_se <= control.tolerance,
+    }
+    return Spread(columns, details, caveats + of_precision(details, control))
 
 
 @dataclass(frozen=True)
 class _Draws:
-    """A job: each task gives the nodes' information at one batch of drawn tables."""
+    """A job: each task gives the nodes' measure at one batch of drawn tables."""
 
     joints: PlannedJoints
     levels: Segments
+    measure: Measure
     drawer: Drawer
     streams: Streams
 
     def __call__(self, task: int) -> Floats:
         stream = self.streams.information(task)
         drawn = self.drawer.draw(stream.rng, stream.count)
-        return mutual_information(self.joints(drawn.entries, lambda: drawn.logs), self.levels)
+        return self.measure(self.joints(drawn.entries, lambda: drawn.logs), self.levels)
 
 
-def draw_information(
-    joints: Joints, uncertainty: Sequence[Statement], control: Control
+def _draw(
+    joints: Joints, measure: Measure, uncertainty: Sequence[Statement], control: Control
 ) -> tuple[Floats, list[Caveat]]:
-    """Give draws (nodes, samples) of the information, and what the statements found doubtful."""
+    """Give draws (nodes, samples) of the measure, and what the statements found doubtful."""
     if any(statement.depends_on_query for statement in uncertainty):
         raise InputError("BetaEntries needs one query to choose its entries by.", "beta_findings")
     domain = joints.domain
@@ -67,18 +95,21 @@ def draw_information(
     )
     count = min(wanted, cap)
     drawer = Drawer(laws, domain.rows.size, np.arange(domain.rows.size), domain.entries)
-    job = _Draws(planned, joints.levels, drawer, Streams(control.seed, planned.batch))
+    job = _Draws(planned, joints.levels, measure, drawer, Streams(control.seed, planned.batch))
     tasks = range(math.ceil(count / planned.batch))
     batches = run_tasks(job, tasks, control, cost=Cost(planned.seconds, planned.memory))
     return np.hstack(list(batches))[:, :count], list(of_statements(coverage))
 
 
-def describe_draws(draws: Floats) -> Columns:
-    """Give each node's credible interval and its chance of ranking first, with standard errors."""
+def _describe_draws(draws: Floats) -> Columns:
+    """Give each node's credible interval and its chance of ranking first, with standard errors.
+
+    Only a figure over 0 ranks first. A node that has a draw of NaN has no interval.
+    """
     count = draws.shape[1]
     lower, lower_se = _quantile_and_error(draws, (1 - _CREDIBLE_LEVEL) / 2)
     upper, upper_se = _quantile_and_error(draws, (1 + _CREDIBLE_LEVEL) / 2)
-    largest = draws.max(axis=0, initial=0)
+    largest = np.fmax.reduce(draws, axis=0, initial=0)
     is_first = (draws > 0) & (draws >= largest * (1 - _TIE))
     wins = divide(is_first, is_first.sum(axis=0))  # nodes that tie share the first place
     # A node that never or always wins still has an error of one draw.

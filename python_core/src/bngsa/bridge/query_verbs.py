@@ -9,7 +9,6 @@ from typing import TypeAlias
 from ..analyses.arcs import graph
 from ..analyses.cases import evaluate_cases
 from ..analyses.curves import SCHEMES, curve, surface
-from ..analyses.findings import findings
 from ..analyses.oneway import evaluate, sensitivity, spans
 from ..analyses.sets import for_each
 from ..analyses.tuning import admissible, tune
@@ -127,12 +126,6 @@ class _Surface(QueryVerb):
 
 
 @dataclass(frozen=True)
-class _Findings(QueryVerb):
-    def run(self, network: Network, query: AnyQuery, control: Control) -> Result:
-        return findings(network, query, [], control)
-
-
-@dataclass(frozen=True)
 class _Graph(QueryVerb):
     def run(self, network: Network, query: AnyQuery, control: Control) -> Result:
         return graph(network, query)
@@ -146,6 +139,5 @@ QUERY_VERBS: dict[str, type[QueryVerb]] = {
     "admissible": _Admissible,
     "curve": _Curve,
     "surface": _Surface,
-    "findings": _Findings,
     "graph": _Graph,
 }

@@ -10,6 +10,7 @@ from ..support.control import Control
 from ..support.errors import BngsaError
 from ..support.results import Result
 from .fields import Count, Number, Text, read_one_of
+from .findings_verbs import FINDINGS_VERBS
 from .network import NetworkFields
 from .network_verbs import NETWORK_VERBS, NetworkVerb
 from .prior_verbs import PRIOR_VERBS
@@ -23,7 +24,13 @@ from .workers import ClusterPool, Send
 Progress: TypeAlias = Callable[[float], object]
 Verb: TypeAlias = NetworkVerb | QueryVerb
 
-_VERBS: dict[str, type[Verb]] = {**NETWORK_VERBS, **PRIOR_VERBS, **QUERY_VERBS, **UNCERTAIN_VERBS}
+_VERBS: dict[str, type[Verb]] = {
+    **NETWORK_VERBS,
+    **PRIOR_VERBS,
+    **QUERY_VERBS,
+    **UNCERTAIN_VERBS,
+    **FINDINGS_VERBS,
+}
 _PROGRESS_PAUSE = 0.2  # seconds between calls to R: by judgement, enough for a bar to look alive
 
 

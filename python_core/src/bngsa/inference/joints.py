@@ -4,7 +4,8 @@ An entry times the derivative by it is the probability of its row and level toge
 reverse pass, seeded with one outcome of the output, gives that outcome's line of every table.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -35,63 +36,85 @@ class _Part(NamedTuple):
 
 
 class Joints:
-    """The subnetworks that give the joint table of a term's outcome with each of `nodes`.
+    """The subnetworks that give the joint table of each term's outcome with each of `nodes`.
 
-    `outcomes` (outcomes, levels) marks the output's levels that make up each outcome. `levels`
-    splits the levels of all `nodes`, laid end to end.
+    `outcomes` has an array (outcomes, levels) for each term, which marks the output's levels that
+    make up each outcome. `levels` splits the levels of all `nodes`, laid end to end. The terms
+    share one `domain`, so that all read the same draws.
     """
 
     def __init__(
-        self, network: Network, term: Term, outcomes: Floats, nodes: Ints, control: Control
+        self,
+        network: Network,
+        terms: Sequence[Term],
+        outcomes: Sequence[Floats],
+        nodes: Ints,
+        control: Control,
     ) -> None:
         self._outcomes = outcomes
         self._control = control
+        self._nodes = nodes
         self.levels = Segments(network.levels[nodes])
-
-        # A subnetwork that holds a node holds its ancestors, so only the last nodes need covering.
-        parents = [parent for node in nodes for parent in network.parents[node]]
-        upstream = ancestors(network, parents, term.held)
-        last_nodes = [node for node in nodes.tolist() if node not in upstream]
-        self.subnets = _cover(network, term, last_nodes, control).subnets
+        self._covers = [_subnets_for(network, term, nodes, control) for term in terms]
+        self.subnets = [subnet for subnets in self._covers for subnet in subnets]
         self.domain = domain_of(network, self.subnets)
-        self._copies = [Copies(subnet, self.domain) for subnet in self.subnets]
-
-        # Each node is served by the first subnetwork that holds it.
-        unserved = dict(zip(nodes.tolist(), self.levels.starts.tolist(), strict=True))
-        self._by_level = []
-        for subnet in self.subnets:
-            first_levels = np.array([unserved.pop(node, -1) for node in subnet.nodes], np.intp)
-            self._by_level.append(Sums(_level_places(subnet, first_levels), self.levels.size))
 
     def planned(self, samples: int) -> "PlannedJoints":
         """Plan for about this many sets of entries. Several may be sent to other processes."""
         control = self._control if samples == 1 else self._control.portable()
+        terms = [
+            _PlannedTerm(outcomes, self._parts(subnets, samples, control))
+            for outcomes, subnets in zip(self._outcomes, self._covers, strict=True)
+        ]
+        return PlannedJoints(terms)
+
+    def _parts(self, subnets: list[Subnetwork], samples: int, control: Control) -> list[_Part]:
+        """Plan one term's subnetworks. Each node is served by the first that holds it."""
+        unserved = dict(zip(self._nodes.tolist(), self.levels.starts.tolist(), strict=True))
         parts = []
-        for copies, by_level in zip(self._copies, self._by_level, strict=True):
-            evaluator = Evaluator(copies.subnet, control, samples=samples, places=copies.places)
+        for subnet in subnets:
+            first_levels = np.array([unserved.pop(node, -1) for node in subnet.nodes], np.intp)
+            by_level = Sums(_level_places(subnet, first_levels), self.levels.size)
+            copies = Copies(subnet, self.domain)
+            evaluator = Evaluator(subnet, control, samples=samples, places=copies.places)
             parts.append(_Part(evaluator, copies, by_level))
-        return PlannedJoints(self._outcomes, parts)
+        return parts
 
 
 class PlannedJoints:
     """The joint tables, for a `batch` of entries of the domain, in `memory` and `seconds`."""
 
-    def __init__(self, outcomes: Floats, parts: list[_Part]) -> None:
-        self._outcomes = outcomes
-        self._parts = parts
-        evaluators = [part.evaluator for part in parts]
+    def __init__(self, terms: list["_PlannedTerm"]) -> None:
+        self._terms = terms
+        evaluators = [part.evaluator for term in terms for part in term.parts]
         self.batch = min(evaluator.batch for evaluator in evaluators)
         for evaluator in evaluators:
             evaluator.resize(self.batch)
         self.memory = max(evaluator.memory for evaluator in evaluators)
+        self.seconds = sum(term.seconds for term in terms)
+
+    def __call__(self, entries: Floats, get_logs: Callable[[], Floats]) -> list[Floats]:
+        """Give each term's P(outcome, level | evidence), as (levels, outcomes, samples)."""
+        return [term.joint(entries, get_logs) for term in self._terms]
+
+
+@dataclass(frozen=True)
+class _PlannedTerm:
+    """One term's `outcomes`, and the `parts` that together hold all nodes."""
+
+    outcomes: Floats
+    parts: list[_Part]
+
+    @property
+    def seconds(self) -> float:
         # A reverse pass costs two forward ones. An evaluator is priced with one, and here each
         # outcome has its own.
-        with_one_seed = sum(evaluator.seconds for evaluator in evaluators)
-        self.seconds = with_one_seed * (1 + 2 * len(outcomes)) / 3
+        with_one_seed = sum(part.evaluator.seconds for part in self.parts)
+        return with_one_seed * (1 + 2 * len(self.outcomes)) / 3
 
-    def __call__(self, entries: Floats, get_logs: Callable[[], Floats]) -> Floats:
-        """Give P(outcome, level | evidence), with the axes (levels, outcomes, samples)."""
-        return added(self._of_part(part, entries, get_logs) for part in self._parts)
+    def joint(self, entries: Floats, get_logs: Callable[[], Floats]) -> Floats:
+        """Give the term's joint table with all nodes."""
+        return added(self._of_part(part, entries, get_logs) for part in self.parts)
 
     def _of_part(self, part: _Part, entries: Floats, get_logs: Callable[[], Floats]) -> Floats:
         """Give the same for the nodes that one part serves, and zeros for the others."""
@@ -100,7 +123,7 @@ class PlannedJoints:
         def get_pooled_logs() -> Floats:
             return copies.pooled(get_logs(), log)
 
-        seeds = list(self._outcomes[:, evaluator.factors.output_levels])
+        seeds = list(self.outcomes[:, evaluator.factors.output_levels])
         by_outcome = []
         for start in range(0, len(seeds), _SEEDS_AT_A_TIME):
             some_seeds = seeds[start : start + _SEEDS_AT_A_TIME]
@@ -122,6 +145,15 @@ class _Cover(NamedTuple):
 
     subnets: list[Subnetwork]
     seconds: float
+
+
+def _subnets_for(network: Network, term: Term, nodes: Ints, control: Control) -> list[Subnetwork]:
+    """Give subnetworks of a term that together hold all `nodes`."""
+    # A subnetwork that holds a node holds its ancestors, so only the last nodes need covering.
+    parents = [parent for node in nodes for parent in network.parents[node]]
+    upstream = ancestors(network, parents, term.held)
+    last_nodes = [node for node in nodes.tolist() if node not in upstream]
+    return _cover(network, term, last_nodes, control).subnets
 
 
 def _cover(network: Network, term: Term, nodes: list[int], control: Control) -> _Cover:

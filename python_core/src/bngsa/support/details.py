@@ -67,6 +67,8 @@ class Details(MethodDetails, SensitivityShares, total=False):
     evpi_se: float  # its standard error
     linear: bool  # whether the options are linear in each input
 
+    # observe has `best`, and `linear`: whether the options are weighted sums of their terms
+
     # findings
     entropy: float  # of the target, in bits
 
