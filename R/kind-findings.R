@@ -9,7 +9,7 @@ kind_findings <- function() {
     plots = list(ranking = plot_findings),
     set = for_sets(
       title = function(first) "What each node would tell",
-      notes = describe_uncertainty,
+      notes = function(record) c(describe_uncertainty(record), describe_added_value(record)),
       plots = list(heatmap = heat_map("node", "mutual_information", "nodes", "Information, bits"))
     )
   )
@@ -24,14 +24,40 @@ describe_information <- function(record) {
       if (!is.null(details$variance)) paste(", and its variance", format_number(details$variance)),
       "."
     ),
+    describe_known(record),
+    describe_added_value(record),
     describe_uncertainty(record),
-    if (!is.null(details$samples)) {
-      sprintf(
-        "lower to upper is a 95%% credible interval, from %s.",
-        counted(details$samples, "draw")
-      )
-    }
+    describe_draws_of_nodes(details)
   )
+}
+
+describe_known <- function(record) {
+  known <- record$details$known
+  if (length(known)) {
+    sprintf(
+      "These candidates have no line, since they are %s: %s.",
+      if (record$kind == "findings") "observed, set or the target" else "observed or set",
+      enumerate(quoted(record$question$network$nodes[known]))
+    )
+  }
+}
+
+describe_added_value <- function(record) {
+  if ("value" %in% record$columns) {
+    paste(
+      "value is the gain from observing the node before choosing the largest of the queries.",
+      "It is NA if the node cannot be seen first."
+    )
+  }
+}
+
+describe_draws_of_nodes <- function(details) {
+  if (!is.null(details$samples)) {
+    sprintf(
+      "lower to upper is a 95%% credible interval, from %s.",
+      counted(details$samples, "draw")
+    )
+  }
 }
 
 # The target of bn_findings(), which is a node or an event, and not its probability.

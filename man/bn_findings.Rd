@@ -9,7 +9,10 @@ bn_findings(
   node,
   evidence = NULL,
   uncertainty = NULL,
-  control = bn_control()
+  control = bn_control(),
+  candidates = NULL,
+  goal = c("max", "min"),
+  options = NULL
 )
 }
 \arguments{
@@ -18,7 +21,8 @@ and the evidence are discrete. Rows within 0.01 of summing to 1 are rescaled, an
 are taken as uniform.}
 
 \item{node}{The name of a node, an \code{\link[=expected_value]{expected_value()}}, or an event, whose two outcomes are that
-it holds and that it does not. It may be one term from \code{\link[=bn_query]{bn_query()}}, or a named list of these.}
+it holds and that it does not. It may be one term from \code{\link[=bn_query]{bn_query()}}, or a named list of these.
+\code{options} may stand in its place.}
 
 \item{evidence}{\code{NULL}, an event or a formula, a list that may hold a \code{\link[=likelihood]{likelihood()}}, or a data
 frame of cases, in which \code{NA} means not observed. It is added to every term of \code{target}.}
@@ -27,27 +31,86 @@ frame of cases, in which \code{NA} means not observed. It is added to every term
 chooses its entries by one query. Call \code{\link[=set.seed]{set.seed()}} to repeat the draws.}
 
 \item{control}{Settings from \code{\link[=bn_control]{bn_control()}}.}
+
+\item{candidates}{The names of the nodes that could be observed; by default, all. The others have
+no line, take no part in \code{p_best}, and cost no time.}
+
+\item{goal}{For options, whether the largest or the smallest is best. \code{value} is a gain in both.}
+
+\item{options}{In place of \code{node}, a named list of two or more queries or plain numbers, as in
+\code{\link[=bn_decide]{bn_decide()}}.}
 }
 \value{
-A \link{bngsa_result} with one line for each other unobserved node, most informative first:
+A \link{bngsa_result} with one line for each unobserved node. For a target, the most
+informative is first, and the target itself has no line:
 \itemize{
 \item \code{node}.
 \item \code{mutual_information}: with the target, given the evidence, in bits, at \code{fit}.
 \item \code{share}: the share of the target's entropy that observing the node would remove, on average.
 \item \code{variance_reduction}: for an \code{\link[=expected_value]{expected_value()}}, the variance of the node's values that it
 would remove.
-\item With \code{uncertainty}: \code{lower} and \code{upper}, a 95\% credible interval of the information; \code{p_best},
-the chance that the node ranks first, which tied nodes share; and the standard errors
-\code{lower_se}, \code{upper_se} and \code{p_best_se}.
 }
+
+For options, the largest \code{value} is first:
+\itemize{
+\item \code{node}.
+\item \code{value}: the expected gain from observing the node before choosing, at \code{fit}.
+\item \code{p_change}: the chance that what is seen changes the choice.
+\item \code{change}: to which option, at which levels, in words.
+}
+
+\code{summary()} then has the \code{best} option now, the \code{top_node} and its \code{top_value}, and two data
+frames. \code{options} has each \code{option} and its \code{value} now. \code{choices} has each \code{level} of each
+\code{node} that can change the choice, its \code{probability}, the \code{best} option then, and its \code{value}.
+
+\code{uncertainty} adds \code{lower} and \code{upper}, a 95\% credible interval of the information or the value;
+\code{p_best}, the chance that the node ranks first, which tied nodes share; and the standard errors
+\code{lower_se}, \code{upper_se} and \code{p_best_se}. Each draw of the tables has its own best option. In a
+draw where no node gains anything none is first, so \code{p_best} may add up to less than 1.
 }
 \description{
-Ranks the unobserved nodes by what each would tell about the target. This is the "sensitivity to
-findings" of Netica, here also with the uncertainty of the tables.
+Ranks the unobserved nodes by what each would tell about a target, or by what seeing it first
+would gain for a choice among options. The first is the "sensitivity to findings" of Netica, and
+the second the value of information. Both can take the uncertainty of the tables.
 }
+\section{Before a choice}{
+
+The \code{value} of a node is the mean, over its levels given the evidence, of the best option once
+that level is seen, less the best option now. It is in the options' own units, so a test is worth
+making if it costs less. It is exactly 0 if no level would change the choice.
+
+The choice comes after all that is seen. So a node that an option's \code{do} sets or affects has no
+line, and cannot be evidence, and all terms must have the same evidence. An intervention that
+every option makes alike is no obstacle; a plain number makes none. A target that no option
+affects has a line, which is the value of knowing it for certain.
+
+Options that multiply or divide terms, or take their logarithm, are worked out anew at each
+level. Their mean moves even if the choice does not, so a \code{value} may then be negative. It is
+\code{NA} if some level leaves no finite best option, as after a division by 0.
+}
+
+\section{Targets or options}{
+
+\verb{options =} or \code{goal} makes a list the options of a choice, and so does a number or an expression
+in it. Otherwise \verb{node =} makes it a set of targets. A named list of single terms in the second
+place may be either, and a message says how it is read:\tabular{ll}{
+   the terms \tab result \cr
+   differ only in \code{do} \tab That of options, with the information under the best, named in \code{query}. \cr
+   are expected values, or differ also in \code{do} \tab That of targets, plus each node's \code{value}. \cr
+   are other events \tab That of targets. \cr
+}
+
+
+Terms that would be refused as options are targets.
+}
+
 \examples{
 \dontshow{if (engine_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 bn_findings(chest_clinic, "lung", evidence = c(dysp = "yes"), uncertainty = error_factor(2))
+
+# A referral costs 15, and gains 100 if there is cancer.
+options <- list(refer = 100 * bn_query(c(lung = "yes")) - 15, wait = 0)
+bn_findings(chest_clinic, options, c(dysp = "yes"), candidates = c("xray", "smoke", "asia"))
 \dontshow{\}) # examplesIf}
 }
 \seealso{
