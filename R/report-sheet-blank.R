@@ -1,5 +1,6 @@
 # A script that is run again must not wipe out what an expert has filled in since. So a file is
-# replaced only if it is empty, or if all that it holds is a blank form. `form` is the new one.
+# replaced only if it is empty, or if all that it holds is a blank form. `form` is the new one,
+# with its `value` even if that is not to be shown.
 check_replaceable <- function(file, form) {
   if (!file.exists(file) || file.size(file) == 0) {
     return(invisible())
@@ -82,7 +83,7 @@ work_in_cells <- function(cells, form) {
       quoted(cells[added][[1]])
     ))
   }
-  # The help suggests deleting `value`.
+  # A form need not show `value`.
   absent <- setdiff(names(form), c(names, "value", answer_names))
   if (length(absent)) {
     return(sprintf("lacks the column `%s` of a form, and may be other work", absent[[1]]))
@@ -130,7 +131,7 @@ is_as_written <- function(lines) {
 # another fit. Where only some do, they may be an expert's.
 differs_from_form <- function(lines, form) {
   key <- function(x) {
-    paste(bare_text(x$parameter), bare_text(x$level), label_as_number(as_label(x$row)))
+    paste(bare_row_label(x), bare_text(x$level), label_as_number(as_label(x$row)))
   }
   twin <- form[match(key(lines), key(form)), ]
   reworded <- bare_text(lines$question) != bare_text(twin$question) |
@@ -141,6 +142,15 @@ differs_from_form <- function(lines, form) {
     revalued <- !same_value & any(same_value, na.rm = TRUE)
   }
   (reworded | revalued) %in% TRUE
+}
+
+# Each line's `parameter` without its level, which one form may give and another leave out.
+bare_row_label <- function(lines) {
+  parameter <- bare_text(lines$parameter)
+  row_start <- paste0("p(", bare_text(lines$node))
+  entry_start <- paste0(row_start, "=", bare_text(lines$level))
+  rest <- substring(parameter, nchar(entry_start) + 1)
+  ifelse(startsWith(parameter, entry_start), paste0(row_start, rest), parameter)
 }
 
 # A spreadsheet saves a number to CSV as it shows it, which may be with three digits, as 1.23E-08.

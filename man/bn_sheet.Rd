@@ -4,7 +4,7 @@
 \alias{bn_sheet}
 \title{A form for experts}
 \usage{
-bn_sheet(res, file = NULL, top = 20)
+bn_sheet(res, file = NULL, top = 20, show_value = TRUE, all_levels = FALSE)
 }
 \arguments{
 \item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}}, \code{\link[=bn_sensitivity]{bn_sensitivity()}} or \code{\link[=bn_decide]{bn_decide()}}. Its lines are taken in
@@ -14,10 +14,17 @@ is left, as when a choice is safe.}
 \item{file}{\code{NULL}, or a file to write, ending in \code{.csv} or \code{.xlsx}.}
 
 \item{top}{The most rows to ask about. Rows that hold a 1 cannot vary, and are left out.}
+
+\item{show_value}{Whether the form has the column \code{value}, the network's own number. People stay
+near a number that they were shown, so \code{FALSE} gives a more independent answer.}
+
+\item{all_levels}{Whether to ask about every level of each row, and not only the one that
+matters most. \code{top} still counts rows.}
 }
 \value{
 A data frame of the \link[=bngsa_result]{key columns}, \code{question}, and the empty \code{lower},
-\code{best}, \code{upper} and \code{confidence}; invisibly, if it was written.
+\code{best}, \code{upper} and \code{confidence}; invisibly, if it was written. It has no \code{value} if the form
+has none.
 }
 \description{
 Lists the rows that matter most, each with a question in plain words and empty cells for the
@@ -26,7 +33,11 @@ answer. \code{\link[=elicited]{elicited()}} reads the filled form back, and leav
 \details{
 An expert fills in \code{lower} and \code{upper}, the least and the most that the probability could be,
 and \code{best}, their best guess. \code{confidence}, if given, is the chance that the range holds the
-true value. \code{value} is the network's own; delete that column if it might sway the expert.
+true value. In a file, the question and these cells come first, and the key columns after them.
+
+A workbook says what each cell is for, and checks an answer as it is typed: a probability such as
+0.05 or 5\%, \code{best} between \code{lower} and \code{upper}, and a \code{confidence} that \code{\link[=elicited]{elicited()}} takes.
+Spreadsheets do not check what is pasted in, so \code{\link[=elicited]{elicited()}} checks all answers again.
 
 In a CSV file, a label that a spreadsheet would take for a formula or a date, such as \verb{=A} or
 \code{5-12}, gets an apostrophe in front. A workbook needs none, and has a worksheet of instructions.
@@ -44,5 +55,7 @@ sheet$question
 
 sheet[1, c("lower", "best", "upper")] <- c(0.45, 0.5, 0.55)
 bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = c(elicited(sheet), error_factor(2)))
+
+bn_sheet(res, top = 1, show_value = FALSE, all_levels = TRUE)$question
 \dontshow{\}) # examplesIf}
 }

@@ -43,12 +43,12 @@ test_that("a whole row is asked about by an entry that can occur", {
 test_that("labels stay text in a CSV file, and match when read back", {
   file <- withr::local_tempfile(fileext = ".csv")
   expected <- analyse(answered(expect_invisible(bn_sheet(res, file))))
-  written <- as.data.frame(readr::read_csv(file, col_types = "ccccddcdddd"))
+  written <- as.data.frame(readr::read_csv(file, col_types = "cdddddccccd"))
   expect_every(!grepl("^[-=+@0-9]", unlist(written[c("node", "level", "parents")])))
   expect_equal(analyse(file), numbers(res))
   readr::write_csv(answered(written), file, na = "")
   expect_equal(analyse(file), expected)
-  expect_equal(analyse(answered(written)[-5]), expected)
+  expect_equal(analyse(answered(written)[names(written) != "row"]), expected)
   expect_input_error(bn_sheet(res, file), "holds answers")
 })
 
@@ -60,7 +60,7 @@ test_that("labels stay text in a workbook, and match when read back", {
   expect_length(xml2::xml_find_all(xml, "//d1:f"), 0)
   expect_equal(readxl::read_excel(file, trim_ws = FALSE)$level, sheet$level)
   book <- openxlsx::loadWorkbook(file)
-  openxlsx::writeData(book, 1, answered(sheet)[8:11], startCol = 8)
+  openxlsx::writeData(book, 1, answered(sheet)[answer_names], startCol = 2)
   openxlsx::saveWorkbook(book, file, overwrite = TRUE)
   expect_equal(analyse(file), analyse(answered(sheet)))
 })

@@ -47,16 +47,16 @@ answers <- data.frame(lower = 1:9 / 1000, best = 0.5, upper = 1 - 1:9 / 1000)
 write_forms <- function(extension, filled) {
   vapply(names(fits), FUN.VALUE = "", function(name) {
     file <- file.path(folder, paste0(name, if (filled) "-filled", extension))
-    bn_sheet(results[[name]], file)
+    bn_sheet(results[[name]], file, show_value = name != "values")
     if (filled && extension == ".csv") {
       text <- readChar(file, file.size(file), useBytes = TRUE)
       for (cells in do.call(paste, c(answers, sep = ","))) {
-        text <- sub(",,,,\n", paste0(",", cells, ",\n"), text, fixed = TRUE, useBytes = TRUE)
+        text <- sub(",,,,,", paste0(",", cells, ",,"), text, fixed = TRUE, useBytes = TRUE)
       }
       writeBin(charToRaw(text), file)
     } else if (filled) {
       book <- openxlsx::loadWorkbook(file)
-      openxlsx::writeData(book, 1, answers, startCol = 8)
+      openxlsx::writeData(book, 1, answers, startCol = 2)
       openxlsx::saveWorkbook(book, file, overwrite = TRUE)
     }
     file
@@ -84,6 +84,66 @@ for (from in c(".xlsx", ".csv")) {
     })
   }
 }
+
+test_that("a form of all levels is still blank, and checks its cells, after LibreOffice saves it", {
+  files <- vapply(names(fits), FUN.VALUE = "", function(name) {
+    file <- file.path(folder, paste0(name, "-levels.xlsx"))
+    bn_sheet(results[[name]], file, show_value = FALSE, all_levels = TRUE)
+    file
+  })
+  saved <- resave(files, "xlsx")
+  checks <- function(file) {
+    nodes <- validations_in(file)
+    parts <- lapply(c("sqref", "type", "prompt", "error"), xml2::xml_attr, x = nodes)
+    sort(do.call(paste, c(parts, list(xml2::xml_text(nodes, trim = TRUE)))))
+  }
+  expect_length(checks(files[[1]]), 4)
+  expect_equal(sub("0$", "", checks(saved[[1]])), checks(files[[1]]))
+  for (name in names(fits)) {
+    expect_replaced(results[[name]], saved[[name]])
+  }
+})
+
+test_that("the cells take the answers that elicited() takes, and no others", {
+  ranges <- expand.grid(
+    lower = c(-0.1, 0, 0.2, 0.5, 1),
+    best = c(NA, 0, 0.2, 0.4, 0.9, 1),
+    upper = c(0, 0.2, 0.5, 1, 20),
+    confidence = NA
+  )
+  intervals <- expand.grid(lower = c(0, 0.2), best = c(NA, 0.2, 0.4, 1), upper = c(0.5, 1))
+  whole_lines <- rbind(
+    ranges,
+    merge(intervals, data.frame(confidence = c(0.8, 1, 80))),
+    data.frame(lower = 0.2, best = 0.3, upper = 0.5, confidence = c(0, 0.05, 5, 19, 20, 100, 101))
+  )
+  # Each cell may be the first that is typed.
+  first_cells <- as.data.frame(replace(matrix(NA, 4, 4), diag(4) == 1, 0.5))
+  lines <- rbind(whole_lines, rlang::set_names(first_cells, answer_names))
+  file <- file.path(folder, "rules.xlsx")
+  bn_sheet(results[[1]], file)
+  rules <- xml2::xml_text(validations_in(file))
+  book <- openxlsx::createWorkbook()
+  openxlsx::addWorksheet(book, "Rules")
+  openxlsx::writeData(book, 1, lines, startCol = 2)
+  text_line <- nrow(lines) + 2
+  openxlsx::writeData(book, 1, t(rep("high", 4)), 2, text_line, colNames = FALSE)
+  for (rule in seq_along(rules)) {
+    moved <- vapply(2:text_line, FUN.VALUE = "", function(line) {
+      gsub("(?<=[B-E])2", line, rules[[rule]], perl = TRUE)
+    })
+    openxlsx::writeFormula(book, 1, sprintf("IF(%s,1,0)", moved), 5 + rule, 2)
+  }
+  openxlsx::saveWorkbook(book, file, overwrite = TRUE)
+  passes <- utils::read.csv(resave(file, as_csv), header = FALSE, skip = 1)[6:9] == 1
+  is_read <- vapply(seq_len(nrow(whole_lines)), FUN.VALUE = NA, function(line) {
+    table <- cbind(node = "A", level = "a1", whole_lines[line, ])
+    tryCatch(is.list(elicited(table)), bngsa_error_input = function(error) FALSE)
+  })
+  expect_gt(min(table(is_read)), 40)
+  expect_equal(unname(rowSums(passes)) == 4, c(is_read, rep(TRUE, 4), FALSE))
+  expect_every(!passes[nrow(passes), ])
+})
 
 test_that("an .xls file, whose formats are unknown, is refused where they would matter", {
   file <- file.path(folder, "old.xlsx")

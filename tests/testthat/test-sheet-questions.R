@@ -29,3 +29,13 @@ test_that("a form leaves out inputs that do not move the query", {
     expect_equal(sort(bn_sheet(res)$node), c("X1", "X2", "X3", "X3"))
   }
 })
+
+test_that("a form asks from the figures as they were computed", {
+  res <- bn_sobol(chest_clinic, c(dysp = "yes"), NULL, error_factor(2))
+  rounded <- res
+  figures <- vapply(res, is.double, NA)
+  rounded[figures] <- lapply(res[figures], round, 2)
+  expect_true(any(rounded$total == 0 & res$total > 0))
+  expect_identical(bn_sheet(rounded), bn_sheet(res))
+  expect_identical(bn_sheet(rounded, all_levels = TRUE), bn_sheet(res, all_levels = TRUE))
+})

@@ -3,9 +3,9 @@ needs_spreadsheets()
 fit <- small_fit(replace(small_levels, "A", list(c("tr\u00e8s bas", "5-12"))))
 res <- bn_sobol(fit, yes, NULL, error_factor(2))
 
-written <- function(extension, of = res) {
+written <- function(extension, of = res, ...) {
   file <- withr::local_tempfile(fileext = extension, .local_envir = testthat::teardown_env())
-  bn_sheet(of, file)
+  bn_sheet(of, file, ...)
   file
 }
 edited_text <- function(change = identity, encoding = "UTF-8") {
@@ -15,8 +15,7 @@ edited_text <- function(change = identity, encoding = "UTF-8") {
   writeBin(iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]], file)
   file
 }
-edited_book <- function(change) {
-  file <- written(".xlsx")
+edited_book <- function(change, file = written(".xlsx")) {
   book <- openxlsx::loadWorkbook(file)
   eval(substitute(change), list(book = book), parent.frame())
   openxlsx::saveWorkbook(book, file, overwrite = TRUE)
@@ -43,6 +42,7 @@ test_that("an empty file and a blank form are replaced", {
   for (extension in c(".csv", ".xlsx")) {
     for (other in others) {
       expect_replaced(res, written(extension, other))
+      expect_replaced(res, written(extension, other, show_value = FALSE, all_levels = TRUE))
     }
     empty <- withr::local_tempfile(fileext = extension)
     file.create(empty)
@@ -60,16 +60,16 @@ test_that("an empty file and a blank form are replaced", {
 
 test_that("a text file that holds anything else is kept", {
   changes <- list(
-    on_line(2, ",,,,$", ",0,1,0,2,0,3,"),
-    on_line(2, ",,,,$", ",,,,,see my letter"),
-    on_line(2, ",,,,$", ",n/a,,,"),
-    on_line(2, ",,,,$", ",,,,80"),
-    on_line(2, ",,,,$", ",\"0.1,,,"),
+    on_line(2, ",,,,,", ",0,1,0,2,0,3,,"),
+    on_line(2, "$", ",see my letter"),
+    on_line(2, ",,,,,", ",n/a,,,,"),
+    on_line(2, ",,,,,", ",,,,80,"),
+    on_line(2, ",,,,,", ",\"0.1,,,,"),
     on_line(2, "[?]", "? About 0.3"),
     on_line(2, "ow likely", "ow (very!) likely"),
     on_line(3, ",0[.][0-9]+,", ",0.123,"),
     on_line(1, "$", ",notes"),
-    on_line(1, "node.*", "Knoten,Stufe,Eltern,Zeile,Wert,Frage,unten,beste,oben,Sicherheit"),
+    on_line(1, ".*", "Frage,unten,beste,oben,Sicherheit,Wert,Name,Knoten,Stufe,Eltern,Zeile"),
     function(lines) c("Ask Ann first", lines),
     function(lines) c(lines, "All are too high"),
     function(lines) c("name,age", "Ann,51"),
@@ -78,7 +78,7 @@ test_that("a text file that holds anything else is kept", {
   for (change in changes) {
     expect_kept(res, edited_text(change))
   }
-  expect_kept(res, edited_text(on_line(2, ",,,,$", ",0.1,,0.3,"), "UTF-16BE"), "holds answers")
+  expect_kept(res, edited_text(on_line(2, ",,,,,", ",0.1,,0.3,,"), "UTF-16BE"), "holds answers")
   for (start in list(c(0x50, 0x4b, 3, 4), c(0xd0, 0xcf, 0x11, 0xe0), NULL)) {
     file <- written(".xlsx")
     writeBin(as.raw(c(start, 0:255)), file)
@@ -93,10 +93,10 @@ test_that("a workbook that holds anything else is kept", {
   }
   expect_kept(res, edited_book(openxlsx::writeData(book, 1, 0.3, 7, 30)))
   expect_kept(res, edited_book(openxlsx::writeData(book, 2, "Done. Ann", 1, 9)), "How to answer")
-  expect_kept(res, edited_book(openxlsx::writeFormula(book, 1, "F2/2", 8, 2)))
-  expect_kept(res, edited_book(openxlsx::writeData(book, 1, NA, 8, 2, keepNA = TRUE)))
+  expect_kept(res, edited_book(openxlsx::writeFormula(book, 1, "F2/2", 2, 2)))
+  expect_kept(res, edited_book(openxlsx::writeData(book, 1, NA, 2, 2, keepNA = TRUE)))
   comment <- openxlsx::createComment("I would say 0.3")
-  expect_kept(res, edited_book(openxlsx::writeComment(book, 1, 8, 2, comment)), "comments")
+  expect_kept(res, edited_book(openxlsx::writeComment(book, 1, 2, 2, comment)), "comments")
   for (visible in c(TRUE, FALSE)) {
     file <- edited_book({
       openxlsx::addWorksheet(book, "Ann", visible = visible)
@@ -105,6 +105,33 @@ test_that("a workbook that holds anything else is kept", {
     expect_kept(res, file, "\"Ann\"")
   }
   expect_kept(res, repack(written(".xlsx"), function() make_chart_tab(2)), "charts")
+})
+
+test_that("a blank form of any layout gives way to any other, and a used one to none", {
+  layouts <- expand.grid(show_value = c(TRUE, FALSE), all_levels = c(TRUE, FALSE))
+  layouts <- lapply(split(layouts, seq_len(nrow(layouts))), as.list)
+  for (extension in c(".csv", ".xlsx")) {
+    blank <- lapply(layouts, function(layout) rlang::exec(written, extension, !!!layout))
+    blank$released <- released_form(bn_sheet(res), extension)
+    for (old in blank) {
+      for (new in layouts) {
+        file <- withr::local_tempfile(fileext = extension)
+        file.copy(old, file)
+        form <- rlang::exec(bn_sheet, res, file, top = 2, !!!new)
+        expect_equal(dim(form_in(file)), dim(form))
+      }
+      for (column in intersect(c("best", "question", "level", "value"), names(form_in(old)))) {
+        file <- withr::local_tempfile(fileext = extension)
+        file.copy(old, file)
+        # A number is checked where the new form has its line, as it has that of the first row.
+        line <- match(bn_sheet(res)$level[[1]], unguard_text(form_in(file)$level))
+        fill_form(file, rlang::set_names(list(0.123), column), line)
+        for (new in layouts[c(2, 4)]) {
+          rlang::exec(expect_kept, res, file, "is not replaced", !!!new)
+        }
+      }
+    }
+  }
 })
 
 test_that("a form is kept if the package that would read it is missing", {

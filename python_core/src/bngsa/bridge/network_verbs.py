@@ -28,6 +28,20 @@ class _Check(NetworkVerb):
 
 
 @dataclass(frozen=True)
+class _Entries(NetworkVerb):
+    """The values of some entries. In a gate they are those of its leak and its effects."""
+
+    node: Positions
+    row: Positions
+    level: Positions
+
+    def run(self, network: Network, control: Control) -> Result:
+        check_lengths(len(self.node), row=self.row, level=self.level)
+        starts = network.rows.starts[network.number_rows(self.node, self.row)]
+        return Result(math.nan, {"value": network.entries[starts + self.level]})
+
+
+@dataclass(frozen=True)
 class _Arcs(NetworkVerb):
     def run(self, network: Network, control: Control) -> Result:
         return arcs(network)
@@ -82,6 +96,7 @@ class _Hints(NetworkVerb):
 
 NETWORK_VERBS: dict[str, type[NetworkVerb]] = {
     "check": _Check,
+    "entries": _Entries,
     "arcs": _Arcs,
     "counts": _Counts,
     "equal": _Equal,
