@@ -88,7 +88,7 @@ def _family(network: Network, node: int) -> list[int]:
 
 
 def _share(weight: Floats, total_weight: float) -> Floats:
-    return np.where(weight > _ROUNDING * total_weight, weight / total_weight, 0.0)
+    return np.where(weight > _ROUNDING * total_weight, divide(weight, total_weight), 0.0)
 
 
 def _tally(codes: Ints, weights: Floats, size: int) -> Floats:
