@@ -26,7 +26,8 @@ plot_distribution <- function(record, draws, log = NULL) {
   interval <- credible_interval(draws, 0.95)
   at <- c(now[seq_along(shown)], interval)
   scale <- value_scale(query, c(draws), log, always_shown = at)
-  kinds <- c("Value in the network", "95% credible interval")
+  is_default <- has_default_uncertainty(record)
+  kinds <- c("Value in the network", interval_name(0.95, is_default))
   panel <- factor(shown, shown)
   marks <- data.frame(
     at = scale$place(at),
@@ -62,7 +63,7 @@ plot_distribution <- function(record, draws, log = NULL) {
     c(
       paste0(
         counted(nrow(draws), "draw"),
-        if (length(all) == 1) paste(";", describe_interval(interval[1, ], 0.95)),
+        if (length(all) == 1) paste(";", describe_interval(interval[1, ], 0.95, is_default)),
         "."
       ),
       describe_first(shown, all, if (options) "options" else "levels"),

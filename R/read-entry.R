@@ -44,6 +44,10 @@ check_new_values <- function(x) {
 }
 
 read_two_entries <- function(x, network) {
+  if (!missing(x) && has_columns(x)) {
+    check_result(x, "parameters")
+    x <- as_computed(x, needs_figures = FALSE)
+  }
   lines <- !missing(x) && is.data.frame(x) && all(c("node", "level", "row") %in% names(x))
   if (missing(x) || NROW(x) != 2 || !lines && !(is.character(x) || is.factor(x)) || anyNA(x[[1]])) {
     fail_input(

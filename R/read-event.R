@@ -3,7 +3,7 @@ no_event <- list(node = integer(), level = integer())
 
 read_event <- function(event, network, place) {
   if (is.data.frame(event)) {
-    event <- observed_columns(event, place)
+    event <- observed_columns(event, network, place)
   }
   if (!length(event) && !is.function(event)) {
     return(no_event)
@@ -70,7 +70,7 @@ check_not_weights <- function(values, network, node, place) {
   }
 }
 
-observed_columns <- function(data, place) {
+observed_columns <- function(data, network, place) {
   if (nrow(data) != 1) {
     fail_input(
       sprintf(
@@ -82,7 +82,8 @@ observed_columns <- function(data, place) {
     )
   }
   columns <- as.list(data)
-  columns[!vapply(columns, function(x) all(is.na(x)), NA)]
+  levels <- network$levels[match_labels(names(columns), network$nodes)]
+  columns[!as.logical(Map(is_empty_column, columns, levels))]
 }
 
 # What a user gives as evidence, as a list of parts: events, parsed formulas, and soft findings.

@@ -3,7 +3,10 @@
 
 describe_result <- function(x) {
   record <- result_record(x)
-  c(result_kind(record)$heading(record), describe_caveats(caveat_texts(record)))
+  heading <- result_kind(record)$heading(record)
+  # All that rests on an uncertainty which nobody stated says so, whatever its kind.
+  default <- if (has_default_uncertainty(record)) setdiff(describe_uncertainty(record), heading)
+  c(heading, default, describe_caveats(caveat_texts(record)))
 }
 
 # What a name stands for.

@@ -45,7 +45,8 @@ is_summaries <- function(x) {
 
 summaries_level <- function(x) {
   if (!all(is.na(x[["lower"]]))) {
-    sprintf("lower to upper is a %s%% credible interval.", as_label(100 * attr(x, "level")))
+    name <- interval_name(attr(x, "level"), isTRUE(attr(x, "is_default")))
+    sprintf("lower to upper is a %s.", name)
   }
 }
 

@@ -125,9 +125,7 @@ describe_chance <- function(x) {
 }
 
 describe_summary_interval <- function(x) {
-  count <- length(x$interval) / 2
-  name <- interval_name(x$level, isTRUE(attr(x, "is_default")), count)
-  sub("^[^:]*", name, describe_interval(x$interval, x$level))
+  describe_interval(x$interval, x$level, isTRUE(attr(x, "is_default")))
 }
 
 sobol_summary_lines <- function(x) {

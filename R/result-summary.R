@@ -10,11 +10,13 @@
 #' * `probability`: the value of the query at `fit`.
 #' * `mean`, `variance`, `sd`: of the query under the uncertainty.
 #' * `interval`, `level`: an equal-tailed credible interval, from up to 4,000 seeded draws, fewer
-#'   for a large network. It is `NA` where the engine is not set up.
+#'   for a large network. It is `NA` where the engine is not set up. If no uncertainty was stated,
+#'   it is only a range under an arbitrary default, and prints as that.
 #' * For an expression: `p_above`, the share of those draws above `threshold`, which is 1 for a
 #'   ratio and otherwise 0.
 #' * `mean_dimension`: the sum of the total indices. It is 1 if no inputs interact.
-#' * `interaction_share`: 1 less the sum of the first-order indices.
+#' * `interaction_share`: 1 less the sum of the first-order indices. A sampled one has the standard
+#'   error `interaction_share_se`.
 #' * `inputs`: their number.
 #' * `method`, and the `reason` for it.
 #' * `skipped`: the rows that are no inputs, with key columns and `reason`.
@@ -22,6 +24,7 @@
 #'   [beta_entries()] skipped, and that no statement covers. Certain rows do not count.
 #' * `caveats`: the reasons to doubt the result, as text.
 #' * `hint`: a line on tables that matter and look [tied][bn_tie] or [noisy][bn_noisy], if any do.
+#'   Tables whose uncertainty is from data give none.
 #' * When sampled: `samples`, `converged`, `largest_se`, `mean_se` and `variance_se`.
 #' * For `method = "tt"`: `elements_before` and `elements_after` encoding, `largest_rank`,
 #'   `contraction_width` (log2 of the largest tensor's size), `seconds_encoding` and
@@ -93,13 +96,12 @@ credible_interval <- function(draws, level) {
   c(lower = ends[[1]], upper = ends[[2]])
 }
 
-describe_interval <- function(interval, level) {
+describe_interval <- function(interval, level, is_default) {
   ends <- matrix(format_number(interval), ncol = 2)
   text <- trimws(paste(rownames(interval), ends[, 1], "to", ends[, 2]))
   sprintf(
-    "%s%% credible interval%s: %s",
-    as_label(100 * level),
-    if (length(text) > 1) "s" else "",
+    "%s: %s",
+    interval_name(level, is_default, length(text)),
     if (anyNA(interval)) "needs the engine" else enumerate(text, 8)
   )
 }

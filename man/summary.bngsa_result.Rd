@@ -22,11 +22,13 @@ A list that prints. It describes the whole analysis, whichever lines \code{objec
 \item \code{probability}: the value of the query at \code{fit}.
 \item \code{mean}, \code{variance}, \code{sd}: of the query under the uncertainty.
 \item \code{interval}, \code{level}: an equal-tailed credible interval, from up to 4,000 seeded draws, fewer
-for a large network. It is \code{NA} where the engine is not set up.
+for a large network. It is \code{NA} where the engine is not set up. If no uncertainty was stated,
+it is only a range under an arbitrary default, and prints as that.
 \item For an expression: \code{p_above}, the share of those draws above \code{threshold}, which is 1 for a
 ratio and otherwise 0.
 \item \code{mean_dimension}: the sum of the total indices. It is 1 if no inputs interact.
-\item \code{interaction_share}: 1 less the sum of the first-order indices.
+\item \code{interaction_share}: 1 less the sum of the first-order indices. A sampled one has the standard
+error \code{interaction_share_se}.
 \item \code{inputs}: their number.
 \item \code{method}, and the \code{reason} for it.
 \item \code{skipped}: the rows that are no inputs, with key columns and \code{reason}.
@@ -34,6 +36,7 @@ ratio and otherwise 0.
 \code{\link[=beta_entries]{beta_entries()}} skipped, and that no statement covers. Certain rows do not count.
 \item \code{caveats}: the reasons to doubt the result, as text.
 \item \code{hint}: a line on tables that matter and look \link[=bn_tie]{tied} or \link[=bn_noisy]{noisy}, if any do.
+Tables whose uncertainty is from data give none.
 \item When sampled: \code{samples}, \code{converged}, \code{largest_se}, \code{mean_se} and \code{variance_se}.
 \item For \code{method = "tt"}: \code{elements_before} and \code{elements_after} encoding, \code{largest_rank},
 \code{contraction_width} (log2 of the largest tensor's size), \code{seconds_encoding} and

@@ -146,10 +146,12 @@ test_that("bnlearn's own renaming and intervention break a mark so that it can b
 test_that("only an uncertainty that was not stated is called an arbitrary default", {
   res <- expect_silent(bn_sobol(small_fit(), yes))
   set <- bn_sobol(small_fit(), list(a = yes, b = c(A = "a1")))
-  for (x in list(res, summary(res), set, summary(set), bn_plan(res, 10))) {
+  follow_ups <- list(bn_plan(res, 10), bn_groups(res), bn_interactions(res), bn_groups(set))
+  for (x in c(list(res, summary(res), set, summary(set)), follow_ups)) {
     expect_match(printed(x), "none was stated, so this is an arbitrary default")
+    expect_false(grepl("credible", printed(x)))
   }
-  expect_false(grepl("credible", printed(summary(res))))
+  expect_match(plot(res, "distribution")$labels$subtitle, "arbitrary\\s+default")
   expect_match(printed(summary(res, 0.9)), "90% range under the arbitrary default: 0")
   stated <- bn_sobol(small_fit(), yes, NULL, beta_entries())
   expect_identical(summary(stated)$interval, summary(res)$interval)

@@ -103,3 +103,11 @@ test_that("a target that nothing uncertain can move has no indices", {
   expect_equal(bn_probability(chest_clinic, c(lung = "yes"), c(lung = "no")), 0)
   expect_equal(nrow(bn_sensitivity(chest_clinic, c(lung = "yes"), c(lung = "no"))), 0)
 })
+
+test_that("a blank cell in a term's one case is not observed", {
+  case <- data.frame(xray = "", dysp = "yes")
+  expect_identical(
+    bn_probability(chest_clinic, bn_query(c(lung = "yes"), case)),
+    bn_probability(chest_clinic, c(lung = "yes"), c(dysp = "yes"))
+  )
+})

@@ -83,6 +83,13 @@ test_that("plots, summaries and reports read the record", {
   expect_identical(report_of(edit(exact)), report_of(exact))
 })
 
+test_that("surfaces read the record", {
+  surface <- function(lines) bn_surface(chest_clinic, dysp, lines, new_value = 0:1)$probability
+  for (edit in edits[c("percent", "factors", "rows", "levels", "relabelled")]) {
+    expect_identical(surface(edit(exact)[1:2, ]), surface(exact[1:2, ]))
+  }
+})
+
 test_that("the table picks the lines, and their order", {
   picked <- edits$relabelled(edits$percent(exact))[c(5, 2, 2, 9), ]
   expect_identical(as.list(as_computed(picked)), as.list(exact[c(5, 2, 9), ]))

@@ -98,11 +98,6 @@ class Details(MethodDetails, SensitivityShares, total=False):
     order: list[int]  # each node's levels from the lowest, end to end
     neutral: list[int]  # the level at which each of its parents has no effect, end to end
 
-    # find_hints
-    tables: Ints  # the nodes of the group of equal tables that matters most
-    gates: Ints  # the nodes whose tables look like gates
-    rows: Ints  # the nodes whose tables repeat a row that is not tied
-
 
 def merged(*parts: MethodDetails | SensitivityShares) -> Details:
     """Give all keys of `parts`, in their order. mypy refuses `**` and `|` on unlike types."""

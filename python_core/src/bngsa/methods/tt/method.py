@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from ...support.arrays import EPSILON, Floats
-from ...support.blas import blas_is_safe
+from ...support.blas import blas_is_safe, single_threaded
 from ...support.details import MethodDetails
 from ...support.errors import InputError
 from ...uncertainty.uncertain_query import UncertainQuery, no_variance
@@ -40,7 +40,8 @@ def tensor_train(query: UncertainQuery, shapley: bool) -> Decomposition:
     quimb_tensor()  # the import is slow, and no part of the time to encode
     started_at = time.perf_counter()
     target = _centred_target(term)
-    encoded = encode_term(term, by_table, target)
+    with single_threaded():  # SciPy's own BLAS may have been loaded only just now
+        encoded = encode_term(term, by_table, target)
     encoded_at = time.perf_counter()
     squared = Squared(encoded, query.control)
     variance, shares = _indices(query, encoded, squared)
