@@ -91,6 +91,7 @@ bn_sobol <- function(
     list(
       nodes = reply$nodes,
       skipped = reply$skipped,
+      experts = reply[["experts"]],
       unmarked = read_unmarked(reply$unmarked),
       seed = if (sampled(reply)) seed else 0L,
       settings = engine_settings(control)

@@ -99,7 +99,10 @@ method_faults <- list(
   tt_rows = function(details, question) {
     c(
       "`method = \"tt\"` takes single entries, not whole rows.",
-      "It takes `beta_entries()`, and `elicited()` without `ess` or `error_factor`.",
+      paste(
+        "It takes `beta_entries()`, and `elicited()` on one level of each row, whose other levels",
+        "stay in proportion."
+      ),
       use_exact
     )
   },
@@ -160,5 +163,5 @@ other_input_faults <- list(
 # Where the line of an expert's table that an error names stands in its file or data frame.
 faulty_line <- function(details, question) {
   statement <- question$uncertainty$statements[[details$statement]]
-  line_place(statement$lines[[details$line]], statement$source)
+  statement_place(statement, details$line)
 }

@@ -2,7 +2,14 @@
 # of the error's `details` and the `question`. It gives the cause, and then any advice.
 error_wordings <- function() {
   list(
-    input = c(network_faults, sharing_faults, query_faults, method_faults, other_input_faults),
+    input = c(
+      network_faults,
+      sharing_faults,
+      query_faults,
+      method_faults,
+      level_faults,
+      other_input_faults
+    ),
     evidence = evidence_faults,
     no_variance = variance_faults,
     too_large = c(size_faults, sample_faults),

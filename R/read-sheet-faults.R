@@ -1,14 +1,18 @@
 # How the faults of an elicitation table are named. They are collected, so that one error lists all.
 
-# `source` is NULL for a data frame, a file's name, or the names of a `file` and a `worksheet`.
+# `source` is NULL for a data frame, a file's name, or the names of a `file` and a `worksheet`. An
+# `expert` may follow any of these.
 sheet_name <- function(source) {
-  if (is.null(source)) {
-    "`table`"
-  } else if (is_worksheet_source(source)) {
-    sprintf("%s (worksheet %s)", quoted(source[["file"]]), quoted(source[["worksheet"]]))
-  } else {
-    quoted(source)
-  }
+  labels <- names(source) %||% character(length(source))
+  is_detail <- labels %in% c("worksheet", "expert")
+  name <- if (all(is_detail)) "`table`" else quoted(source[[1]])
+  # A worksheet that is named for its expert is named once.
+  details <- paste(labels, quoted(source))[is_detail][!duplicated(source[is_detail])]
+  if (length(details)) sprintf("%s (%s)", name, paste(details, collapse = ", ")) else name
+}
+
+with_expert <- function(source, expert) {
+  if (is.na(expert) || "expert" %in% names(source)) source else c(source, expert = expert)
 }
 
 is_worksheet_source <- function(source) {
@@ -20,6 +24,31 @@ line_place <- function(line, source, together = FALSE) {
     return(sprintf("Lines %s of %s", enumerate(line, 6), sheet_name(source)))
   }
   sprintf("Line %d of %s", line, sheet_name(source))
+}
+
+# A message names the lines of at most so many tables or experts: a judgement, to keep it short.
+most_places <- 4
+
+# Where the lines `at` of a resolved statement stand, table by table and expert by expert.
+statement_place <- function(statement, at) {
+  if (is.null(statement[["experts"]])) {
+    return(line_place(statement$lines[at], statement[["source"]], together = TRUE))
+  }
+  owner <- paste(statement$line_sheets, statement$fields$expert)[at]
+  places <- vapply(split(at, factor(owner, unique(owner))), FUN.VALUE = "", function(lines) {
+    source <- statement$sheet_sources[[statement$line_sheets[[lines[[1]]]]]]
+    expert <- statement$experts[statement$fields$expert[[lines[[1]]]]]
+    line_place(statement$lines[lines], with_expert(source, expert), together = TRUE)
+  })
+  places[-1] <- within_sentence(places[-1])
+  if (length(places) > most_places) {
+    places <- c(places[seq_len(most_places - 1)], "lines of other experts")
+  }
+  paste(places, collapse = " and ")
+}
+
+within_sentence <- function(place) {
+  sub("^L", "l", place)
 }
 
 # The faults of those `lines` that are `faulty`: each one's `line`, its `text`, and the `advice`
@@ -41,7 +70,8 @@ check_faults <- function(faults) {
   if (!NROW(faults)) {
     return(invisible())
   }
-  listed <- utils::head(faults[order(faults$line), ], most_faults)
+  sheet <- faults[["sheet"]] %||% integer(nrow(faults))
+  listed <- utils::head(faults[order(sheet, faults$line), ], most_faults)
   advice <- unique(unlist(listed$advice))
   if (nrow(faults) == 1) {
     fail_input(listed$text, advice)

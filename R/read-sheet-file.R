@@ -1,6 +1,6 @@
-# Read an elicitation table from a file, as below_header() gives it. That of a text file also says
-# whether its code page is `legacy`. For that of a workbook, see read_workbook().
-read_sheet_file <- function(path) {
+# Read the elicitation tables of a file, each as below_header() gives it. That of a text file also
+# says whether its code page is `legacy`. For those of a workbook, see read_workbook().
+read_sheet_file <- function(path, worksheets) {
   if (!file.exists(path) || dir.exists(path)) {
     fail_input(
       sprintf("There is no file %s.", quoted(path)),
@@ -9,25 +9,17 @@ read_sheet_file <- function(path) {
   }
   name <- as_label(basename(path))
   if (file_format(path, name) != "text") {
-    return(choose_worksheet(read_workbook(path, name), name))
+    return(read_workbook(path, name, worksheets))
   }
+  check_no_worksheets(worksheets, quoted(name))
   text <- read_text(path, name)
-  c(below_header(split_text(text$text, name), name), legacy = text$legacy)
+  list(c(below_header(split_text(text$text, name), name), legacy = text$legacy))
 }
 
-# The one place that chooses among the tables that read_workbook() gives.
-choose_worksheet <- function(tables, name) {
-  if (length(tables) > 1) {
-    fail_input(
-      sprintf(
-        "%s has answers on the worksheets %s.",
-        quoted(name),
-        enumerate(quoted(names(tables)))
-      ),
-      "Hide or delete all but one of them."
-    )
+check_no_worksheets <- function(worksheets, name) {
+  if (!is.null(worksheets)) {
+    fail_input(sprintf("`sheet` picks worksheets, but %s is no workbook.", name), "Leave it out.")
   }
-  tables[[1]]
 }
 
 # "xlsx", "xls" or "text", by the first bytes of the file.

@@ -4,6 +4,7 @@ header_patterns <- c(
   level = "level",
   parents = "parents",
   row = "row",
+  expert = "expert( name)?",
   mean = "mean",
   sd = "sd|s d|std|stdev|std dev|st dev|standard deviation",
   lower = "(lower|low|lowest|min|minimum)( (bound|limit|value|estimate|plausible value))?",

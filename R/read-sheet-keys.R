@@ -1,20 +1,41 @@
-# Find each line of an elicitation table in the network. A line on a whole row may have no `level`.
+# Find each line of an elicited() statement in the network. A line on a whole row may have no
+# `level`. With experts, the fields have each line's `expert`, by number, and that one's `weight`.
 resolve_lines <- function(stated, network) {
+  sheets <- stated[["sheets"]] %||% list(stated)
   table <- with_statement_columns(stated$table)
-  table$place <- line_place(table$line, stated$source)
-  if (isTRUE(stated$legacy)) {
+  table$sheet <- table[["sheet"]] %||% 1L
+  located <- Map(locate_sheet, split(table, table$sheet), sheets, list(network))
+  lines <- rbind(
+    distinct_lines(do.call(rbind, lapply(located, `[[`, "filled")), network),
+    do.call(rbind, lapply(located, `[[`, "blank"))
+  )
+  resolved <- list(
+    fields = as.list(lines[c("node", "row", "level", statement_columns)]),
+    lines = lines$line,
+    source = stated[["source"]],
+    caveats = do.call(c, lapply(sheets, unread_caveat))
+  )
+  weights <- stated[["weights"]]
+  if (!is.null(weights)) {
+    resolved$fields$expert <- match(lines$expert, names(weights))
+    resolved$fields$weight <- unname(weights[resolved$fields$expert])
+    resolved$experts <- names(weights)
+    resolved$line_sheets <- lines$sheet
+    resolved$sheet_sources <- lapply(sheets, `[[`, "source")
+  }
+  resolved
+}
+
+# The `filled` and the `blank` lines of one table, with the network's numbers.
+locate_sheet <- function(table, sheet, network) {
+  table$place <- table[["place"]] %||% line_place(table$line, sheet[["source"]])
+  if (isTRUE(sheet$legacy)) {
     table <- with_best_code_page(table, network)
   }
   filled <- is_filled(table)
-  lines <- rbind(
-    one_line_per_row(locate_filled_lines(table[filled, ], network), network),
-    locate_blank_lines(table[!filled, ], network)
-  )
   list(
-    fields = as.list(lines[c("node", "row", "level", statement_columns)]),
-    lines = lines$line,
-    source = stated$source,
-    caveats = unread_caveat(stated$unread)
+    filled = locate_filled_lines(table[filled, ], network),
+    blank = locate_blank_lines(table[!filled, ], network)
   )
 }
 
@@ -128,30 +149,31 @@ resolve_rows <- function(table, network, node) {
   worded_rows
 }
 
-# Lines that say the same of one row count once. In a row of two, so does a line's mirror image.
-one_line_per_row <- function(lines, network) {
-  rows <- paste(lines$node, lines$row)
-  first <- lines[match(rows, rows), ]
+# An expert has one line on a whole row, or one on each of some levels. Lines that say the same
+# count once. In a row of two, so does a line's mirror image.
+distinct_lines <- function(lines, network) {
+  rows <- paste(match(lines[["expert"]], lines[["expert"]]), lines$node, lines$row)
   whole_row <- !is.na(lines$ess) | !is.na(lines$error_factor)
-  binary <- lengths(network$levels)[lines$node] == 2
-  same_level <- (lines$level == first$level) %in% TRUE
-  same <- ifelse(
-    whole_row | same_level,
-    same_statements(lines, first),
-    binary & same_statements(mirrored(lines), first)
-  )
+  # Where one line is about a whole row, all lines on that row are about the same thing.
+  subjects <- paste(rows, replace(lines$level, rows %in% rows[whole_row], NA))
+  first <- lines[match(subjects, subjects), ]
+  on_same_sheet <- first$sheet == lines$sheet
   check_lines(
     lines,
-    !same,
+    !same_statements(lines, first),
     sprintf(
-      "and line %d both make the row %s uncertain",
-      first$line,
+      "and %s both make the row %s uncertain",
+      ifelse(on_same_sheet, paste("line", first$line), within_sentence(first$place)),
       describe_row(network, lines$node, lines$row)
     ),
-    "Entries of one row depend on each other. Keep one line, or give the whole row one `ess`.",
+    "Keep one line for each level, or give the whole row one `ess`.",
+    if (is.null(lines[["expert"]])) "If several experts answered, name them in a column `expert`.",
     if (!is.null(network$source)) "Rows that are tied count as one."
   )
-  lines[!duplicated(rows), ]
+  is_mirror <- lengths(network$levels)[lines$node] == 2 &
+    duplicated(rows) &
+    same_statements(mirrored(lines), lines[match(rows, rows), ])
+  lines[!duplicated(subjects) & !is_mirror, ]
 }
 
 mirrored <- function(lines) {
@@ -162,16 +184,20 @@ mirrored <- function(lines) {
 
 same_statements <- function(a, b) {
   agree <- Map(a[statement_columns], b[statement_columns], f = function(x, y) {
-    is.na(x) & is.na(y) | (abs(x - y) <= 1e-9 * pmax(x, y) + 1e-15) %in% TRUE
+    is.na(x) & is.na(y) | (x == y | abs(x - y) <= 1e-9 * pmin(x, y) + 1e-15) %in% TRUE
   })
   Reduce(`&`, agree)
 }
 
-unread_caveat <- function(headers) {
+unread_caveat <- function(sheet) {
+  headers <- sheet$unread
+  source <- sheet[["source"]]
   if (length(headers)) {
+    # A lone data frame or text file needs no name.
+    name <- if (is.null(names(source))) "The table" else sheet_name(source)
     list(new_caveat(
       "elicited",
-      sprintf("The table holds numbers under %s, which were not used.", enumerate(quoted(headers))),
+      sprintf("%s holds numbers under %s, which were not used.", name, enumerate(quoted(headers))),
       "If they state an uncertainty, use a header from `?elicited`. If not, remove them."
     ))
   }

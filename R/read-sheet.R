@@ -1,20 +1,34 @@
-# The one place where an elicitation table enters, as a data frame or a file. Gives:
+# The one place where elicitation tables enter, as a data frame or a file. Gives a list of them,
+# each as below_header() gives it. Only a workbook holds several, and `worksheets` picks among
+# those.
+read_table_cells <- function(table, worksheets) {
+  if (rlang::is_string(table)) {
+    return(read_sheet_file(table, worksheets))
+  }
+  if (!is.data.frame(table)) {
+    fail_no_table(describe_value(table))
+  }
+  check_no_worksheets(worksheets, "`table`")
+  list(list(columns = as.list(table), line = seq_len(nrow(table))))
+}
+
+fail_no_table <- function(given) {
+  fail_input(sprintf(
+    "`table` must be a data frame or the path of a file, or a named list of those, not %s.",
+    given
+  ))
+}
+
+# Read the cells of one of those tables. Gives:
 #   lines   every known column, as text or numbers with NA for an empty cell; each line's number
 #           in `line`, and in words in `place`; `median`, whether `best` was given as one; and
 #           `has_level`, whether the table has that column. A blank `level` keeps its text.
+#           If a column names experts, there is an `expert` too.
 #   faults  the cells that hold no number, and are NA in `lines`; see line_faults()
 #   source  the names of the file and its worksheet, or NULL; see sheet_name()
 #   legacy  whether the text is in a code page that is still to be found
 #   unread  the headers of other columns that look like statements
-read_sheet <- function(table) {
-  if (!missing(table) && rlang::is_string(table)) {
-    sheet <- read_sheet_file(table)
-  } else if (!missing(table) && is.data.frame(table)) {
-    sheet <- list(columns = as.list(table), line = seq_len(nrow(table)))
-  } else {
-    given <- if (missing(table)) "missing" else describe_value(table)
-    fail_input(sprintf("`table` must be a data frame or the path of a file, not %s.", given))
-  }
+read_sheet <- function(sheet) {
   tell_of_hidden_answers(sheet)
   c(sheet_lines(sheet), list(source = sheet$source, legacy = isTRUE(sheet$legacy)))
 }
@@ -65,6 +79,13 @@ sheet_lines <- function(sheet) {
   }
   lines <- list2DF(c(lapply(cells, `[`, kept), list(line = sheet$line[kept])))
   lines$place <- line_place(lines$line, sheet$source)
+  if ("expert" %in% headers) {
+    lines <- with_expert_column(
+      lines,
+      sheet$columns[[match("expert", headers)]][kept],
+      sheet$source
+    )
+  }
   # A level may itself be blank, so its text stays as it is. Without the column, no line names one.
   level <- if (is.na(at[["level"]])) NA else sheet$columns[[at[["level"]]]][kept]
   lines$level <- as.character(as_label(level))
@@ -120,7 +141,9 @@ read_numbers <- function(lines, name, mark) {
     ambiguous <- unbounded & may_be_thousands(text) & gsub("[0-9]", "", text) != mark
     signed <- endsWith(text, "%")
     numbers <- label_as_number(sub("%$", "", text)) / ifelse(signed, 100, 1)
+    numbers[text %in% c("inf", "infinite", "infinity", "\u221e")] <- Inf
   }
+  is_valid <- is.finite(numbers) | name == "ess" & numbers %in% Inf
   faults <- rbind(
     line_faults(
       lines,
@@ -136,7 +159,7 @@ read_numbers <- function(lines, name, mark) {
     ),
     line_faults(
       lines,
-      !is.na(cells) & !is.finite(numbers) & !uncalculated,
+      !is.na(cells) & !is_valid & !uncalculated,
       sprintf("has %s for `%s`, which is not a finite number", quoted(cells), name),
       "Write one number in a cell, such as 0.05 or 5%, or leave it empty."
     )

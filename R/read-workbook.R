@@ -1,10 +1,13 @@
 # The tables of a workbook's visible worksheets that hold answers, by worksheet. If none does, the
-# first blank one stands in. Each is as below_header() gives it, and has:
+# first blank one stands in. `worksheets` picks others. Each is as below_header() gives it, and has:
 #   hidden        the `lines` and `columns` of the worksheet that are hidden, as numbers
 #   formats_lost  whether the cells' formats are unknown, as they are in an .xls file
-read_workbook <- function(path, name) {
+read_workbook <- function(path, name, worksheets = NULL) {
   book <- open_workbook(path, name)
   on.exit(unlink(book$path))
+  if (!is.null(worksheets)) {
+    return(lapply(find_worksheets(worksheets, book), picked_table, book))
+  }
   is_worksheet <- book$tabs$is_worksheet
   visible <- which(is_worksheet & !book$tabs$hidden)
   tables <- lapply(rlang::set_names(visible, book$tabs$name[visible]), worksheet_table, book)
@@ -25,6 +28,45 @@ read_workbook <- function(path, name) {
     rlang::inform(bullets(blank, skipped), class = "bngsa_message")
   }
   tables[1]
+}
+
+# The tabs that the argument `sheet` picks by name or by number, hidden or not, under their names.
+find_worksheets <- function(worksheets, book) {
+  if (!(is.character(worksheets) || is.numeric(worksheets)) || !length(worksheets)) {
+    fail_input(sprintf(
+      "`sheet` must hold the names or the numbers of worksheets, not %s.",
+      describe_value(worksheets)
+    ))
+  }
+  names <- book$tabs$name
+  tabs <- if (is.numeric(worksheets)) {
+    match(worksheets, seq_along(names))
+  } else {
+    match_labels(worksheets, names)
+  }
+  unknown <- worksheets[!book$tabs$is_worksheet[tabs] %in% TRUE]
+  if (length(unknown)) {
+    fail_input(
+      sprintf(
+        "`sheet` has %s, which is no worksheet of %s.",
+        quoted(unknown[[1]]),
+        quoted(book$name)
+      ),
+      sprintf("Its worksheets are %s.", enumerate(quoted(names[book$tabs$is_worksheet])))
+    )
+  }
+  if (anyDuplicated(tabs)) {
+    fail_input(sprintf("`sheet` names %s twice.", quoted(names[[tabs[[anyDuplicated(tabs)]]]])))
+  }
+  rlang::set_names(tabs, names[tabs])
+}
+
+picked_table <- function(tab, book) {
+  worksheet_table(tab, book) %||%
+    fail_no_header(
+      c(file = book$name, worksheet = book$tabs$name[[tab]]),
+      "It has no such headers."
+    )
 }
 
 # Gives the file's `name`, the `path` of a copy that the caller removes, and whether it is `zipped`.

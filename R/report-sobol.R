@@ -93,6 +93,7 @@ report_findings <- function(res, summary, groups) {
       describe_summary_interval(summary)
     ),
     sprintf("%s.", describe_chance(summary)),
+    sprintf("%s.", describe_expert_means(summary[["experts"]])),
     sprintf(
       "The top input is %s. It causes %s of the variance alone, and has a part in %s.",
       res$parameter[[top_input]],

@@ -135,11 +135,14 @@ expert_caveats <- list(
     )
   },
   blank_lines = function(details, question) {
+    fields <- question$uncertainty$statements[[details$statement]]$fields
+    has_no_weight <- any(fields[["weight"]][details$lines] %in% 0)
     new_caveat(
       "elicited",
       paste(
         lines_with_verb(details, question, "is", "are"),
-        "blank. With no other statement, such rows are taken as certain."
+        if (has_no_weight) "blank, or by an expert with the weight 0." else "blank.",
+        "With no other statement, such rows are taken as certain."
       ),
       "Add one for them, as in `c(elicited(table), error_factor(2))`."
     )
@@ -149,7 +152,7 @@ expert_caveats <- list(
 # The lines of an expert's table that a caveat names, and a verb that agrees with their number.
 lines_with_verb <- function(details, question, singular, plural) {
   statement <- question$uncertainty$statements[[details$statement]]
-  place <- line_place(statement$lines[details$lines], statement$source, together = TRUE)
+  place <- statement_place(statement, details$lines)
   paste(place, if (length(details$lines) == 1) singular else plural)
 }
 

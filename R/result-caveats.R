@@ -30,7 +30,7 @@ word_caveat <- function(details, question) {
 # A wording is a function of those `details` and the `question`, and gives a new_caveat(), or NULL
 # if the question shows that there is nothing to doubt.
 caveat_wordings <- function() {
-  c(analysis_caveats, data_caveats, prior_caveats, expert_caveats)
+  c(analysis_caveats, data_caveats, prior_caveats, expert_caveats, panel_caveats)
 }
 
 analysis_caveats <- list(

@@ -40,8 +40,8 @@ tables_covered <- function(statement, network) {
   if (statement$kind != "elicited") {
     return(fields[["nodes"]] %||% seq_along(network$nodes))
   }
-  filled <- is_filled(plain_frame(fields))
-  which(tabulate(fields$node[filled], length(network$nodes)) >= row_counts(network))
+  rows <- unique(plain_frame(fields[c("node", "row")])[filled_lines(statement), ])
+  which(tabulate(rows$node, length(network$nodes)) >= row_counts(network))
 }
 
 # The hint from what a record holds, without the engine. That of a set is on all its queries.

@@ -54,6 +54,7 @@ sobol_summary <- function(record, draws, level, hint) {
       hint = as.character(hint)
     )
   )
+  summary$experts <- expert_means(record)
   structure(
     summary,
     class = "bngsa_summary",
@@ -74,12 +75,19 @@ summarise_sobol_set <- function(res, level, ...) {
   })
   shown <- c("probability", "mean", "sd", "lower", "upper", "p_above", "top_input")
   summaries <- new_summaries(lines, record, shown, level = level)
+  experts <- expert_means_in_set(record, names)
   notes <- c(
+    if (!is.null(experts)) "The means under each expert alone are in the attribute \"experts\".",
     if (has_default_uncertainty(record)) describe_uncertainty(record),
     attr(summaries, "notes"),
     sharing_hint(record)
   )
-  structure(summaries, notes = notes, is_default = if (has_default_uncertainty(record)) TRUE)
+  structure(
+    summaries,
+    notes = notes,
+    experts = experts,
+    is_default = if (has_default_uncertainty(record)) TRUE
+  )
 }
 
 # A query's figures in the summary of a set. A whole node has no one value, and so has NA.
@@ -151,6 +159,7 @@ sobol_summary_lines <- function(x) {
     ),
     describe_summary_interval(x),
     describe_chance(x),
+    describe_expert_means(x[["experts"]]),
     sprintf(
       "Interactions: %s; mean dimension %.3f",
       describe_interaction_share(x),

@@ -14,6 +14,10 @@
 #'   it is only a range under an arbitrary default, and prints as that.
 #' * For an expression: `p_above`, the share of those draws above `threshold`, which is 1 for a
 #'   ratio and otherwise 0.
+#' * `experts`, if [elicited()] names any: a data frame of each `expert`, the query's `mean` under
+#'   that expert alone, its `mean_se` and their `weight`. The other statements take the rows that
+#'   the expert left. A whole node has a line for each `level`, and a set has this table as an
+#'   attribute.
 #' * `mean_dimension`: the sum of the total indices. It is 1 if no inputs interact.
 #' * `interaction_share`: 1 less the sum of the first-order indices. A sampled one has the standard
 #'   error `interaction_share_se`.

@@ -5,7 +5,7 @@
 #'
 #' | statement | covers |
 #' |---|---|
-#' | [elicited()] | the rows of the lines that are filled in |
+#' | [elicited()] | the rows of the lines that are filled in, but for their other levels |
 #' | [data_posterior()] | the tables of its `nodes`, and all that its `prior` covers |
 #' | [error_factor()], [dirichlet_rows()], [equivalent_sample()] | all rows, or the nodes it names |
 #' | [beta_entries()] | the rows that it does not skip |

@@ -1,4 +1,4 @@
-#' Uncertainty stated line by line, as by an expert
+#' Uncertainty stated line by line, by one expert or several
 #'
 #' Each line of `table` makes one entry, or one whole row, uncertain. [bn_sheet()] writes such a
 #' table for experts to fill in. Blank lines, and all other rows, are left to
@@ -20,10 +20,44 @@
 #'
 #' PERT's shapes are `1 + 4 * (best - lower) / (upper - lower)` and its mirror. "Nearest" is by
 #' least squares on the probabilities. A `confidence` of 0.8 may be written 80 or 80%, and 100% is
-#' the same as none.
+#' the same as none. An `ess` of `Inf`, or an `error_factor` of 1, makes the row certain. Two lines
+#' that say the same, as of both levels of a row of two, count once.
 #'
-#' The rest of an entry's row covaries proportionally, so a row can have only one uncertain entry.
-#' Two lines that say the same, as of both levels of a row of two, count once.
+#' @section The rest of a row:
+#' In `c(elicited(table), u)`, the levels that were not asked about share what is left as `u` says,
+#' independently of the answer.
+#'
+#' | `u` | their shares |
+#' |---|---|
+#' | [dirichlet_rows()], [equivalent_sample()] | are Dirichlet, with those levels' own shapes |
+#' | [data_posterior()] | follow their posterior |
+#' | [error_factor()] | have the same factor |
+#' | [beta_entries()], or none | stay as in the network: only the answer is uncertain |
+#'
+#' A later `elicited()` adds nothing to the row. Where the shares vary, the whole row is one input.
+#' Its label then has no level, and `level`, `value` and `sd` are those of the entry that was asked
+#' about. `method = "tt"` takes only rows in which one entry moves.
+#'
+#' @section Several levels of a row:
+#' One expert's lines on several levels give the Dirichlet with their means `m`, and with
+#' `ess + 1 = sum(m * (1 - m)) / sum(variances)`. Levels that were not answered share what the means
+#' leave, as above, and it is an error if nothing is left. If there are none, or all are 0 in the
+#' network, the means are rescaled to sum to 1.
+#'
+#' There is a caveat if that sum was off by over 0.1. One `ess` cannot suit every answer, so another
+#' caveat names a level whose standard deviation is halved or doubled, or whose mean moves by two.
+#'
+#' @section Several experts:
+#' Give a table with a column `expert`, a list of tables or paths that is named by expert, or a
+#' workbook with a worksheet for each. Each row is then the mixture, or *linear pool*, of those who
+#' answered it, with their `weights` rescaled to sum to 1. They may use different forms, and answer
+#' about different levels. `summary()$experts` gives the query's mean under each expert alone.
+#'
+#' A pool's spread holds the disagreement on its row. But each row is mixed on its own, so it
+#' averages out if one expert leans the same way on many rows. [bn_sobol()] and [bn_decide()]
+#' therefore take the query at each expert's means, on the rows that they share. There is a caveat
+#' if the variance between those values is over 1.25 times the pool's, and over 4 times what the
+#' experts' own ranges give, from where their 95% intervals for the query no longer overlap.
 #'
 #' @section Spreadsheets:
 #' A file may be an Excel workbook, or text with commas, semicolons or tabs, in UTF-8, UTF-16 or a
@@ -33,12 +67,17 @@
 #' below the header. One error lists all faulty cells. Text files need the package readr, and
 #' workbooks readxl and xml2.
 #'
-#' Of a workbook, the one visible worksheet that holds answers is read, and the result names it.
+#' Of a workbook, the visible worksheets that hold answers are read, and the result names them.
 #' Answers in hidden rows or columns are used, with a message. A cell that shows `20%` is 0.2 under
 #' any header, and a formula that was never calculated is an error. Give the path, since a data
 #' frame has lost all that, and prefer `.xlsx`: of an old `.xls` file, only the values are read.
 #'
-#' @param table A data frame, or the path of a file. Columns other than those above are ignored.
+#' @param table A data frame, the path of a file, or a list of those that is named by expert.
+#'   Columns other than those above are ignored.
+#' @param weights A number for each expert, by name; equal by default. A weight of 0 leaves an
+#'   expert out of the pool, as if their lines were blank.
+#' @param sheet The names or the numbers of the worksheets to read, which may be hidden. In a list,
+#'   it applies to every workbook.
 #' @inherit beta_entries return
 #' @family uncertainties
 #' @export
@@ -52,14 +91,45 @@
 #'   upper = c(0.6, 0.7, 0.2)
 #' )
 #' bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = elicited(ranges))
-elicited <- function(table) {
-  sheet <- read_sheet(table)
-  lines <- check_statements(sheet$lines, sheet$faults)
+#'
+#' second <- data.frame(node = "smoke", level = "no", mean = 0.45, sd = 0.05)
+#' pool <- elicited(list(Ann = ranges, Bob = second), weights = c(Ann = 2, Bob = 1))
+#' res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = c(pool, error_factor(2)))
+#' summary(res)$experts
+elicited <- function(table, weights = NULL, sheet = NULL) {
+  if (missing(table)) {
+    fail_no_table("missing")
+  }
+  sheets <- read_expert_sheets(table, sheet, by_worksheet = !is.null(weights))
+  sheets <- with_checked_lines(sheets)
+  if (is.null(sheets[[1]]$lines$expert)) {
+    return(elicited_from_one(sheets[[1]], weights))
+  }
+  # `table` has every line with its `expert`, and the number of its table among the `sheets`.
+  lines <- joined_lines(sheets)
+  weights <- expert_weights(weights, unique(lines$expert[!is.na(lines$expert)]))
+  is_used <- is_filled(lines) & weights[match(lines$expert, names(weights))] > 0
+  new_uncertainty(
+    "elicited",
+    paste("as elicited on", counted(sum(is_used), "line"), describe_experts(weights)),
+    table = lines,
+    weights = weights,
+    sheets = lapply(sheets, `[`, c("source", "legacy", "unread"))
+  )
+}
+
+elicited_from_one <- function(sheet, weights) {
+  if (!is.null(weights)) {
+    fail_input(
+      sprintf("`weights` is for experts, but %s names none.", sheet_name(sheet$source)),
+      "Add a column `expert`, or give a named list with a table for each."
+    )
+  }
   origin <- if (is_worksheet_source(sheet$source)) paste(" of", sheet_name(sheet$source))
   new_uncertainty(
     "elicited",
-    paste0("as elicited on ", counted(sum(is_filled(lines)), "line"), origin),
-    table = lines,
+    paste0("as elicited on ", counted(sum(is_filled(sheet$lines)), "line"), origin),
+    table = sheet$lines,
     source = sheet$source,
     legacy = sheet$legacy,
     unread = sheet$unread
@@ -93,18 +163,30 @@ is_filled <- function(lines) {
   rowSums(!is.na(lines[answer_columns()])) > 0
 }
 
-# Give the lines with each `confidence` as a probability under 1, or NA. `unreadable` are the faults
-# of the cells that hold no number, which the error lists with the others.
-check_statements <- function(lines, unreadable) {
-  lines$confidence[!is_filled(lines)] <- NA
-  of_cells <- rbind(unreadable, cell_faults(lines))
+# Give the `sheets` with each `confidence` as a probability under 1, or NA. One error lists the
+# faults of them all.
+with_checked_lines <- function(sheets) {
+  faults <- NULL
+  for (number in seq_along(sheets)) {
+    lines <- sheets[[number]]$lines
+    lines$confidence[!is_filled(lines)] <- NA
+    of_sheet <- statement_faults(lines, sheets[[number]]$faults)
+    faults <- rbind(faults, cbind(of_sheet, sheet = rep(number, nrow(of_sheet))))
+    sheets[[number]]$lines$confidence <- as_chance(lines$confidence)
+  }
+  check_faults(faults)
+  sheets
+}
+
+# `unreadable` are the faults of the cells that hold no number, which are listed with the others.
+statement_faults <- function(lines, unreadable) {
+  of_cells <- rbind(unreadable, nameless_faults(lines), cell_faults(lines))
   # One fault between the cells of a line brings others with it, and so does an unreadable cell.
   of_lines <- way_faults(lines)
   lines$confidence <- as_chance(lines$confidence)
   of_lines <- rbind(of_lines, range_faults(lines))
   is_cause <- !duplicated(of_lines$line) & !of_lines$line %in% unreadable$line
-  check_faults(rbind(of_cells, of_lines[is_cause, ]))
-  lines
+  rbind(of_cells, of_lines[is_cause, ])
 }
 
 cell_faults <- function(lines) {
@@ -118,8 +200,8 @@ cell_faults <- function(lines) {
     column_faults(
       lines,
       "error_factor",
-      valid_factor(lines$error_factor),
-      "be over 1, up to a million"
+      valid_factor(lines$error_factor) | lines$error_factor == 1,
+      "lie between 1 and a million"
     ),
     # A number from 1 to 20 is more likely a grade on some scale than a percentage.
     column_faults(

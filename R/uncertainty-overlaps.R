@@ -24,20 +24,61 @@ hidden_parts <- function(statements, stated, network) {
   }
   rows <- numbered_rows(network)
   taken_by <- rep(NA_character_, length(rows$source)) # the kind of statement
+  rests <- no_rests
   after_rule <- FALSE
   for (number in seq_along(statements)) {
     statement <- statements[[number]]
     scope <- statement_scope(statement, stated[[number]])
     wanted <- wanted_rows(statement, rows)
-    hidden[[number]] <- hidden_of(wanted, taken_by[wanted$row], scope, after_rule)
+    gives_rest <- wanted$row %in% varied_rests(rests, statement)
+    hidden[[number]] <- hidden_of(wanted, taken_by[wanted$row], gives_rest, scope, after_rule)
     taken <- wanted$row[taken_by[wanted$row] %in% c(NA, "beta")]
     if (statement$kind == "beta") {
-      taken <- taken[!is_left_by_beta(statement$fields$variance, rows, network)[taken]]
+      is_left <- is_left_by_beta(statement$fields$variance, rows, network)
+      taken <- taken[!is_left[taken]]
+      rests <- rests[is_left[rests$row], ]
+    } else if (statement$kind == "elicited") {
+      opened <- open_rests(statement, wanted, rows, network)
+      rests <- rbind(rests, opened[opened$row %in% taken, ])
+    } else {
+      rests <- rests[!rests$row %in% wanted$row, ]
     }
     taken_by[taken] <- statement$kind
     after_rule <- after_rule || scope == "all rows"
   }
   hidden
+}
+
+no_rests <- data.frame(row = integer(), possible = integer())
+
+# Each `row` of which an expert leaves two or more levels to a later statement, and how many of
+# those are `possible` in the network. A row stands once for each such expert.
+open_rests <- function(statement, wanted, rows, network) {
+  lines <- plain_frame(statement$fields)[wanted$part, ]
+  on_entry <- which(is.na(lines$ess) & is.na(lines$error_factor))
+  answers <- split(on_entry, paste(lines[["expert"]], wanted$row)[on_entry])
+  first_entries <- match(wanted$row, rows$row_of_entry)
+  level_counts <- lengths(network$levels)[lines$node]
+  possible <- vapply(answers, FUN.VALUE = 1L, function(answer) {
+    line <- answer[[1]]
+    other_levels <- setdiff(seq_len(level_counts[[line]]), lines$level[answer])
+    count <- sum(!network$entries[first_entries[[line]] - 1 + other_levels] %in% 0)
+    # Several levels that leave only impossible ones are rescaled, and leave those nothing.
+    if (length(other_levels) < 2 || length(answer) > 1 && count == 0) NA_integer_ else count
+  })
+  rests <- data.frame(row = wanted$row[vapply(answers, `[[`, 1L, 1)], possible = unname(possible))
+  rests[!is.na(rests$possible), ]
+}
+
+# The rows among those open `rests` whose shares a statement makes uncertain.
+varied_rests <- function(rests, statement) {
+  switch(
+    statement$kind,
+    elicited = ,
+    beta = integer(),
+    posterior = rests$row,
+    rests$row[rests$possible > 1]
+  )
 }
 
 statement_scope <- function(statement, stated) {
@@ -50,11 +91,12 @@ statement_scope <- function(statement, stated) {
 }
 
 # A statement's `lines` and named `nodes` that have no effect, whether it has none `at_all`, and
-# whether that is `by_rule`: because a rule for all rows comes first. `taken_by` is by wanted row.
-hidden_of <- function(wanted, taken_by, scope, after_rule) {
+# whether that is `by_rule`: because a rule for all rows comes first. `by_expert` says whether
+# another table of answers hides a line. `taken_by` and `gives_rest` are by wanted row.
+hidden_of <- function(wanted, taken_by, gives_rest, scope, after_rule) {
   # What beta_entries() leaves depends on the query, and a later rule is meant for that.
   is_free <- is.na(taken_by) | (taken_by %in% "beta" & scope == "all rows")
-  is_used <- is_free & wanted$can_vary
+  is_used <- is_free & wanted$can_vary | gives_rest
   at_all <- any(wanted$can_vary) && !any(is_used)
   if (scope == "data by node" && !at_all) {
     # Data are meant to give way to experts.
@@ -65,6 +107,7 @@ hidden_of <- function(wanted, taken_by, scope, after_rule) {
     lines = if (scope == "lines") parts,
     nodes = if (scope %in% c("nodes", "data by node")) parts,
     at_all = at_all,
+    by_expert = scope == "lines" && "elicited" %in% taken_by,
     by_rule = after_rule && (at_all || scope == "all data")
   )
 }
@@ -116,8 +159,10 @@ is_left_by_beta <- function(variance, rows, network) {
   !rows$certain & tabulate(rows$row_of_entry[has_beta], length(rows$node)) == 0
 }
 
+# The lines of an expert with the weight 0 count as blank.
 filled_lines <- function(statement) {
-  which(is_filled(plain_frame(statement$fields)))
+  has_weight <- (statement$fields[["weight"]] %||% 1) > 0
+  which(is_filled(plain_frame(statement$fields)) & has_weight)
 }
 
 with_lines_used <- function(statement, hidden_count) {
@@ -139,7 +184,7 @@ order_caveat <- function(parts, statement, number, network) {
     )))
   }
   without_effect <- if (length(parts$lines)) {
-    lines <- line_place(statement$lines[parts$lines], statement$source, together = TRUE)
+    lines <- statement_place(statement, parts$lines)
     sprintf("%s, in statement %d, %s no effect", lines, number, has_or_have(parts$lines))
   } else if (length(parts$nodes)) {
     sprintf("%s has no effect on %s", name, enumerate(quoted(network$nodes[parts$nodes]), 5))
@@ -150,23 +195,27 @@ order_caveat <- function(parts, statement, number, network) {
     "order",
     paste0(without_effect, ": earlier statements take those rows."),
     "Each row takes the first statement in `c()` that covers it, so put the most specific first.",
+    if (parts$by_expert) {
+      "To pool experts, give them in one statement, as in `elicited(list(Ann = a, Bob = b))`."
+    },
     if (!is.null(network$source)) "Rows that are tied count as one."
   ))
 }
 
 # Lines that say the same of tied rows count once, though they look like several inputs.
 tied_lines_caveat <- function(statement, stated, network) {
-  if (is.null(network$source) || all(stated$table$line %in% statement$lines)) {
+  if (is.null(network$source) || nrow(stated$table) == length(statement$lines)) {
     return(NULL)
   }
   untied <- resolve_lines(stated, network[names(network) != "source"])
-  repeats <- setdiff(untied$lines[filled_lines(untied)], statement$lines)
+  key <- function(resolved) paste(resolved[["line_sheets"]], resolved$lines)
+  repeats <- intersect(filled_lines(untied), which(!key(untied) %in% key(statement)))
   if (length(repeats)) {
     list(new_caveat(
       "order",
       sprintf(
         "%s %s no effect: an earlier line says the same of a row that is tied.",
-        line_place(repeats, statement$source, together = TRUE),
+        statement_place(untied, repeats),
         has_or_have(repeats)
       ),
       "Rows that are tied are one input. Keep one line for each."

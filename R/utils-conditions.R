@@ -17,7 +17,7 @@
 #' | `bngsa_warning_data` | Cases are lacking, filled in, repeated or unweighted; a root is fixed. |
 #' | `bngsa_warning_misfit` | The data contradict the fit, a tie or their prior. |
 #' | `bngsa_warning_findings` | A node is constant, as if a finding were absorbed into the tables. |
-#' | `bngsa_warning_elicited` | A line or a column of an expert's table is in doubt, or blank. |
+#' | `bngsa_warning_elicited` | Experts differ, or a line or a column is in doubt, or blank. |
 #' | `bngsa_warning_query` | Some queries or cases of a set have no result. |
 #' | `bngsa_warning_order` | Earlier statements or lines leave a later one without effect. |
 #' | `bngsa_warning_missing_rows` | Rows of `NA` that can affect the query were made uniform. |

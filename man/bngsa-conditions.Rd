@@ -22,7 +22,7 @@ warnings as caveats.
    \code{bngsa_warning_data} \tab Cases are lacking, filled in, repeated or unweighted; a root is fixed. \cr
    \code{bngsa_warning_misfit} \tab The data contradict the fit, a tie or their prior. \cr
    \code{bngsa_warning_findings} \tab A node is constant, as if a finding were absorbed into the tables. \cr
-   \code{bngsa_warning_elicited} \tab A line or a column of an expert's table is in doubt, or blank. \cr
+   \code{bngsa_warning_elicited} \tab Experts differ, or a line or a column is in doubt, or blank. \cr
    \code{bngsa_warning_query} \tab Some queries or cases of a set have no result. \cr
    \code{bngsa_warning_order} \tab Earlier statements or lines leave a later one without effect. \cr
    \code{bngsa_warning_missing_rows} \tab Rows of \code{NA} that can affect the query were made uniform. \cr

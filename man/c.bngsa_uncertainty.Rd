@@ -19,7 +19,7 @@ first: experts, then data, then a rule for the rest. A row that none covers is c
 \details{
 \tabular{ll}{
    statement \tab covers \cr
-   \code{\link[=elicited]{elicited()}} \tab the rows of the lines that are filled in \cr
+   \code{\link[=elicited]{elicited()}} \tab the rows of the lines that are filled in, but for their other levels \cr
    \code{\link[=data_posterior]{data_posterior()}} \tab the tables of its \code{nodes}, and all that its \code{prior} covers \cr
    \code{\link[=error_factor]{error_factor()}}, \code{\link[=dirichlet_rows]{dirichlet_rows()}}, \code{\link[=equivalent_sample]{equivalent_sample()}} \tab all rows, or the nodes it names \cr
    \code{\link[=beta_entries]{beta_entries()}} \tab the rows that it does not skip \cr

@@ -2,12 +2,19 @@
 % Please edit documentation in R/uncertainty-elicited.R
 \name{elicited}
 \alias{elicited}
-\title{Uncertainty stated line by line, as by an expert}
+\title{Uncertainty stated line by line, by one expert or several}
 \usage{
-elicited(table)
+elicited(table, weights = NULL, sheet = NULL)
 }
 \arguments{
-\item{table}{A data frame, or the path of a file. Columns other than those above are ignored.}
+\item{table}{A data frame, the path of a file, or a list of those that is named by expert.
+Columns other than those above are ignored.}
+
+\item{weights}{A number for each expert, by name; equal by default. A weight of 0 leaves an
+expert out of the pool, as if their lines were blank.}
+
+\item{sheet}{The names or the numbers of the worksheets to read, which may be hidden. In a list,
+it applies to every workbook.}
 }
 \value{
 An object to pass as \code{uncertainty} to \code{\link[=bn_sobol]{bn_sobol()}}.
@@ -34,11 +41,51 @@ A line names its entry by \code{node}, \code{level}, and \code{row} or \code{par
 
 PERT's shapes are \code{1 + 4 * (best - lower) / (upper - lower)} and its mirror. "Nearest" is by
 least squares on the probabilities. A \code{confidence} of 0.8 may be written 80 or 80\%, and 100\% is
-the same as none.
-
-The rest of an entry's row covaries proportionally, so a row can have only one uncertain entry.
-Two lines that say the same, as of both levels of a row of two, count once.
+the same as none. An \code{ess} of \code{Inf}, or an \code{error_factor} of 1, makes the row certain. Two lines
+that say the same, as of both levels of a row of two, count once.
 }
+\section{The rest of a row}{
+
+In \code{c(elicited(table), u)}, the levels that were not asked about share what is left as \code{u} says,
+independently of the answer.\tabular{ll}{
+   \code{u} \tab their shares \cr
+   \code{\link[=dirichlet_rows]{dirichlet_rows()}}, \code{\link[=equivalent_sample]{equivalent_sample()}} \tab are Dirichlet, with those levels' own shapes \cr
+   \code{\link[=data_posterior]{data_posterior()}} \tab follow their posterior \cr
+   \code{\link[=error_factor]{error_factor()}} \tab have the same factor \cr
+   \code{\link[=beta_entries]{beta_entries()}}, or none \tab stay as in the network: only the answer is uncertain \cr
+}
+
+
+A later \code{elicited()} adds nothing to the row. Where the shares vary, the whole row is one input.
+Its label then has no level, and \code{level}, \code{value} and \code{sd} are those of the entry that was asked
+about. \code{method = "tt"} takes only rows in which one entry moves.
+}
+
+\section{Several levels of a row}{
+
+One expert's lines on several levels give the Dirichlet with their means \code{m}, and with
+\code{ess + 1 = sum(m * (1 - m)) / sum(variances)}. Levels that were not answered share what the means
+leave, as above, and it is an error if nothing is left. If there are none, or all are 0 in the
+network, the means are rescaled to sum to 1.
+
+There is a caveat if that sum was off by over 0.1. One \code{ess} cannot suit every answer, so another
+caveat names a level whose standard deviation is halved or doubled, or whose mean moves by two.
+}
+
+\section{Several experts}{
+
+Give a table with a column \code{expert}, a list of tables or paths that is named by expert, or a
+workbook with a worksheet for each. Each row is then the mixture, or \emph{linear pool}, of those who
+answered it, with their \code{weights} rescaled to sum to 1. They may use different forms, and answer
+about different levels. \code{summary()$experts} gives the query's mean under each expert alone.
+
+A pool's spread holds the disagreement on its row. But each row is mixed on its own, so it
+averages out if one expert leans the same way on many rows. \code{\link[=bn_sobol]{bn_sobol()}} and \code{\link[=bn_decide]{bn_decide()}}
+therefore take the query at each expert's means, on the rows that they share. There is a caveat
+if the variance between those values is over 1.25 times the pool's, and over 4 times what the
+experts' own ranges give, from where their 95\% intervals for the query no longer overlap.
+}
+
 \section{Spreadsheets}{
 
 A file may be an Excel workbook, or text with commas, semicolons or tabs, in UTF-8, UTF-16 or a
@@ -48,7 +95,7 @@ two things is an error that names the line: as the file counts them, or for a da
 below the header. One error lists all faulty cells. Text files need the package readr, and
 workbooks readxl and xml2.
 
-Of a workbook, the one visible worksheet that holds answers is read, and the result names it.
+Of a workbook, the visible worksheets that hold answers are read, and the result names them.
 Answers in hidden rows or columns are used, with a message. A cell that shows \verb{20\%} is 0.2 under
 any header, and a formula that was never calculated is an error. Give the path, since a data
 frame has lost all that, and prefer \code{.xlsx}: of an old \code{.xls} file, only the values are read.
@@ -65,6 +112,11 @@ ranges <- data.frame(
   upper = c(0.6, 0.7, 0.2)
 )
 bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = elicited(ranges))
+
+second <- data.frame(node = "smoke", level = "no", mean = 0.45, sd = 0.05)
+pool <- elicited(list(Ann = ranges, Bob = second), weights = c(Ann = 2, Bob = 1))
+res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = c(pool, error_factor(2)))
+summary(res)$experts
 \dontshow{\}) # examplesIf}
 }
 \seealso{

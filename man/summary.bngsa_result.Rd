@@ -26,6 +26,10 @@ for a large network. It is \code{NA} where the engine is not set up. If no uncer
 it is only a range under an arbitrary default, and prints as that.
 \item For an expression: \code{p_above}, the share of those draws above \code{threshold}, which is 1 for a
 ratio and otherwise 0.
+\item \code{experts}, if \code{\link[=elicited]{elicited()}} names any: a data frame of each \code{expert}, the query's \code{mean} under
+that expert alone, its \code{mean_se} and their \code{weight}. The other statements take the rows that
+the expert left. A whole node has a line for each \code{level}, and a set has this table as an
+attribute.
 \item \code{mean_dimension}: the sum of the total indices. It is 1 if no inputs interact.
 \item \code{interaction_share}: 1 less the sum of the first-order indices. A sampled one has the standard
 error \code{interaction_share_se}.

@@ -10,16 +10,20 @@ import reference as ref
 from bngsa import Control, ExpectedValue, Network, Query, sobol
 from bngsa.analyses.groups import group_indices, node_indices, pair_indices
 from bngsa.uncertainty.elicited import Elicited
+from bngsa.uncertainty.lines import Lines
 from bngsa.uncertainty.uncertain_query import pose
 
 
-def elicited(lines):
-    """From dictionaries with `node`, `row` and the columns that each line uses."""
+def elicited(lines, weights=None):
+    """From dictionaries with `node`, `row`, each line's columns, and any `expert`."""
     keys = [np.array([line.get(key, -1) for line in lines]) for key in ("node", "row", "level")]
-    names = [column.name for column in fields(Elicited)[3:]]
-    return Elicited(
-        *keys, *(np.array([line.get(n, np.nan) for line in lines], float) for n in names)
-    )
+    names = [column.name for column in fields(Lines)[3:]]
+    columns = [np.array([line.get(name, np.nan) for line in lines], float) for name in names]
+    if "expert" not in lines[0]:
+        return Elicited(*keys, *columns)
+    experts = np.array([line["expert"] for line in lines])
+    weight = np.ones(len(lines)) if weights is None else np.array(weights, float)[experts]
+    return Elicited(*keys, *columns, experts, weight)
 
 
 def keys_of(columns):

@@ -84,7 +84,7 @@ def test_positions_count_from_one_in_both_directions():
         ({"verb.shapley": [True, False]}, "must be one value, and not 2"),
         ({"verb.method": "exakt"}, "`request.verb.method` is 'exakt'"),
         ({"verb.seed": 1.5}, "`request.verb.seed` must be a count"),
-        ({"verb.uncertainty.1.kind": "sample"}, "`request.verb.uncertainty.1.kind` is 'sample'"),
+        ({"verb.uncertainty.1.kind": "guess"}, "`request.verb.uncertainty.1.kind` is 'guess'"),
         ({"verb.uncertainty.3.kind": "beta"}, "`request.verb.uncertainty.2` is missing"),
         ({"verb.uncertainty.1.nodes": 0}, "must hold positions from 1"),
         ({"verb.uncertainty.1.nodes": wire.NA_INTEGER}, "and no NA"),

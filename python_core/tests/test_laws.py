@@ -12,16 +12,18 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import block_diag
 
-from bngsa import Network, uncertainty
+from bngsa import DirichletRows, ErrorFactor, Network, uncertainty
 from bngsa.inference.gradient import Gradient
 from bngsa.networks.rows import RowSet
 from bngsa.support.segments import Segments
 from bngsa.uncertainty.beta_entry import EntryLaw
+from bngsa.uncertainty.coverage import cover
 from bngsa.uncertainty.dirichlet import DirichletLaw
 from bngsa.uncertainty.drawing import Drawer
 from bngsa.uncertainty.inputs import Inputs
 from bngsa.uncertainty.laws import Law, Moments, Part, Sampled, Weights
 from bngsa.uncertainty.log_odds import LogOddsLaw
+from cases import elicited
 
 ROWS = [[0.2, 0.5, 0.3], [0.9, 0.1], [0.4, 0.0, 0.25, 0.35], list(np.arange(1, 11) / 55)]
 DOMAIN = RowSet(Network.from_tables([[]] * len(ROWS), ROWS), np.arange(len(ROWS)))
@@ -45,6 +47,19 @@ def on_entries(lower, upper, points=None):
     shape2 = np.array([5.0, 0.7, 3.0])
     ends = np.full(3, lower), np.full(3, upper)
     return EntryLaw(DOMAIN.covariation, chosen, shape1, shape2, *ends, points)
+
+
+def elicited_law(lines, *later):
+    """Give the one law of some lines, each a row, a level and the two shapes of a Beta."""
+    names = ("node", "level", "shape1", "shape2", "expert")
+    stated = elicited([{"row": 0, **dict(zip(names, line, strict=False))} for line in lines])
+    laws = cover(Gradient.flat(DOMAIN), [stated, *later]).laws
+    return next(law for law in laws if len(law.rows))
+
+
+ONE_LEVEL = [(0, 1, 2, 5), (2, 3, 0.4, 0.7), (3, 2, 3, 30)]
+TWO_LEVELS = [(0, 0, 2, 8), (0, 1, 5, 5), (3, 2, 1, 9), (3, 7, 2, 9)]
+BY_FIRST = [(*line, 0) for line in ONE_LEVEL]
 
 
 @dataclass(frozen=True)
@@ -87,6 +102,16 @@ LAWS = {
     "beta on a range": on_entries(0.1, 0.7),
     "beta at points": on_entries(0.0, 1.0, points=5),
     "some rows": Law.only(on_entries(0.1, 0.7), np.array([True, False, True]), DOMAIN),
+    "entry and Dirichlet rest": elicited_law(ONE_LEVEL, DirichletRows(3)),
+    "entry and log-odds rest": elicited_law(ONE_LEVEL, ErrorFactor(3)),
+    "levels and fixed rest": elicited_law(TWO_LEVELS),
+    "levels and Dirichlet rest": elicited_law(TWO_LEVELS[2:], DirichletRows(3)),
+    "pool": elicited_law(
+        [*BY_FIRST, *[(*line, 1) for line in TWO_LEVELS], (2, 0, 3, 3, 1)], ErrorFactor(2)
+    ),
+    "pool on one entry": elicited_law(
+        [*BY_FIRST, (0, 1, 9, 2, 1), (2, 3, 4, 4, 1), (3, 2, 1, 5, 1)]
+    ),
     "normal": NORMAL,
 }
 each_law = pytest.mark.parametrize("law", LAWS.values(), ids=LAWS)

@@ -156,5 +156,5 @@ test_that("a workbook is read whole: titles, other worksheets, merged cells and 
   )
   expect_input_error(from_book(openxlsx::writeFormula(book, 2, "1/2", 6, 4)), "a formula without")
   expect_input_error(from_book(openxlsx::writeData(book, 2, Sys.Date(), 6, 4)), "the date")
-  expect_input_error(from_book(openxlsx::writeData(book, 1, cells)), "\"Notes\", \"Answers\"")
+  expect_equal(from_book(openxlsx::writeData(book, 1, cells)), expected)
 })

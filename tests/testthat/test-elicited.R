@@ -71,7 +71,7 @@ test_that("a line that cannot affect the query is listed as skipped", {
 
 test_that("a faulty line is named, with the way out", {
   expect_input_error(
-    analyse(rbind(clean, changed(1, level = "EU", sd = 0.1)[1, ])),
+    analyse(rbind(clean, changed(1, sd = 0.1)[1, ])),
     "Line 5 of `table` and line 1"
   )
   expect_input_error(
@@ -142,7 +142,8 @@ test_that("lines that mirror each other count once", {
   expect_equal(numbers(run(lines)), numbers(run(lines[!duplicated(lines[c("node", "row")]), ])))
   both <- data.frame(node = "A", level = yn, shape1 = 2:3, shape2 = 3:2)
   expect_equal(summary(stated(both))$mean, 0.4)
-  expect_input_error(stated(transform(both, shape1 = 2, shape2 = 3)), "both make the row")
+  both[c("shape1", "shape2")] <- list(c(9, 10), c(11, 10))
+  expect_equal(summary(stated(both))$mean, 0.45 / 0.95)
 })
 
 test_that("what is doubtful is used, with a caveat", {
@@ -191,7 +192,7 @@ test_that("a faulty line of the newer columns is named", {
   fails("equals a bound", lower = 0.1, best = 0.1, upper = 0.3, confidence = 0.9)
   fails("No value lies beyond", lower = 0, upper = 0.3, confidence = 0.9)
   fails("has a median", lower = 0.1, median = 0.2, upper = 0.3)
-  fails("must be over 1", error_factor = 1)
+  fails("between 1 and a million", error_factor = 0.5)
   fails("two columns for `best`", lower = 0.1, best = 0.2, mode = 0.2, upper = 0.3)
   fails("a percentage or a probability", `lower %` = 0.1, `upper %` = 0.3)
 })

@@ -120,8 +120,8 @@ test_that("a trial may move the posterior off the fit, but not contradict its pr
     "misfit",
     "contradict the prior in \"B\": it expects P[(]B = low . A = yes[)] to be 0.2, and 1,000 cases"
   )
-  # An entry's law holds the proportions of the rest certain.
-  beta <- c(expert(shape1 = 2, shape2 = 8), dirichlet_rows(9))
+  # An entry's law holds the proportions of the rest certain, unless a later statement frees them.
+  beta <- c(expert(shape1 = 2, shape2 = 8), dirichlet_rows(c(B = Inf)), dirichlet_rows(9))
   expect_caveat(analyse(trial(c(200, 100, 700), beta)), "misfit", "B = high")
   certain <- c(dirichlet_rows(c(B = Inf)), dirichlet_rows(9))
   expect_false("B" %in% expect_silent(analyse(trial(c(22, 47, 31), certain)))$node)

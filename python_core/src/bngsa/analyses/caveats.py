@@ -18,6 +18,7 @@ from ..support.results import Caveat, Columns
 from ..uncertainty.coverage import Coverage
 from ..uncertainty.uncertain_query import UncertainQuery
 from ..uncertainty.uncertain_term import UncertainTerm
+from .experts import of_disagreement
 
 # The share of the squared sensitivity values that may be skipped without remark.
 _SKIPPED_SHARE = 0.25
@@ -46,6 +47,7 @@ def of_uncertainty(uncertain: UncertainQuery, decomposition: Decomposition) -> l
     """Collect what speaks against the stated uncertainty."""
     return [
         *of_statements(uncertain.coverage),
+        *of_disagreement(uncertain, decomposition.variance),
         *_of_unseen_rows(uncertain, decomposition),
         *_of_skipped(uncertain),
         *_of_small_shapes(uncertain, decomposition),

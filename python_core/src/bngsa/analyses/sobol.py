@@ -18,6 +18,7 @@ from ..uncertainty.statements import BetaEntries
 from ..uncertainty.uncertain_query import no_variance, pose
 from .assembly import result_at, skipped_rows
 from .caveats import of_precision, of_uncertainty, sensitivity_shares
+from .experts import means_by_expert
 from .groups import by_node
 
 
@@ -68,6 +69,8 @@ def sobol(
         "skipped": skipped_rows(uncertain),
         **result.tables,
     }
+    if experts := means_by_expert(uncertain):
+        tables["experts"] = experts
     caveats = [
         *result.caveats,
         *of_uncertainty(uncertain, decomposition),

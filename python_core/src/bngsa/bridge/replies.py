@@ -29,6 +29,8 @@ POSITIONS = frozenset(
         *("row", "rows", "first_row"),
         # of levels and options
         *("level", "order", "neutral", "best"),
+        # of experts
+        "experts",
         # of statements, and of the lines or cases that were sent
         *("statement", "within", "line", "lines", "a", "b", "impossible", "undefined"),
     }

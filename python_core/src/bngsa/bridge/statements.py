@@ -106,6 +106,8 @@ class _Elicited:
     shape2: Numbers
     ess: Numbers
     error_factor: Numbers
+    expert: PositionsOrNone | None
+    weight: Numbers | None
 
     def __post_init__(self) -> None:
         check_lengths(len(self.node), **vars(self))

@@ -31,6 +31,8 @@ InputCode: TypeAlias = (
         "overflows",
         # the uncertainty
         "sd_too_large",
+        "levels_overfull",
+        "levels_too_wide",
         "gate_row",
         "gate_data",
         "tied_apart",
@@ -85,6 +87,9 @@ CaveatCode: TypeAlias = Literal[
     "far_from_value",
     "no_beta_fits",
     "blank_lines",
+    "levels_sum",
+    "level_fits_badly",
+    "experts_differ",
 ]
 
 

@@ -163,3 +163,11 @@ class CaveatDetails(TypedDict, total=False):
     lines: Ints  # the lines of the elicited table that are concerned
     rows: Ints  # the row of each in the query's domain
     interval: Floats  # the two ends of the interval that was fitted to the first
+
+    # levels_sum has the `lines` of the worst row, their sum as `value`, and the `count` of rows.
+    # level_fits_badly has `lines`, worst first, and for the first of them:
+    stated: Floats  # the mean and the sd that it states
+    fitted: Floats  # those that it has in the Dirichlet of its row
+
+    # experts_differ, which also has the query's `sd`, and its `value` under each of these
+    experts: Ints  # the two who lie furthest apart, numbered over all statements

@@ -1,5 +1,6 @@
 """A query together with its uncertain inputs: what every method starts from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +17,7 @@ from ..support.codes import NoVarianceCode, Obstacle, SkipReason
 from ..support.control import Control
 from ..support.errors import InputError, NoVarianceError
 from ..support.segments import in_order_met
-from .coverage import Coverage, Uncertainty, cover
+from .coverage import Coverage, Statement, Uncertainty, cover, statements_of
 from .inputs import Inputs
 from .uncertain_term import UncertainTerm
 
@@ -34,6 +35,7 @@ class UncertainQuery:
     coverage: Coverage
     inputs: Inputs
     control: Control
+    statements: Sequence[Statement]
 
     @property
     def domain(self) -> RowSet:
@@ -112,12 +114,16 @@ def pose(
     network: Network, query: Query | Compound, uncertainty: Uncertainty, control: Control
 ) -> UncertainQuery:
     """Apply a statement of uncertainty, or several, to a query."""
-    fit = at_fit(network, query, control)
+    return pose_at(at_fit(network, query, control), uncertainty, control)
+
+
+def pose_at(fit: Point, uncertainty: Uncertainty, control: Control) -> UncertainQuery:
+    """Do as `pose`, for a query that has been taken at the network's entries already."""
     coverage = cover(fit, uncertainty)
     inputs = Inputs(fit, coverage.laws)
     fit_is_centre = np.allclose(inputs.mean, fit.entries, rtol=_SAME_MEAN, atol=0)
     centre = fit if fit_is_centre else fit.planned.at(inputs.mean)
-    return UncertainQuery(fit, centre, coverage, inputs, control)
+    return UncertainQuery(fit, centre, coverage, inputs, control, statements_of(uncertainty))
 
 
 def no_variance(uncertain: UncertainQuery) -> NoVarianceError:
