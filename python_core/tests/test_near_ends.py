@@ -7,7 +7,16 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.special import digamma, polygamma
 
-from bngsa import BetaEntries, Control, DirichletRows, InputError, Network, Query, sobol
+from bngsa import (
+    BetaEntries,
+    Control,
+    DirichletRows,
+    InputError,
+    Network,
+    NoVarianceError,
+    Query,
+    sobol,
+)
 from bngsa.analyses.decide import decide
 from bngsa.analyses.draws import draw_query
 from bngsa.analyses.groups import group_indices, node_indices
@@ -117,6 +126,16 @@ def test_a_ratio_whose_draws_are_cut_off_is_not_called_converged():
     result = sobol(network, Compound([1.0, Query({0: 1}), "/"]), DirichletRows(1e-3))
     assert result.details["heavy_tail"]
     assert not result.details["converged"]
+
+
+@pytest.mark.parametrize(("chance", "ess"), [(0.3, 1 / 6), (1e-3, 20), (4.5e-8, 20), (4.5e-8, 1e6)])
+def test_a_constant_ratio_has_no_variance_however_extreme_its_terms(chance, ess):
+    """The child's rows are tied, so it says nothing of its parent."""
+    tables = [[chance, 1 - chance], [[0.43, 0.19, 0.38]] * 2]
+    network = with_ties(Network.from_tables([[], [0]], tables), np.array([0, 1, 1]))
+    query = Compound([Query({0: 0}, {1: 0}), Query({0: 0}, {1: 1}), "/"])
+    with pytest.raises(NoVarianceError):
+        sobol(network, query, DirichletRows(ess))
 
 
 def test_a_ratio_too_large_to_sample_is_refused():

@@ -21,6 +21,9 @@ from .sampled_term import SampledTerm
 # sixteen digits. A swap with evidence may have lost three more, which still leaves about six.
 _CANCELLED = 1e-6
 
+# That is the worst case. Over many draws, a logarithm or a ratio errs by well under this share.
+MAGNIFIED_ROUNDING = 1e-7
+
 
 class LogSwaps(NamedTuple):
     """The logarithm of P(outcome, evidence), on any scale: at a set, and after each swap."""

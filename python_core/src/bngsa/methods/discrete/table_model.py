@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...support.arrays import Bools, Floats, Ints, added, divide, lookup, power_of_2
+from ...support.arrays import Bools, Floats, Ints, added, divide, log, lookup, power_of_2
 from ...support.errors import InputError, NoVarianceError
 from ...uncertainty.drawing import Drawer, Drawn
 from ...uncertainty.inputs import Inputs
@@ -13,6 +13,7 @@ from ..sampling.model import FORWARD, LARGEST_VALUE, Direction, LinearPart, Mode
 from ..sampling.streams import Stream, Streams
 from .batch_layout import BatchLayout, TermLayout
 from .closed_forms import GroupInTerm, TableForms, locate_group
+from .near_ends import MAGNIFIED_ROUNDING
 from .sampled_query import SampledQuery
 from .sampled_term import SampledTerm
 from .shared_draws import SharedDraws
@@ -59,6 +60,8 @@ class TableModel(Model):
         self.linear = _linear_part(query, self._layout)
         self.multilinear = query.multilinear
         self.may_have_heavy_tail = query.expression.divides
+        if query.expression.magnifies:
+            self.drawn_rounding = MAGNIFIED_ROUNDING
         lowest, highest = query.centre.ends
         self.span = float(np.linalg.norm(highest - lowest))
         self.term_count = len(term_layouts)
@@ -134,6 +137,21 @@ class TableModel(Model):
         if self._shared is not None:
             return self._shared.take(self._shared_places, stream)
         return self._drawer.draw(stream.rng, stream.count, stream.block)
+
+    def from_domain(self, drawn: Drawn) -> Drawn:
+        """Turn sets of all the domain's entries into sets of a batch's."""
+        entries = self._layout.domain_entries
+        is_constant = entries < 0
+        constants = self._layout.means[is_constant, None]
+        values = drawn.entries[entries]
+        values[is_constant] = constants
+
+        def get_logs() -> Floats:
+            logs = drawn.logs[entries]
+            logs[is_constant] = log(constants)
+            return logs
+
+        return Drawn(values, get_logs)
 
     def repeat_minor_rows(self, variances: Floats) -> None:
         """A variance of 0 makes no row minor: it comes from a symmetry, and may interact."""

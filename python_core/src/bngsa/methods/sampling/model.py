@@ -102,6 +102,7 @@ class Model(ABC):
     multilinear: bool = False  # whether the query is linear in each row, while the others are held
     may_have_heavy_tail: bool = False  # as a ratio may, whose variance is then infinite
     span: float = np.inf  # the distance between the least and the greatest value of the query
+    drawn_rounding: float = 0.0  # the relative error of a drawn value, if over that at the means
     term_count: int = 1  # how many terms the query is made of, which sets the cost of a formula
     streams: Streams  # with the size of a batch, which is a power of 2
     memory: float  # the most bytes that work on one batch takes

@@ -156,7 +156,8 @@ def _add_samples(
 def _check_variance(design: Design, variance: float) -> None:
     """Refuse a query whose variance is only rounding. One with a linear part truly varies."""
     linear = design.model.linear
-    rounding_error = ROUNDING_ERRORS * linear.rounding * linear.spread
+    rounding = max(ROUNDING_ERRORS * linear.rounding, design.model.drawn_rounding)
+    rounding_error = rounding * linear.spread
     least = 0.0 if linear.variance > 0 else rounding_error**2
     if not variance > least:
         raise design.model.no_variance()
