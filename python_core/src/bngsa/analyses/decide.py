@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,10 @@ from .assembly import result_at, skipped_rows
 from .caveats import of_precision, of_uncertainty, sensitivity_shares
 from .groups import inputs_by_node
 
+# Which way is best, and the sign that makes the best option the largest.
+Goal: TypeAlias = Literal["max", "min"]
+SIGNS: dict[Goal, int] = {"max": 1, "min": -1}
+
 
 class _Valued(NamedTuple):
     """The EVPPI of some groups, their order from the largest, and the decision's own figures."""
@@ -26,12 +30,15 @@ class _Valued(NamedTuple):
     details: Details
 
 
-def decide(uncertain: UncertainQuery) -> Result:
-    """Compare the outputs of a query as options, and give each input's EVPPI, largest first."""
+def decide(uncertain: UncertainQuery, sign: int = 1) -> Result:
+    """Compare the outputs of a query as options, and give each input's EVPPI, largest first.
+
+    With a `sign` of 1 the largest option is best, and with -1 the smallest.
+    """
     inputs = uncertain.inputs
     if not len(inputs.rows):
         raise no_variance(uncertain)
-    decision = Decision(model_of(uncertain), uncertain.control)
+    decision = Decision(model_of(uncertain), uncertain.control, sign)
     information = PartialInformation(decision)
     valued = _value_groups(decision, information, list(inputs.rows[:, None]))
     columns = {
@@ -58,9 +65,11 @@ def decide(uncertain: UncertainQuery) -> Result:
     return replace(result, details=details, tables=tables, caveats=caveats)
 
 
-def decide_by_group(uncertain: UncertainQuery, groups: Sequence[Ints] | None) -> Result:
+def decide_by_group(
+    uncertain: UncertainQuery, groups: Sequence[Ints] | None, sign: int = 1
+) -> Result:
     """Give the EVPPI of groups of the domain's rows; by default of each node's, largest first."""
-    decision = Decision(model_of(uncertain), uncertain.control)
+    decision = Decision(model_of(uncertain), uncertain.control, sign)
     information = PartialInformation(decision)
     if groups is None:
         by_node = inputs_by_node(uncertain)

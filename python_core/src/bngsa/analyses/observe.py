@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -21,11 +20,10 @@ from ..support.results import Caveat, Columns, Result, ranked, take
 from ..support.segments import Segments
 from ..uncertainty.coverage import Statement
 from .assembly import with_missing_rows
+from .decide import SIGNS, Goal
 from .findings import unobserved_nodes
 from .information_draws import spread_by_node
 from .observation_gains import Observed, Options
-
-Goal: TypeAlias = Literal["max", "min"]
 
 
 def observe(
@@ -56,7 +54,7 @@ def observe(
         np.asarray(worth[:, None] == term.values, dtype=float)
         for term, worth in zip(terms, worths, strict=True)
     ]
-    options = Options(compiled.expression, worths, sign=1.0 if goal == "max" else -1.0)
+    options = Options(compiled.expression, worths, sign=SIGNS[goal])
     now = options.scores(_margins(planned, outcomes))
 
     # Only the nodes that the evidence does not separate from all targets are contracted.

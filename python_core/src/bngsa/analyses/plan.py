@@ -18,8 +18,18 @@ from ..support.details import Details
 from ..support.errors import InputError, TooLargeError
 from ..support.results import Columns, Result, take
 from ..uncertainty.learning import observation_weights
-from ..uncertainty.statements import by_row
+from ..uncertainty.studies import Study
 from ..uncertainty.uncertain_query import UncertainQuery
+from .budgets import (
+    COARSE_CURVE_MULTIPLES,
+    CURVE_MULTIPLES,
+    OrdinaryCases,
+    Unit,
+    cases_within,
+    check_budget,
+    curve_through,
+    row_costs,
+)
 from .plan_search import PlanSearch, Removal, RemovalAt
 
 # A trial is one evaluation of `G`. The limits on effort are judgements of what a user will wait.
@@ -31,14 +41,9 @@ _MOST_TRIALS = 150
 _CHEAP_SECONDS = 0.2
 _LARGEST_ROUNDING = 1e-6
 
-# The curve's budgets, as multiples of the plan's. They lie closest where the curve falls fastest.
-_CURVE_MULTIPLES = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.5, 2.0)
-_COARSE_CURVE_MULTIPLES = (0.1, 0.5, 2.0)
 # Where `G` is slow, the plan may take few trials, and the curve's effort is cut by their number.
 _COARSE_CURVE_UP_TO = 10
 _SECOND_CURVE_TRIAL_OVER = 50
-
-_BUDGET_ROUNDING = 1e-12  # relative: a cost of 3 * 0.1 fits a budget of 0.3
 
 # Floors for two divisors that are 0 if the query has no interactions.
 _LEAST_EXCESS = 1e-300
@@ -86,18 +91,21 @@ def plan(
     budget: float,
     cost: float | Mapping[int, float],
     with_curve: bool = True,
+    unit: Unit = "row",
 ) -> Result:
     """Share out `budget` among the inputs `rows`, where an observation has a `cost` by node.
 
     The columns are `line`, an input's place in `rows`, and its number `n` of observations, largest
-    first. The table `curve` has the variance that other budgets would leave; without `with_curve`
-    it is left out, which saves their searches.
+    first. With the `unit` "case", `cost` is that of a whole case, and `n` is an expected count.
+
+    The table `curve` has the variance that other budgets would leave. Without `with_curve` it is
+    left out, as is the comparison with ordinary cases, which saves their time.
     """
     domain_weights, conjugate = observation_weights(query)
     weights = domain_weights[rows]
-    costs = _costs(query, cost)[rows]
+    costs = row_costs(query, cost)[rows]
     usable = np.isfinite(costs) & np.isfinite(weights) & (indices.total > 0)
-    _check_budget(budget, costs[usable])
+    check_budget(budget, costs[usable])
 
     exact = _exact_if_sensible(query, sampled=indices.first_order_se is not None)
     if exact is None:
@@ -109,54 +117,64 @@ def plan(
         removal_at = _exact_removal(exact, rows[usable], query.domain.rows.count)
         trials = int(min(_MOST_TRIALS, _SEARCH_SECONDS / exact.doubled.seconds))
 
-    allocation = Allocation(weights[usable], costs[usable])
-    search = PlanSearch(allocation, removal_at, query.control.progress)
-    starts = [indices.total[usable], indices.first_order[usable]]
-    n = np.zeros(len(rows))
-    n[usable] = search.best(starts, budget, max(trials, 1))
-    removal = search.evaluate(n[usable])
+    def removed_by(study: Study) -> float:
+        usable_study = Study(study.trials[usable], study.chance[usable])
+        return removal_at(usable_study.shares(weights[usable])).variance
 
-    details: Details = {
-        "variance": variance,
-        "expected_variance": variance - removal.variance,
-        "spent": float(n[usable] @ costs[usable]),
-        "observations": float(n.sum()),
-        "by_indices": exact is None,
-        "by_moments": not conjugate[rows][n > 0].all(),
-    }
+    details: Details = {}
+    if unit == "case":
+        cases = OrdinaryCases(query, rows)
+        case_cost = float(costs[usable][0])
+        observations = cases_within(budget, case_cost)
+        spent = observations * case_cost
+        study = cases.study(observations)
+        removed = removed_by(study)
+
+        def removed_with(other_budget: float) -> float:
+            return removed_by(cases.study(cases_within(other_budget, case_cost)))
+
+    else:
+        allocation = Allocation(weights[usable], costs[usable])
+        search = PlanSearch(allocation, removal_at, query.control.progress)
+        starts = [indices.total[usable], indices.first_order[usable]]
+        study = Study.of_counts(np.zeros(len(rows)))
+        study.trials[usable] = search.best(starts, budget, max(trials, 1))
+        observations = float(study.trials.sum())
+        spent = float(study.trials[usable] @ costs[usable])
+        removed, slopes = search.evaluate(study.trials[usable])
+        trials_each = 2 if trials > _SECOND_CURVE_TRIAL_OVER else 1
+
+        def removed_with(other_budget: float) -> float:
+            return search.evaluate(search.best([slopes], other_budget, trials_each)).variance
+
+        ordinary = OrdinaryCases.if_they_fit(query, rows) if with_curve else None
+        if ordinary is not None:
+            details["variance_after_cases"] = variance - removed_by(ordinary.study(observations))
+
+    n = study.expected_counts
+    observed = usable & (n > 0)
+    details["variance"] = variance
+    details["expected_variance"] = variance - removed
+    details["spent"] = spent
+    details["observations"] = observations
+    details["by_indices"] = exact is None
+    details["by_moments"] = not conjugate[rows][observed].all()
+    details["random_counts"] = bool((study.chance[observed] < 1).any())
     if exact is None and indices.first_order_se is not None:
         # The errors of the first-order indices and of the variance are taken as independent.
-        t = n / (n + weights)
-        index_errors = t * indices.first_order_se * variance
-        variance_error = (indices.variance_se or 0.0) * (1 - removal.variance / variance)
+        index_errors = n / (n + weights) * indices.first_order_se * variance
+        variance_error = (indices.variance_se or 0.0) * (1 - removed / variance)
         errors = np.append(index_errors, variance_error)
         details["expected_variance_se"] = float(np.linalg.norm(errors))
     tables: dict[str, Columns] = {}
     if with_curve:
-        tables["curve"] = _curve(search, removal, budget, variance, trials)
+        multiples = CURVE_MULTIPLES if trials > _COARSE_CURVE_UP_TO else COARSE_CURVE_MULTIPLES
+        budgets = budget * np.array(multiples)
+        others = np.array([removed_with(other_budget) for other_budget in budgets])
+        all_budgets, all_removed = curve_through(budget, removed, budgets, others)
+        tables["curve"] = {"budget": all_budgets, "variance": variance - all_removed}
     columns = take({"line": np.arange(len(n)), "n": n}, np.argsort(-n, kind="stable"))
     return Result(one_or_all(query.fit.value), columns, details, tables)
-
-
-def _costs(query: UncertainQuery, cost: float | Mapping[int, float]) -> Floats:
-    """Give the cost of one observation for each row of the domain; 1 where none is stated."""
-    try:
-        network_rows, stated_costs = by_row(query.domain, cost)
-    except InputError as error:
-        raise InputError(str(error), "tied_costs", **error.details) from error
-    rows = query.domain.find_rows(network_rows)
-    in_domain = rows >= 0
-    costs = np.ones(query.domain.rows.count)
-    costs[rows[in_domain]] = stated_costs[in_domain]
-    return costs
-
-
-def _check_budget(budget: float, costs: Floats) -> None:
-    """Refuse a budget that is under all `costs`."""
-    affordable = costs <= budget * (1 + _BUDGET_ROUNDING)
-    if not affordable.any():
-        least = costs.min(initial=np.inf)
-        raise InputError("The budget buys no useful observation.", "no_plan", least=least)
 
 
 def _exact_if_sensible(query: UncertainQuery, sampled: bool) -> Exact | None:
@@ -196,26 +214,3 @@ def _approximate_removal(indices: Indices, usable: Bools) -> RemovalAt:
         return Removal(removal.variance, removal.slopes[usable])
 
     return removal_at
-
-
-def _curve(
-    search: PlanSearch, planned: Removal, budget: float, variance: float, trials: int
-) -> Columns:
-    """Give the `variance` that is left at several budgets, by short searches from the plan."""
-    multiples = _CURVE_MULTIPLES if trials > _COARSE_CURVE_UP_TO else _COARSE_CURVE_MULTIPLES
-    trials_each = 2 if trials > _SECOND_CURVE_TRIAL_OVER else 1
-    budgets = [0.0, budget]
-    removed = [0.0, planned.variance]
-    for multiple in multiples:
-        other_budget = budget * multiple
-        n = search.best([planned.slopes], other_budget, trials_each)
-        other_removed = search.evaluate(n).variance
-        if other_budget <= budget:
-            # The curve passes through the plan as it stands, so no smaller budget may beat it.
-            other_removed = min(other_removed, planned.variance)
-        budgets.append(other_budget)
-        removed.append(other_removed)
-    order = np.argsort(budgets)
-    # A plan is open to every larger budget too.
-    most_removed = np.maximum.accumulate(np.array(removed)[order])
-    return {"budget": np.array(budgets)[order], "variance": variance - most_removed}

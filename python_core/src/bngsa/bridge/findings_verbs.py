@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ..analyses.decide import Goal
 from ..analyses.findings import findings
-from ..analyses.observe import Goal, observe
+from ..analyses.observe import observe
 from ..networks.network import Network
 from ..support.control import Control
 from ..support.errors import BngsaError

@@ -7,12 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from ..analyses.decide import decide, decide_by_group
+from ..analyses.budgets import Unit
+from ..analyses.decide import SIGNS, Goal, decide, decide_by_group
+from ..analyses.decision_plan import plan_decision
 from ..analyses.draws import draw_query
-from ..analyses.findings import findings
 from ..analyses.groups import group_indices, node_indices, pair_indices
 from ..analyses.hints import HintFinder
 from ..analyses.plan import Indices, plan
+from ..analyses.preposterior import KnownDecision
 from ..analyses.sets import share_draws
 from ..analyses.sobol import sobol
 from ..networks.network import Network
@@ -21,7 +23,7 @@ from ..support.control import Control
 from ..support.errors import BngsaError
 from ..support.results import Result
 from ..uncertainty.uncertain_query import UncertainQuery, pose
-from .fields import Count, Counts, Flag, Number, Numbers, Positions, check_lengths
+from .fields import Count, Counts, Flag, Number, Numbers, Position, Positions, check_lengths
 from .query_verbs import AnyQuery, QueryVerb
 from .statements import ByNode, Statements
 
@@ -179,6 +181,7 @@ class _Plan(_UncertainVerb):
     budget: Number
     cost: ByNode
     with_curve: Flag
+    unit: Unit
 
     def __post_init__(self) -> None:
         check_lengths(
@@ -193,30 +196,61 @@ class _Plan(_UncertainVerb):
         rows = self.inputs.rows(uncertain)
         indices = Indices(**vars(self.indices))
         return plan(
-            uncertain, rows, indices, self.budget, self.cost.setting, with_curve=self.with_curve
+            uncertain, rows, indices, self.budget, self.cost.setting, self.with_curve, self.unit
         )
 
 
 @dataclass(frozen=True)
 class _Decide(_UncertainVerb):
+    goal: Goal
+
     def run(self, network: Network, query: AnyQuery, control: Control) -> Result:
-        return decide(self.posed(network, query, control))
+        return decide(self.posed(network, query, control), SIGNS[self.goal])
 
 
 @dataclass(frozen=True)
 class _DecideGroups(_UncertainVerb):
     groups: _InputGroups | None  # with none, each node's inputs are a group
+    goal: Goal
 
     def run(self, network: Network, query: AnyQuery, control: Control) -> Result:
         uncertain = self.posed(network, query, control)
         groups = None if self.groups is None else self.groups.rows(uncertain)
-        return decide_by_group(uncertain, groups)
+        return decide_by_group(uncertain, groups, SIGNS[self.goal])
 
 
 @dataclass(frozen=True)
-class _UncertainFindings(_UncertainVerb):
+class _KnownDecision:
+    """The fields of a `KnownDecision`."""
+
+    goal: Goal
+    best: Position
+    means: Numbers
+    evpi: Number
+    evpi_se: Number
+    samples: Count
+
+    def build(self) -> KnownDecision:
+        sign = SIGNS[self.goal]
+        return KnownDecision(sign, self.best, self.means, self.evpi, self.evpi_se, self.samples)
+
+
+@dataclass(frozen=True)
+class _DecisionPlan(_UncertainVerb):
+    inputs: _Inputs
+    decision: _KnownDecision
+    budget: Number
+    cost: ByNode
+    with_curve: Flag
+    unit: Unit
+
     def run(self, network: Network, query: AnyQuery, control: Control) -> Result:
-        return findings(network, query, self.uncertainty, control)
+        uncertain = self.posed(network, query, control)
+        rows = self.inputs.rows(uncertain)
+        known = self.decision.build()
+        return plan_decision(
+            uncertain, rows, known, self.budget, self.cost.setting, self.with_curve, self.unit
+        )
 
 
 UNCERTAIN_VERBS: dict[str, type[QueryVerb]] = {
@@ -228,5 +262,5 @@ UNCERTAIN_VERBS: dict[str, type[QueryVerb]] = {
     "plan": _Plan,
     "decide": _Decide,
     "decide_groups": _DecideGroups,
-    "uncertain_findings": _UncertainFindings,
+    "decision_plan": _DecisionPlan,
 }

@@ -60,6 +60,13 @@ class Details(MethodDetails, SensitivityShares, total=False):
     observations: float  # the plan's number of observations
     by_indices: bool  # whether sampled indices stood in for the exact variance removed
     by_moments: bool  # whether an observed input's law is not conjugate, and was matched by moments
+    random_counts: bool  # whether the rows' counts are left to chance, as in ordinary cases
+    variance_after_cases: float  # what as many ordinary cases as observations would leave
+
+    # plan_decision, which also has some of the above and of those of `decide`
+    evsi: float  # the expected value of sample information: what the study gains the choice
+    evsi_se: float  # its standard error
+    evsi_of_cases: float  # roughly, that of as many ordinary cases as the plan has observations
 
     # decide
     best: int  # the option with the highest mean

@@ -33,6 +33,20 @@ def observation_weights(query: UncertainQuery) -> Weights:
     return Weights(weights.clip(_LEAST_WEIGHT), exact & ~is_masked)
 
 
+def unmasked_shares(query: UncertainQuery) -> Floats:
+    """Give, by row, the share of its observations that a gate's leak does not hide, in effect."""
+    inputs = query.inputs
+    slopes = inputs.centred(query.centre.derivatives)
+    observed_variance = inputs.segments.sum((inputs.mean[:, None] * slopes**2).sum(axis=1))
+    masking = _masking(query, slopes, observed_variance).clip(1)
+    masked_weights = observation_weights(query).weights
+    is_masked = (masking > 1) & np.isfinite(masked_weights)
+    shares = np.ones(len(masking))
+    plain_weights = (masked_weights[is_masked] + 1) / masking[is_masked] - 1
+    shares[is_masked] = plain_weights.clip(_LEAST_WEIGHT) / masked_weights[is_masked]
+    return shares
+
+
 def _linear_weights(query: UncertainQuery, observed_variance: Floats) -> Floats:
     """Give `g' W g / g' C g` by row, where `W = diag(m) - m m' - C` is one observation's noise.
 

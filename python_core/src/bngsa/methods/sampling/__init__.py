@@ -7,13 +7,14 @@ Without evidence, `interaction_design.py` takes the place of `row_swaps.py`.
 
 from .decisions import Decision
 from .draws import draw_totals
-from .limits import samples_within
+from .limits import FEWEST_SAMPLES, samples_within
 from .method import Sampling
 from .model import Model, ModelBuilder
-from .partial_information import PartialInformation
+from .partial_information import PartialInformation, total_lead_variances
 from .streams import Streams
 
 __all__ = [
+    "FEWEST_SAMPLES",
     "Decision",
     "Model",
     "ModelBuilder",
@@ -22,4 +23,5 @@ __all__ = [
     "Streams",
     "draw_totals",
     "samples_within",
+    "total_lead_variances",
 ]

@@ -1,4 +1,4 @@
-"""The choice among a query's outputs, of which the largest is best, and its EVPI.
+"""The choice among a query's outputs, and its EVPI.
 
 Knowing `x` before choosing gains `E[max_k (m_k(x) - m_best(x))]`, where `m_k(x)` is the mean of
 option `k` given `x`. With `x` all inputs, that is the expected value of perfect information
@@ -47,7 +47,9 @@ class Decision:
     evpi_se: float
     scale: float  # errors are held to the tolerance times this
 
-    def __init__(self, build_model: ModelBuilder, control: Control) -> None:
+    def __init__(self, build_model: ModelBuilder, control: Control, sign: int = 1) -> None:
+        """With a `sign` of 1 the largest option is best, and with -1 the smallest."""
+        self.sign = sign
         self.control = control
         self.model = build_model(min(control.max_samples or _FIRST_ROUND, _FIRST_ROUND))
         self.draws = np.zeros((self.model.outputs, 0))
@@ -68,7 +70,7 @@ class Decision:
         """Give each option's lead over the best, from `values` (options, samples) less offsets."""
         offset = self.model.linear.offset
         offset_leads = (offset - offset[self.best])[:, None]
-        return np.asarray(offset_leads + (values - values[self.best]))
+        return np.asarray(self.sign * (offset_leads + (values - values[self.best])))
 
     def _draw_up_to(self, goal: int) -> None:
         batch = self.model.batch
@@ -84,7 +86,8 @@ class Decision:
         largest_value = np.abs(linear.offset + linear.value).max()
         rounding_error = ROUNDING_ERRORS * linear.rounding * (linear.spread + largest_value)
         # Of options whose means differ by rounding alone, the first is best.
-        merits = linear.offset - linear.offset.max() + self.means
+        offsets = self.sign * linear.offset
+        merits = offsets - offsets.max() + self.sign * self.means
         self.best = int(np.argmax(merits >= merits.max() - rounding_error))
         leads = self.leads(self.draws)
         leads[np.abs(leads) <= rounding_error] = 0

@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.arrays import Floats, Ints, divide, power_of_2
-from ...support.control import Control
 from ...support.segments import Segments
 from ...uncertainty.drawing import Drawn
 from .conditional import Grid
-from .model import Model
+from .decisions import Decision
 from .streams import MOST_OUTER_SETS
 
 # Inner sets in a task of depth 1. The bias of a gain falls in proportion to them.
@@ -60,24 +59,18 @@ class TaskGains(NamedTuple):
 class Gains:
     """A job over the `active` ones of some groups of the model's rows.
 
-    `leads` (options, 1) is how far each option's mean lies above that of the option `best`. A
-    multilinear query needs one inner set, at the means. Any other takes more, the greater the
+    A multilinear query needs one inner set, at the means. Any other takes more, the greater the
     `depth`.
     """
 
-    def __init__(
-        self,
-        model: Model,
-        control: Control,
-        groups: list[Ints],
-        leads: Floats,
-        best: int,
-        depth: int,
-    ) -> None:
+    def __init__(self, decision: Decision, groups: list[Ints], depth: int) -> None:
+        model = decision.model
+        control = decision.control
         self._model = model
         self._groups = groups
-        self._leads = leads
-        self._best = best
+        self._leads = decision.leads(decision.means[:, None])  # of each option's mean
+        self._best = decision.best
+        self._sign = decision.sign
         self.active = np.arange(len(groups))
         self._all_rows = np.concatenate(groups)
         self._group_segments = Segments(np.array([len(rows) for rows in groups]))
@@ -161,7 +154,7 @@ class Gains:
         for number in self._active_with_grid():
             values = grid.by_evaluation(self._groups[number], outer, 1)[:, 0, 0]
             changes[:, number] = values - model.linear.value[:, None]
-        leads = self._leads[:, None] + (changes - changes[self._best])[:, self.active]
+        leads = self._leads[:, None] + self._sign * (changes - changes[self._best])[:, self.active]
         gain = leads.max(axis=0).mean(axis=1)
         # The options' means are exact, so how often each is chosen is not needed for the error.
         return TaskGains(gain, gain, np.zeros((model.outputs, len(gain))))
@@ -172,7 +165,7 @@ class Gains:
         # The means over each half of the inner sets: (halves, options, blocks, outer sets).
         in_halves = values.reshape(option_count, block_count, 2, -1, outer_count)
         half_means = np.moveaxis(in_halves.mean(axis=3), 2, 0)
-        half_leads = half_means - half_means[:, [self._best]]
+        half_leads = self._sign * (half_means - half_means[:, [self._best]])
         # The options' overall means are known far better than one task knows them, so the leads
         # are centred on those. Bessel's factor gives back the spread that centring takes away.
         bessel = (outer_count / (outer_count - 1)) ** 0.5

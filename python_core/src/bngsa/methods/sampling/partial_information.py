@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.arrays import Floats, Ints, added, divide
+from ...support.control import Control
 from ...support.tasks import Cost, run_tasks
 from .decisions import Decision
 from .estimates import FOLDS
@@ -82,15 +83,12 @@ class PartialInformation:
 
     @cached_property
     def _row_lead_variances(self) -> Floats:
-        """The larger of the linear variance and, unless that is all, a pilot run's estimate."""
         model = self._model
-        linear = model.lead_variances(self._decision.best)
+        best = self._decision.best
         if model.multilinear:
-            return linear
+            return model.lead_variances(best)
         samples = min(_PILOT_SAMPLES, self._decision.samples / _DRAWS_PER_PILOT_SAMPLE)
-        tasks = range(math.ceil(samples / model.batch))
-        sums = added(run_tasks(_Pilot(model, self._decision.best), tasks, self._control))
-        return np.asarray(np.maximum(linear, sums / len(tasks)))
+        return total_lead_variances(model, best, samples, self._control)
 
     def of_groups(self, groups: Sequence[Ints]) -> Values:
         """Give the EVPPI of each group of inputs."""
@@ -119,7 +117,7 @@ class PartialInformation:
             if not len(wanted) or self._seconds_left < _SECONDS_FOR_A_DEPTH:
                 break
             rows = [group_rows[number] for number in wanted.tolist()]
-            job = Gains(model, self._control, rows, self._mean_leads, self._decision.best, depth)
+            job = Gains(self._decision, rows, depth)
             job.shorten(self._seconds_left / _FEWEST_TASKS)
             wanted = wanted[job.active]
             sampled = self._sample(job)
@@ -187,6 +185,13 @@ class PartialInformation:
         covariance = np.cov(decision.leads(decision.draws)) / decision.samples
         variances = np.einsum("ag,ab,bg->g", chosen, covariance, chosen)
         return np.asarray(np.sqrt(variances.clip(0)))
+
+
+def total_lead_variances(model: Model, best: int, samples: float, control: Control) -> Floats:
+    """Give each lead's variance (options, rows): the linear one, or a pilot's total if larger."""
+    tasks = range(math.ceil(samples / model.batch))
+    sums = added(run_tasks(_Pilot(model, best), tasks, control))
+    return np.asarray(np.maximum(model.lead_variances(best), sums / len(tasks)))
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,11 @@ import numpy as np
 # up from 0, and no run gets near 2**30 batches. Separate analyses with one seed may so reuse random
 # numbers, which is harmless, since none is combined with another. Each further purpose within an
 # analysis has a range of its own. A batch has at most 2**11 samples, so the ranges that count in
-# batches end before 2**43.
+# batches end before 2**44.
 _TAIL_CHECK_BATCH = 2**30
 _LEAD_PILOT_BATCH = 2**31
+_STUDIES_BATCH = 2**32
+_STUDY_SEARCH_SAMPLE = 2**49
 _SPOT_CHECK_PILOT_SAMPLE = 2**50
 _GAINS_SAMPLE = 2**51
 
@@ -66,6 +68,14 @@ class Streams:
     def lead_pilot(self, task: int) -> Stream:
         """Give a batch of the pilot run that finds the inputs which can matter to a decision."""
         return self.draws(_LEAD_PILOT_BATCH + task)
+
+    def studies(self, task: int) -> Stream:
+        """Give a batch of the simulated studies by which a plan for a decision is valued."""
+        return self.draws(_STUDIES_BATCH + task)
+
+    def study_search(self) -> Stream:
+        """Give the simulated studies by which that plan is chosen."""
+        return Stream(self.seed, _STUDY_SEARCH_SAMPLE, self.batch)
 
     def spot_check_pilot(self, count: int) -> Stream:
         """Give the pilot run that sets each input's chance of a spot check."""
