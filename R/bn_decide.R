@@ -5,10 +5,12 @@
 #'
 #' @inheritParams bn_sobol
 #' @param options A named list of two or more queries, as for `target` in [bn_sobol()], or plain
-#'   numbers. The largest is best, so give costs and risks a minus sign.
+#'   numbers.
 #' @param uncertainty How uncertain the probabilities are, as in [bn_sobol()].
 #' @param control Settings from [bn_control()]. `tolerance` is here a share of `evpi`; where the
 #'   choice is nearly safe, of a tenth of the standard deviation of the best option's lead.
+#' @param goal Whether the largest option is best, as for a profit, or the smallest, as for a cost
+#'   or a risk. Gains are positive either way.
 #' @return A [bngsa_result] with one line per input, largest `evppi` first. After the key columns:
 #' * `evppi`: the expected value of partial perfect information, in the options' own units. It is
 #'   the expected gain from knowing this input before choosing, and so the most that a study of this
@@ -17,8 +19,9 @@
 #' * `evppi_se`: its standard error. Call [set.seed()] to repeat a run.
 #'
 #' [summary()][summary.bngsa_result] has `evpi`, the gain from knowing all inputs, and the
-#' `options`. [bn_groups()] gives `evppi` by table, and [bn_draws()] draws of all options. If one
-#' option is best in every draw, all values are 0, and the result says that the choice is safe.
+#' `options`. [bn_groups()] gives `evppi` by table, [bn_draws()] draws of all options, and
+#' [bn_plan()] the study that is worth most. [bn_findings()] says which node to observe first. If
+#' one option is best in every draw, all values are 0, and the result says that the choice is safe.
 #' @family next steps
 #' @export
 #' @examplesIf engine_status()$ready
@@ -28,27 +31,40 @@
 #' choice <- bn_decide(chest_clinic, options, dirichlet_rows(20))
 #' choice
 #' summary(choice)$options
-bn_decide <- function(fit, options, uncertainty, evidence = NULL, control = bn_control()) {
+bn_decide <- function(
+  fit,
+  options,
+  uncertainty,
+  evidence = NULL,
+  control = bn_control(),
+  goal = c("max", "min")
+) {
   question <- read_question(fit, stated_options(options), evidence)
-  if (length(whole_nodes(queries_of(question)[[1]]))) {
-    fail_input(
-      "An option is a whole node, which has no one value.",
-      "Name a level, or give the levels their worth with `expected_value()`."
-    )
-  }
+  check_no_whole_node(queries_of(question)[[1]])
   if (missing(uncertainty)) {
     fail_input(
       "`uncertainty` is missing, and the value of information depends on it.",
       "With no data, start from `error_factor(2)`."
     )
   }
+  question$goal <- check_choice(goal, c("max", "min"))
   resolved <- resolve_uncertainty(uncertainty, question$network, control)
   question$uncertainty <- resolved[c("description", "statements")]
   seed <- new_seed()
-  replies <- ask_uncertain("decide", question, control, seed = seed)
+  replies <- ask_uncertain("decide", question, control, seed = seed, goal = question$goal)
   entry_results(replies, "decide", question, caveats = resolved$caveats, more = function(reply) {
     c(reply[c("options", "skipped")], list(seed = seed, settings = engine_settings(control)))
   })
+}
+
+# A decision that was saved in format 2 has no goal, and took the largest option.
+goal_of <- function(question) {
+  question$goal %||% "max"
+}
+
+describe_goal <- function(question) {
+  extreme <- if (goal_of(question) == "max") "largest" else "smallest"
+  sprintf("The option with the %s mean is best.", extreme)
 }
 
 # The options as one query, whose steps leave a value for each. `ends` says where each one ends.
@@ -73,4 +89,13 @@ stated_options <- function(options) {
   }
   query$options <- list(names = names, ends = cumsum(lengths(steps)))
   query
+}
+
+check_no_whole_node <- function(query) {
+  if (length(whole_nodes(query))) {
+    fail_input(
+      "An option is a whole node, which has no one value.",
+      "Name a level, or give the levels their worth with `expected_value()`."
+    )
+  }
 }

@@ -23,12 +23,7 @@ read_choice <- function(fit, options, evidence, candidates) {
   network <- question$network
   # The members of a set differ only in the case that each adds to all its terms.
   query <- queries_of(question)[[1]]
-  if (length(whole_nodes(query))) {
-    fail_input(
-      "An option is a whole node, which has no one value.",
-      "Name a level, or give the levels their worth with `expected_value()`."
-    )
-  }
+  check_no_whole_node(query)
   check_same_evidence(query, network)
   affected <- affected_by_choice(query, network)
   observed <- unlist(lapply(queries_of(question), function(x) query_nodes(x)$evidence))

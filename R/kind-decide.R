@@ -15,14 +15,13 @@ kind_decide <- function() {
       bn_groups = groups_of_decision,
       bn_draws = draw_members,
       bn_sheet = identity,
-      bn_plan = refusal(
-        "A plan lowers the variance of one query, and a decision has several.",
-        "Plan for the gap between the two leading options: `bn_plan(bn_sobol(fit, a - b, ...), n)`."
-      )
+      bn_plan = plan_for_decision
     ),
     set = for_sets(
       title = function(first) "Value of information for a choice",
-      notes = function(record) c(describe_uncertainty(record), describe_choices(record)),
+      notes = function(record) {
+        c(describe_uncertainty(record), describe_goal(record$question), describe_choices(record))
+      },
       plots = list(heatmap = heat_map("parameter", "evppi", "inputs", "EVPPI", by_row = TRUE)),
       summary = summarise_each(c("best", "p_best", "evpi")),
       report = report_of_decisions
@@ -34,6 +33,7 @@ describe_decision <- function(record) {
   c(
     paste("Value of information for", describe_query(record$question)),
     describe_uncertainty(record),
+    describe_goal(record$question),
     describe_choice(record),
     describe_evpi(record),
     if (record$details$evpi > 0 && all(record$answers$evppi == 0)) {
@@ -99,7 +99,8 @@ summarise_decision <- function(res, level, ...) {
     evpi_se = details$evpi_se,
     safe = details$evpi == 0,
     samples = details$samples,
-    options = options
+    options = options,
+    goal = goal_of(record$question)
   )
   new_summary(res, figures, table = options_table(options))
 }
@@ -110,10 +111,11 @@ options_table <- function(options) {
 }
 
 groups_of_decision <- function(res, rows, control) {
-  if (!is.null(rows)) {
-    return(listed_groups(res, rows, control, "decide_groups", c("evppi", "evppi_se"), "evppi"))
-  }
   record <- result_record(res)
-  reply <- ask_again("decide_groups", record, control)
-  node_groups(record, reply, "decide_groups")
+  goal <- goal_of(record$question)
+  if (!is.null(rows)) {
+    measures <- c("evppi", "evppi_se")
+    return(listed_groups(res, rows, control, "decide_groups", measures, "evppi", goal = goal))
+  }
+  node_groups(record, ask_again("decide_groups", record, control, goal = goal), "decide_groups")
 }

@@ -6,6 +6,7 @@ kind_decide_groups <- function() {
     heading = function(record) {
       c(
         paste("Value of knowing each group, for", describe_query(record$question)),
+        describe_goal(record$question),
         describe_evpi(record)
       )
     },

@@ -181,11 +181,7 @@ plot_gains_by_case <- function(x, top) {
     key = lines$node,
     size = pmax(lines$value, 0)
   ))
-  plot <- plot_heat_map(data, "nodes", "Expected gain", top)
-  # Gains are in the user's units, which may run to thousands.
-  key <- index_fill("Expected gain", plot$data$size)
-  key$labels <- function(x) axis_numbers(signif(x, 2))
-  suppressMessages(plot + key) +
+  plot_heat_map(data, "nodes", "Expected gain", top) +
     ggplot2::labs(
       title = "What observing each node first would gain in each case",
       caption = if (any(lines$value < 0, na.rm = TRUE)) "A negative value is shaded as 0."

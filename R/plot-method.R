@@ -15,7 +15,7 @@
 #' | | `"shapley"` | Shapley effects, if the result has them. |
 #' | [bn_groups()], [bn_findings()] | `"ranking"` | A bar for each group or node. |
 #' | [bn_interactions()] | `"interactions"` | A heat map of pairs. |
-#' | [bn_plan()] | `"budget"` | The expected standard deviation against the budget. |
+#' | [bn_plan()] | `"budget"` | The standard deviation, or a decision's gain, against the budget. |
 #' | | `"ranking"` | The observations of each input. |
 #' | [bn_decide()] | `"ranking"`, `"distribution"` | Each input's EVPPI; draws of each option. |
 #' | [bn_arcs()] | `"network"`, `"ranking"` | The arcs by their strength. |

@@ -126,7 +126,7 @@ index_fill <- function(name, values) {
     values = seq(0, 1, length.out = 9)^2,
     limits = c(0, top),
     breaks = c(0, top / 2, top),
-    labels = function(x) sprintf("%.2g", x),
+    labels = function(x) axis_numbers(signif(x, 2)),
     na.value = "white",
     guide = colour_bar()
   )

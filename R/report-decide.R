@@ -8,7 +8,7 @@ report_of_decision <- function(res, figure) {
   groups <- if (open) bn_groups(res)
   report_parts(
     question = "Which option is best, and which probabilities does the choice hang on?",
-    findings = c(describe_choice(record), describe_evpi(record)),
+    findings = c(describe_goal(record$question), describe_choice(record), describe_evpi(record)),
     table = c("", markdown_table(options_table(options))),
     advice = markdown_list(
       if (open) {
@@ -94,7 +94,10 @@ report_of_decisions <- function(res, figure) {
   describe_members <- function(members) {
     first <- result_record(members[[1]])$question
     options <- paste0(first$query$options$names, ": ", describe_options(first))
-    c(report_section("The options"), markdown_list(paste0(options, ", for ", names(members)[[1]])))
+    c(
+      report_section("The options", describe_goal(first)),
+      markdown_list(paste0(options, ", for ", names(members)[[1]]))
+    )
   }
   report_of_set(res, figure, advise, describe_members, measure = evppi_in_words)
 }

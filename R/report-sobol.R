@@ -140,7 +140,7 @@ report_plan <- function(res) {
   analysis <- result_record(res)$details
   if (analysis$seconds > slowest_to_plan && analysis$method != "sampling") {
     return(markdown_list(sprintf(
-      "Data on %s would help most. bn_plan() splits a budget of observations among the inputs.",
+      "Of any one input, %s is most worth knowing. bn_plan() splits a budget among them all.",
       res$parameter[[which.max(res$first_order)]]
     )))
   }
@@ -182,11 +182,10 @@ report_plan <- function(res) {
 worthwhile_plan <- function(res) {
   wanted_share <- 0.25
   budgets <- 10^(2:9)
-  unit_cost <- list(values = 1)
   interaction_share <- result_record(res)$details$interaction_share
   repeat {
     budget <- budgets[[1]]
-    plan <- plan_for(res, budget, unit_cost, control = NULL, with_curve = FALSE)
+    plan <- plan_for(res, new_study(budget, with_curve = FALSE), control = NULL)
     details <- result_record(plan)$details
     removed_share <- 1 - details$expected_variance / details$variance
     if (removed_share > wanted_share || length(budgets) == 1) {

@@ -44,9 +44,12 @@
 #' * A plan has `budget`, `spent` and `observations`; `variance` and `sd`, as they are now;
 #'   `expected_variance`, the mean of the variance after the data, and its root `expected_sd`;
 #'   `exact`, whether that is exact; and `expected_variance_se`, where it rests on samples.
-#' * A decision has the `best` option and its `p_best`; `evpi`, the expected gain from knowing all
-#'   inputs, with `evpi_se`; `safe`, whether no draw prefers another option; `samples`; and
-#'   `options`, a data frame of `option`, `mean`, `sd` and `p_best`, the chance that it is best,
+#'   It also has its `unit`, and by row `expected_sd_of_cases`: that after as many ordinary cases.
+#' * A decision's plan has, in place of the variances, the `goal`, the option that is `best` now,
+#'   `evsi` and `evpi` with their standard errors, and by row a rough `evsi_of_cases`.
+#' * A decision has its `goal`; the `best` option and its `p_best`; `evpi`, the expected gain from
+#'   knowing all inputs, with `evpi_se`; `safe`, whether no draw prefers another option; `samples`;
+#'   and `options`, a data frame of `option`, `mean`, `sd` and `p_best`, the chance that it is best,
 #'   with `mean_se` and `p_best_se`.
 #' @export
 #' @examplesIf engine_status()$ready

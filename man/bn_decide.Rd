@@ -4,7 +4,14 @@
 \alias{bn_decide}
 \title{Which option to choose, and what the choice hangs on}
 \usage{
-bn_decide(fit, options, uncertainty, evidence = NULL, control = bn_control())
+bn_decide(
+  fit,
+  options,
+  uncertainty,
+  evidence = NULL,
+  control = bn_control(),
+  goal = c("max", "min")
+)
 }
 \arguments{
 \item{fit}{A discrete \code{bn.fit} from bnlearn. A conditional Gaussian one will do if the target
@@ -12,7 +19,7 @@ and the evidence are discrete. Rows within 0.01 of summing to 1 are rescaled, an
 are taken as uniform.}
 
 \item{options}{A named list of two or more queries, as for \code{target} in \code{\link[=bn_sobol]{bn_sobol()}}, or plain
-numbers. The largest is best, so give costs and risks a minus sign.}
+numbers.}
 
 \item{uncertainty}{How uncertain the probabilities are, as in \code{\link[=bn_sobol]{bn_sobol()}}.}
 
@@ -21,6 +28,9 @@ frame of cases, in which \code{NA} means not observed. It is added to every term
 
 \item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. \code{tolerance} is here a share of \code{evpi}; where the
 choice is nearly safe, of a tenth of the standard deviation of the best option's lead.}
+
+\item{goal}{Whether the largest option is best, as for a profit, or the smallest, as for a cost
+or a risk. Gains are positive either way.}
 }
 \value{
 A \link{bngsa_result} with one line per input, largest \code{evppi} first. After the key columns:
@@ -33,8 +43,9 @@ may be worth much together. Only \code{evpi} is a bound for every study.
 }
 
 \link[=summary.bngsa_result]{summary()} has \code{evpi}, the gain from knowing all inputs, and the
-\code{options}. \code{\link[=bn_groups]{bn_groups()}} gives \code{evppi} by table, and \code{\link[=bn_draws]{bn_draws()}} draws of all options. If one
-option is best in every draw, all values are 0, and the result says that the choice is safe.
+\code{options}. \code{\link[=bn_groups]{bn_groups()}} gives \code{evppi} by table, \code{\link[=bn_draws]{bn_draws()}} draws of all options, and
+\code{\link[=bn_plan]{bn_plan()}} the study that is worth most. \code{\link[=bn_findings]{bn_findings()}} says which node to observe first. If
+one option is best in every draw, all values are 0, and the result says that the choice is safe.
 }
 \description{
 Compares options by their means under the stated uncertainty, and gives the value of

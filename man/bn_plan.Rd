@@ -4,39 +4,62 @@
 \alias{bn_plan}
 \title{Which data to collect}
 \usage{
-bn_plan(res, n, cost = 1, control = NULL)
+bn_plan(res, n, cost = 1, control = NULL, unit = c("row", "case"))
 }
 \arguments{
-\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}}. Only the inputs whose lines it has kept get observations.}
+\item{res}{A result of \code{\link[=bn_sobol]{bn_sobol()}} or \code{\link[=bn_decide]{bn_decide()}}. Only the inputs whose lines it has kept get
+observations.}
 
-\item{n}{The budget: a number of observations, or with \code{cost} a sum of money.}
+\item{n}{The budget: a number of observations or cases, or with \code{cost} a sum of money.}
 
-\item{cost}{The cost of one observation. Named by node, it leaves the other nodes at 1, and \code{Inf}
-rules a node out. Tied tables have one cost.}
+\item{cost}{The cost of one observation or case. Named by node, it leaves the other nodes at 1,
+and \code{Inf} rules a node out. Tied tables have one cost.}
 
 \item{control}{Settings from \code{\link[=bn_control]{bn_control()}}. By default those of \code{res}, without its cluster
 and threads.}
+
+\item{unit}{What the budget buys.
+\itemize{
+\item \code{"row"}: observations of chosen rows. One observation is one outcome of a node, seen with its
+parents at the levels of that row. It takes an experiment, or a search for such cases.
+\item \code{"case"}: ordinary cases, as the network gives them with no evidence and no intervention. A
+case shows every node, so it informs one row of every table. There is nothing to choose, and
+the result says what these cases would do.
+}
+
+A plan by row also says what as many ordinary cases as it has observations would do.}
 }
 \value{
 A \link{bngsa_result} with one line per input, largest \code{n} first: the key columns, and \code{n}, a
-whole number of observations. The plot shows the standard deviation that is expected to
-remain, against the budget. \link[=summary.bngsa_result]{summary()} has \code{variance} and
-\code{expected_variance}.
+whole number of observations, or for cases the expected number.
+\link[=summary.bngsa_result]{summary()} has \code{variance} and \code{expected_variance}, or for a decision
+\code{evsi}. The plot shows what other budgets would reach.
 }
 \description{
-Splits a budget of new observations among the inputs, so that the variance of the query that is
-expected to remain is least. An observation is one outcome of a node, seen with its parents at
-the levels of one row.
+Splits a budget of new observations among the inputs. For a query, the split leaves the least
+variance that can be expected. For a decision, it most raises the expected value of the choice.
+When the data are in, give them to \code{\link[=data_posterior]{data_posterior()}}, with the old uncertainty as \code{prior}.
 }
+\section{Decisions}{
+
+The gain from a study is its expected value of sample information (EVSI): the mean, over all that
+the study could find, of the best option at the posterior means, less the best option now. It is
+never more than the gain from knowing all inputs (EVPI). A small study is enumerated, and a
+larger one is simulated, with a standard error.
+}
+
 \section{Exact or approximate}{
 
-The expected variance is exact for Dirichlet rows and Beta entries, where \code{\link[=bn_sobol]{bn_sobol()}} is exact.
-The result says when it is approximate:
+A plan by row is exact for Dirichlet rows and Beta entries, if the query or the options are
+linear in each row, as they are without evidence. The result says when it is approximate:
 \itemize{
-\item An error factor or a range counts as a Dirichlet or a Beta with the same spread. A gate's
-effect is seen through its leak.
-\item Where the indices were sampled, as with most evidence, the plan rests on those indices. The
-split stays near the best, but the expected variance tends to be too low.
+\item An error factor, a range or a pool of experts counts as a Dirichlet or a Beta with the same
+spread. A gate's effect is seen through its leak.
+\item Where the indices were sampled, as with most evidence, a query's plan rests on those indices.
+The split stays near the best, but the expected variance tends to be too low.
+\item For options that are not linear, the EVSI is what choosing at the posterior means would gain.
+\item How often ordinary cases meet each row is taken from the means of the tables. A gate learns
+only from cases with one cause or none.
 }
 }
 
@@ -46,6 +69,12 @@ res <- bn_sobol(chest_clinic, c(dysp = "yes"), uncertainty = dirichlet_rows(20))
 plan <- bn_plan(res, 300, cost = c(lung = 5, smoke = Inf))
 plan
 plot(plan)
+bn_plan(res, 300, unit = "case")
+
+well <- function(smoke) 100 * bn_query(c(dysp = "no"), do = c(smoke = smoke))
+options <- list(campaign = well("no") - 20, nothing = well("yes"))
+set.seed(1)
+bn_plan(bn_decide(chest_clinic, options, dirichlet_rows(20)), 200)
 \dontshow{\}) # examplesIf}
 }
 \seealso{

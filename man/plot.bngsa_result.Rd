@@ -47,7 +47,7 @@ The first type of each result is its default.\tabular{lll}{
     \tab \code{"shapley"} \tab Shapley effects, if the result has them. \cr
    \code{\link[=bn_groups]{bn_groups()}}, \code{\link[=bn_findings]{bn_findings()}} \tab \code{"ranking"} \tab A bar for each group or node. \cr
    \code{\link[=bn_interactions]{bn_interactions()}} \tab \code{"interactions"} \tab A heat map of pairs. \cr
-   \code{\link[=bn_plan]{bn_plan()}} \tab \code{"budget"} \tab The expected standard deviation against the budget. \cr
+   \code{\link[=bn_plan]{bn_plan()}} \tab \code{"budget"} \tab The standard deviation, or a decision's gain, against the budget. \cr
     \tab \code{"ranking"} \tab The observations of each input. \cr
    \code{\link[=bn_decide]{bn_decide()}} \tab \code{"ranking"}, \code{"distribution"} \tab Each input's EVPPI; draws of each option. \cr
    \code{\link[=bn_arcs]{bn_arcs()}} \tab \code{"network"}, \code{"ranking"} \tab The arcs by their strength. \cr

@@ -62,9 +62,12 @@ Both have \code{query}, \code{uncertainty} and \code{caveats}, and a set of them
 \item A plan has \code{budget}, \code{spent} and \code{observations}; \code{variance} and \code{sd}, as they are now;
 \code{expected_variance}, the mean of the variance after the data, and its root \code{expected_sd};
 \code{exact}, whether that is exact; and \code{expected_variance_se}, where it rests on samples.
-\item A decision has the \code{best} option and its \code{p_best}; \code{evpi}, the expected gain from knowing all
-inputs, with \code{evpi_se}; \code{safe}, whether no draw prefers another option; \code{samples}; and
-\code{options}, a data frame of \code{option}, \code{mean}, \code{sd} and \code{p_best}, the chance that it is best,
+It also has its \code{unit}, and by row \code{expected_sd_of_cases}: that after as many ordinary cases.
+\item A decision's plan has, in place of the variances, the \code{goal}, the option that is \code{best} now,
+\code{evsi} and \code{evpi} with their standard errors, and by row a rough \code{evsi_of_cases}.
+\item A decision has its \code{goal}; the \code{best} option and its \code{p_best}; \code{evpi}, the expected gain from
+knowing all inputs, with \code{evpi_se}; \code{safe}, whether no draw prefers another option; \code{samples};
+and \code{options}, a data frame of \code{option}, \code{mean}, \code{sd} and \code{p_best}, the chance that it is best,
 with \code{mean_se} and \code{p_best_se}.
 }
 }

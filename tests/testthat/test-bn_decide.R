@@ -61,7 +61,6 @@ test_that("options that make no choice are refused", {
   expect_input_error(bn_decide(coin, list(a = "X1", b = 2), rows), "whole node")
   expect_input_error(bn_decide(coin, list(a = heads, b = NA_real_), rows), "finite number")
   expect_input_error(bn_decide(coin, list(a = heads, b = 2)), "`uncertainty` is missing")
-  expect_input_error(bn_plan(bn_decide(coin, list(a = heads, b = 2), rows), 9), "a - b")
 })
 
 test_that("a report bounds a study by the EVPI, which two tables can reach together", {

@@ -102,7 +102,7 @@ test_that("follow-ups refuse a new kind, and name it where it takes them", {
   expect_error(bn_interactions(res), "of `bn_sobol()`, with", fixed = TRUE)
   expect_error(bn_sheet(res), "`bn_sensitivity()` or `bn_decide()`, with", fixed = TRUE)
   expect_error(bn_draws(1), "of `bn_toy()` or `bn_sobol()` or `bn_decide()`, with", fixed = TRUE)
-  expect_error(bn_plan(1, 10), "of `bn_sobol()`, with", fixed = TRUE)
+  expect_error(bn_plan(1, 10), "of `bn_sobol()` or `bn_decide()`, with", fixed = TRUE)
 })
 
 test_that("a result of an unknown kind says so, and keeps its table", {
