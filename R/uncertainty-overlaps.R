@@ -11,6 +11,12 @@ with_overlaps <- function(statements, stated, network) {
       statement <- with_lines_used(statement, length(hidden[[number]]$lines))
       caveats <- c(caveats, tied_lines_caveat(statement, stated[[number]], network))
     }
+    if (!is.null(hidden[[number]]$prior) && !hidden[[number]]$at_all) {
+      caveats <- c(
+        caveats,
+        hidden_prior_caveats(hidden[[number]], statement, stated[[number]], network)
+      )
+    }
     statement$caveats <- c(caveats, statement$caveats)
     statement
   })
@@ -18,13 +24,24 @@ with_overlaps <- function(statements, stated, network) {
 
 # For each statement, what hidden_of() gives; or nothing, if it stands alone.
 hidden_parts <- function(statements, stated, network) {
-  hidden <- vector("list", length(statements))
   if (length(statements) == 1) {
-    return(hidden)
+    return(list(NULL))
   }
-  rows <- numbered_rows(network)
-  taken_by <- rep(NA_character_, length(rows$source)) # the kind of statement
-  rests <- no_rests
+  take_rows(statements, stated, network)$hidden
+}
+
+# Let the statements take their rows in turn. `taken_by` has the kind of statement that took each
+# row before them. Gives what is `hidden` of each, with that of its `prior`, and `taken_by` and the
+# open `rests` afterwards.
+take_rows <- function(
+  statements,
+  stated,
+  network,
+  rows = numbered_rows(network),
+  taken_by = rep(NA_character_, length(rows$source)),
+  rests = no_rests
+) {
+  hidden <- vector("list", length(statements))
   after_rule <- FALSE
   for (number in seq_along(statements)) {
     statement <- statements[[number]]
@@ -33,6 +50,14 @@ hidden_parts <- function(statements, stated, network) {
     gives_rest <- wanted$row %in% varied_rests(rests, statement)
     hidden[[number]] <- hidden_of(wanted, taken_by[wanted$row], gives_rest, scope, after_rule)
     taken <- wanted$row[taken_by[wanted$row] %in% c(NA, "beta")]
+    if (!is.null(statement$prior)) {
+      stated_prior <- statements_of(stated[[number]]$prior)
+      prior <- take_rows(statement$prior$statements, stated_prior, network, rows, taken_by, rests)
+      hidden[[number]]$prior <- prior$hidden
+      taken_by <- prior$taken_by
+      # The rests that a prior opens are closed with it.
+      rests <- rests[rests$row %in% prior$rests$row, ]
+    }
     if (statement$kind == "beta") {
       is_left <- is_left_by_beta(statement$fields$variance, rows, network)
       taken <- taken[!is_left[taken]]
@@ -46,7 +71,7 @@ hidden_parts <- function(statements, stated, network) {
     taken_by[taken] <- statement$kind
     after_rule <- after_rule || scope == "all rows"
   }
-  hidden
+  list(hidden = hidden, taken_by = taken_by, rests = rests)
 }
 
 no_rests <- data.frame(row = integer(), possible = integer())

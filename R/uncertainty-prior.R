@@ -117,6 +117,33 @@ as_of_prior <- function(caveat) {
   caveat
 }
 
+# The caveats on lines and named nodes of a posterior's prior that statements before the posterior
+# hide. `hidden` is from take_rows(). What the prior hides from itself has its caveats already.
+hidden_prior_caveats <- function(hidden, posterior, stated, network) {
+  statements <- posterior$prior$statements
+  by_itself <- take_rows(statements, statements_of(stated$prior), network)$hidden
+  lapply(newly_hidden_caveats(hidden$prior, by_itself, statements, network), as_of_prior)
+}
+
+newly_hidden_caveats <- function(hidden, by_itself, statements, network) {
+  caveats <- lapply(seq_along(statements), function(number) {
+    statement <- statements[[number]]
+    parts <- hidden[[number]]
+    known <- by_itself[[number]]
+    new_parts <- list(
+      lines = setdiff(parts$lines, known$lines),
+      nodes = setdiff(parts$nodes, known$nodes),
+      by_expert = parts$by_expert,
+      by_rule = FALSE
+    )
+    c(
+      order_caveat(new_parts, statement, number, network),
+      newly_hidden_caveats(parts$prior, known$prior, statement$prior$statements, network)
+    )
+  })
+  do.call(c, caveats)
+}
+
 # `earlier` are the resolved posteriors within the prior.
 repeated_data_caveat <- function(posterior, earlier, stated, network) {
   nodes <- lapply(earlier, function(x) nodes_with_same_counts(posterior$fields, x$fields, network))

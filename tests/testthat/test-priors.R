@@ -166,6 +166,35 @@ test_that("the prior keeps its own caveats and errors, with their lines", {
   expect_caveat(analyse(hidden), "order", "In `prior`: Statement 2")
 })
 
+test_that("a prior hides later statements, and earlier ones hide its lines", {
+  on_a <- elicited(data.frame(node = "A", level = "yes", sd = 0.05))
+  counts <- c(5, 12, 8)
+  expect_caveat(analyse(c(trial(counts, error_factor(2)), on_a)), "order", "in statement 2, has no")
+  expect_silent(analyse(c(on_a, trial(counts, error_factor(2)))))
+  expect_silent(analyse(c(trial(counts, dirichlet_rows(c(B = 10))), on_a, error_factor(2))))
+  inner <- trial(counts, c(on_a, error_factor(2)))
+  for (posterior in list(inner, trial(c(6, 3, 1), inner, a = "no"))) {
+    expect_caveat(analyse(c(error_factor(c(A = 3)), posterior)), "order", "In `prior`: Line 1")
+  }
+})
+
+test_that("a pool and an entry whose rest varies are priors too", {
+  answers <- function(shape1) {
+    data.frame(node = "B", level = "low", parents = "A = yes", shape1 = shape1, shape2 = 8)
+  }
+  pool <- c(elicited(list(Ann = answers(2), Bob = answers(5))), dirichlet_rows(20))
+  before <- vapply(levels$B, entry_moments, c(0, 0), uncertainty = pool)
+  weight <- sum(before[1, ] * (1 - before[1, ])) / sum(before[2, ]) - 1
+  expected <- beta_moments(weight * before[[1, 1]] + 9, weight + 25)
+  expect_relative(entry_moments(trial(c(9, 12, 4), pool)), expected, 1e-9)
+  expect_relative(entry_moments(trial(c(9, 4, 1), pool, a = "no")), before[, 1], 1e-9)
+  expect_match(summary(analyse(trial(c(9, 12, 4), pool)))$uncertainty, "replaced")
+
+  # The rest is Dirichlet(10, 6), and learns from its own cases.
+  split <- trial(c(9, 12, 4), c(elicited(answers(2)), dirichlet_rows(20)))
+  expect_relative(entry_moments(split, "mid")[[1]], 24 / 35 * 22 / 32, 1e-9)
+})
+
 test_that("rows with no case that carry much of the variance get a caveat that offers `prior`", {
   treated <- cases[cases$A == "yes", ]
   alone <- data_posterior(treated, nodes = c("B", "Y"))
