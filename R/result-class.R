@@ -35,7 +35,7 @@
 #' * `value`: the entry in the network, after its row is rescaled to sum to 1.
 #'
 #' Where a whole row is the input, the label leaves the level out, and `level`, `value`, `sd` and
-#' `sensitivity_value` describe its most sensitive entry.
+#' `sensitivity_value` describe its most sensitive entry, or one that an expert was asked about.
 #'
 #' @param x A result.
 #' @param n The number of lines to show.

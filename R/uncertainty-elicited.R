@@ -38,6 +38,10 @@
 #' Its label then has no level, and `level`, `value` and `sd` are those of the entry that was asked
 #' about. `method = "tt"` takes only rows in which one entry moves.
 #'
+#' An answer that repeats a Dirichlet changes nothing. Under an error factor, an entry is not quite
+#' independent of the other levels' shares, so repeating it moves the query's standard deviation:
+#' usually by under 2%, but by over 10% if one row with uneven shares carries all the variance.
+#'
 #' @section Several levels of a row:
 #' One expert's lines on several levels give the Dirichlet with their means `m`, and with
 #' `ess + 1 = sum(m * (1 - m)) / sum(variances)`. Levels that were not answered share what the means

@@ -62,7 +62,7 @@ result on that network. Where odd levels spell one label twice, the later ones e
 }
 
 Where a whole row is the input, the label leaves the level out, and \code{level}, \code{value}, \code{sd} and
-\code{sensitivity_value} describe its most sensitive entry.
+\code{sensitivity_value} describe its most sensitive entry, or one that an expert was asked about.
 }
 
 \examples{

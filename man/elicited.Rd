@@ -59,6 +59,10 @@ independently of the answer.\tabular{ll}{
 A later \code{elicited()} adds nothing to the row. Where the shares vary, the whole row is one input.
 Its label then has no level, and \code{level}, \code{value} and \code{sd} are those of the entry that was asked
 about. \code{method = "tt"} takes only rows in which one entry moves.
+
+An answer that repeats a Dirichlet changes nothing. Under an error factor, an entry is not quite
+independent of the other levels' shares, so repeating it moves the query's standard deviation:
+usually by under 2\%, but by over 10\% if one row with uneven shares carries all the variance.
 }
 
 \section{Several levels of a row}{

@@ -220,6 +220,32 @@ test_that("several levels give a Dirichlet, and a caveat names what it cannot me
   expect_input_error(run(elicited(mixed)), "both make the row")
 })
 
+test_that("a form with every level comes back as the row that it repeats", {
+  before <- bn_sobol(fit, yes, uncertainty = dirichlet_rows(40))
+  form <- bn_sheet(before, all_levels = TRUE)
+  form$lower <- stats::qbeta(0.05, 40 * form$value, 40 * (1 - form$value))
+  form$upper <- stats::qbeta(0.95, 40 * form$value, 40 * (1 - form$value))
+  form$confidence <- 0.9
+  after <- expect_silent(bn_sobol(fit, yes, uncertainty = elicited(form)))
+  expect_equal(moments(after), moments(before))
+})
+
+test_that("the queries of a set share the pool's draws, but not an expert's", {
+  panel <- list(Ann = on_roots(c(0.3, NA, NA)), Bob = on_roots(c(0.7, NA, NA)))
+  stated <- c(elicited(panel), error_factor(1.1))
+  queries <- lapply(rlang::set_names(1:8, letters[1:8]), function(k) {
+    log(k * bn_query(c(X1 = "yes")))
+  })
+  experts <- attr(
+    summary(despite("elicited", run(stated, network = roots, target = queries))),
+    "experts"
+  )
+  # The mean of a Beta's logarithm is psi(a) - psi(a + b).
+  weight <- 0.21 / 0.02^2 - 1
+  expected <- rep(log(1:8), each = 2) + digamma(c(0.3, 0.7) * weight) - digamma(weight)
+  expect_every(abs(experts$mean - expected) < 5 * experts$mean_se)
+})
+
 test_that("an infinite `ess` or a factor of 1 makes a row certain", {
   for (certain in list(list(ess = Inf), list(ess = "Inf"), list(error_factor = 1))) {
     res <- expect_silent(run_roots(
