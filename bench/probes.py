@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from bngsa_for_r.contraction import plan_tree, stages
+from bngsa_for_r.contraction import plan_tree, stages, steps
 from bngsa_for_r.methods.exact import doubled
 
 spent = {"engine": 0.0, "contraction": 0.0, "operations": 0.0}
@@ -14,6 +14,7 @@ spent = {"engine": 0.0, "contraction": 0.0, "operations": 0.0}
 def forget_plans() -> None:
     """Empty the caches of plans."""
     plan_tree.cache_clear()
+    steps.compile_steps.cache_clear()
     stages._staged.cache_clear()
 
 

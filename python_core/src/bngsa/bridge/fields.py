@@ -8,9 +8,9 @@ Dots in a vector's name nest it: `verb.uncertainty.2.iss` is the field `iss` of 
 of the list `uncertainty`, in `verb`.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import is_dataclass
-from functools import cache
+from functools import cache, partial
 from types import NoneType
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar, get_args, get_origin, get_type_hints
 
@@ -21,6 +21,8 @@ from ..support.arrays import Floats, Ints
 from .wire import NA_INTEGER, Vector, WireError
 
 T = TypeVar("T")
+# It takes what was received, or None, and the path that names it in errors.
+_Reader: TypeAlias = Callable[[Any, str], Any]
 
 
 def nest(vectors: Mapping[str, Vector]) -> dict[str, Any]:
@@ -40,58 +42,73 @@ def nest(vectors: Mapping[str, Vector]) -> dict[str, Any]:
 def read(cls: type[T], received: Any, path: str) -> T:
     """Build the dataclass `cls` from what was `received`. `path` names that in errors."""
     fields = _as_fields(received, path)
-    annotations = _annotations(cls)  # type: ignore[arg-type]
+    readers = _field_readers(cls)  # type: ignore[arg-type]
     for name in fields:
-        if name not in annotations:
-            raise WireError(f"`{path}.{name}` is no field. The fields are {list(annotations)}.")
-    values = {
-        name: _read_field(annotation, fields.get(name), f"{path}.{name}")
-        for name, annotation in annotations.items()
-    }
+        if name not in readers:
+            raise WireError(f"`{path}.{name}` is no field. The fields are {list(readers)}.")
+    values = {name: reader(fields.get(name), f"{path}.{name}") for name, reader in readers.items()}
     return cls(**values)
 
 
 def read_one_of(classes: Mapping[str, type[T]], received: Any, path: str) -> T:
     """Build whichever of some dataclasses the field `kind` names, from the other fields."""
     fields = dict(_as_fields(received, path))
-    kind = _read_field(Text, fields.pop("kind", None), f"{path}.kind")
+    kind = _required(_text, fields.pop("kind", None), f"{path}.kind")
     check_word(kind, classes, f"{path}.kind")
     return read(classes[kind], fields, path)
 
 
 @cache
-def _annotations(cls: type) -> dict[str, Any]:
-    return get_type_hints(cls, include_extras=True)
+def _field_readers(cls: type) -> dict[str, _Reader]:
+    annotations = get_type_hints(cls, include_extras=True)
+    return {name: _field_reader(annotation) for name, annotation in annotations.items()}
 
 
-def _read_field(annotation: Any, received: Any, path: str) -> Any:
-    origin = get_origin(annotation)
+def _field_reader(annotation: Any) -> _Reader:
     arguments = get_args(annotation)
     if NoneType in arguments:
         (wanted,) = (argument for argument in arguments if argument is not NoneType)
-        return None if received is None else _read_field(wanted, received, path)
-    if received is None:
-        raise WireError(f"`{path}` is missing.")
+        return partial(_optional, _value_reader(wanted))
+    return partial(_required, _value_reader(annotation))
+
+
+def _value_reader(annotation: Any) -> _Reader:
+    origin = get_origin(annotation)
+    arguments = get_args(annotation)
     if origin is Annotated:
-        _, reader = arguments
-        return reader(received, path)
+        reader: _Reader = arguments[1]
+        return reader
     if origin is Literal:
-        word = _text(received, path)
-        check_word(word, arguments, path)
-        return word
+        return partial(_one_word_of, arguments)
     if origin is list:
         (item_type,) = arguments
-        return _read_list(item_type, received, path)
+        return partial(_read_list, _field_reader(item_type))
     if isinstance(annotation, type) and is_dataclass(annotation):
-        return read(annotation, received, path)
-    raise WireError(f"`{path}` is declared as {annotation}, which has no reader.")
+        return partial(read, annotation)
+    raise WireError(f"A field is declared as {annotation}, which has no reader.")
 
 
-def _read_list(item_type: Any, received: Any, path: str) -> list[Any]:
+def _optional(reader: _Reader, received: Any, path: str) -> Any:
+    return None if received is None else reader(received, path)
+
+
+def _required(reader: _Reader, received: Any, path: str) -> Any:
+    if received is None:
+        raise WireError(f"`{path}` is missing.")
+    return reader(received, path)
+
+
+def _one_word_of(known: Collection[str], received: Any, path: str) -> str:
+    word = _text(received, path)
+    check_word(word, known, path)
+    return word
+
+
+def _read_list(item_reader: _Reader, received: Any, path: str) -> list[Any]:
     """Read the items named 1, 2 and so on."""
     items = _as_fields(received, path)
     names = [str(number) for number in range(1, len(items) + 1)]
-    return [_read_field(item_type, items.get(name), f"{path}.{name}") for name in names]
+    return [item_reader(items.get(name), f"{path}.{name}") for name in names]
 
 
 def _as_fields(received: Any, path: str) -> dict[str, Any]:

@@ -11,6 +11,7 @@ stack of matrix products, `(h, m, k) @ (h, k, n)`, where each letter stands for 
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from .tree import TensorIndices, Tree
@@ -56,6 +57,7 @@ class Steps(NamedTuple):
     fixed: frozenset[int] = frozenset()  # the tensors whose gradients nobody wants
 
 
+@lru_cache(maxsize=32)  # as many as `plan_tree` keeps
 def compile_steps(tree: Tree, batch: int, batched: int) -> Steps:
     """Give the products of a tree whose first `batched` leaves end in an axis of samples."""
     compiler = _Compiler(tree, batch, batched)
