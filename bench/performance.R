@@ -38,6 +38,7 @@ sections <- list(
   "Shared numbers in a noisy-OR" = noisy_gate,
   "Sets of queries" = sets_of_queries,
   "Other verbs" = other_verbs,
+  "Plans for a decision" = decision_plans,
   "Findings on every network" = function() lapply(names(benchmark_networks()), findings_on),
   "Start-up" = start_up
 )

@@ -5,9 +5,7 @@ source("bench/common.R")
 
 simulation <- reticulate::import_from_path("updating", "bench")
 
-compare <- function(name, target, evidence, uncertainty, law, budget) {
-  set.seed(1)
-  plan <- without_warnings(bn_plan(bn_sobol(chest_clinic, target, evidence, uncertainty), budget))
+simulated_study <- function(target, evidence, law) {
   nodes <- lapply(unname(unclass(chest_clinic)), function(node) {
     list(
       parents = as.list(match(node$parents, names(chest_clinic)) - 1L),
@@ -15,8 +13,39 @@ compare <- function(name, target, evidence, uncertainty, law, budget) {
     )
   })
   numbers <- function(event) peer_numbers(chest_clinic, names(event), event)
-  truth <- simulation$Study(nodes, numbers(target), numbers(evidence), law)
-  rows <- unname(Map(list, match(plan$node, names(chest_clinic)) - 1L, plan$row - 1L))
+  simulation$Study(nodes, numbers(target), numbers(evidence), law)
+}
+
+planned_rows <- function(plan) {
+  unname(Map(list, match(plan$node, names(chest_clinic)) - 1L, plan$row - 1L))
+}
+
+# The choice is between the query and a constant a quarter of a standard deviation over its mean.
+compare_decision <- function(name, target, evidence, uncertainty, law, budget) {
+  set.seed(1)
+  spread <- summary(without_warnings(bn_sobol(chest_clinic, target, evidence, uncertainty)))
+  threshold <- spread$mean + spread$sd / 4
+  options <- list(act = bn_query(target, evidence), wait = threshold)
+  decision <- without_warnings(bn_decide(chest_clinic, options, uncertainty))
+  plan <- without_warnings(bn_plan(decision, budget))
+  truth <- simulated_study(target, evidence, law)
+  simulated <- truth$gain(planned_rows(plan), as.list(plan$n), threshold)
+  evpi <- summary(decision)$evpi
+  list(
+    query = name,
+    uncertainty = paste(law, collapse = " "),
+    budget = budget,
+    "EVSI over EVPI, as stated" = summary(plan)$evsi / evpi,
+    simulated = simulated[[1]] / evpi,
+    "its standard error" = simulated[[2]] / evpi
+  )
+}
+
+compare_variance <- function(name, target, evidence, uncertainty, law, budget) {
+  set.seed(1)
+  plan <- without_warnings(bn_plan(bn_sobol(chest_clinic, target, evidence, uncertainty), budget))
+  truth <- simulated_study(target, evidence, law)
+  rows <- planned_rows(plan)
   left <- function(n) truth$expected_variance(rows, as.list(as.integer(n)))
   after <- left(plan$n)
   before <- left(0 * plan$n)
@@ -42,8 +71,12 @@ cases <- expand.grid(
   query = names(queries),
   stringsAsFactors = FALSE
 )
-lines <- Map(cases$query, laws[cases$law], cases$budget, f = function(name, law, budget) {
-  uncertainty <- (if (law[[1]] == "factor") error_factor else dirichlet_rows)(law[[2]])
-  compare(name, queries[[name]][[1]], queries[[name]][[2]], uncertainty, law, budget)
-})
-print_table("Plans", as_table(lines))
+comparisons <- list(Plans = compare_variance, "Plans for a decision" = compare_decision)
+for (title in selected(names(comparisons))) {
+  lines <- Map(cases$query, laws[cases$law], cases$budget, f = function(name, law, budget) {
+    uncertainty <- (if (law[[1]] == "factor") error_factor else dirichlet_rows)(law[[2]])
+    query <- queries[[name]]
+    comparisons[[title]](name, query[[1]], query[[2]], uncertainty, law, budget)
+  })
+  print_table(title, as_table(lines))
+}

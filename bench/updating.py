@@ -1,4 +1,4 @@
-"""What data would leave of a query's variance, by simulation, for small networks of two levels.
+"""What data would do for a query or a choice, by simulation, for small networks of two levels.
 
 Each row's law is put on a grid of its quantiles. A study draws the true row and the data. Two draws
 from the posterior then differ, in mean square, by twice the posterior variance.
@@ -11,6 +11,9 @@ import numpy as np
 from scipy import special, stats
 
 _POINTS, _STUDIES = 400, 60_000
+# A choice needs a posterior mean in each study. Stratified draws give it with little noise.
+_CHOICE_STUDIES = 20_000
+_POSTERIOR_DRAWS = 32
 
 
 class Study:
@@ -45,6 +48,32 @@ class Study:
         first = [np.tile(node["first"], (2, _STUDIES, 1)).T.copy() for node in self._nodes]
         for (node, row), count in zip(rows, counts, strict=True):
             first[node][row] = self._pair(node, row, count).T
+        values = self._query(first).reshape(-1, 2)
+        return float(np.mean(np.diff(values) ** 2) / 2)
+
+    def gain(self, rows: Sequence[Any], counts: Sequence[float], threshold: float) -> list[float]:
+        """Give the EVSI of a choice between the query and `threshold`, and its standard error."""
+        shape = (_POSTERIOR_DRAWS, _CHOICE_STUDIES, 1)
+        first = [np.tile(node["first"], shape).T.copy() for node in self._nodes]
+        for (node, row), count in zip(rows, counts, strict=True):
+            first[node][row] = self._posteriors(node, row, int(count))
+        leads = self._query(first).reshape(_CHOICE_STUDIES, -1).mean(axis=1) - threshold
+        # The gain is the lead of the other option, in the studies that change the choice.
+        gains = np.maximum(-np.sign(leads.mean()) * leads, 0)
+        return [float(gains.mean()), float(gains.std() / np.sqrt(_CHOICE_STUDIES))]
+
+    def _posteriors(self, node: int, row: int, count: int) -> np.ndarray:
+        """Draw a study in each line, and then one value from each stratum of its posterior."""
+        rng = np.random.default_rng([node, row])
+        grid = self._grid(self._nodes[node]["first"][row])
+        seen = rng.binomial(count, rng.choice(grid, _CHOICE_STUDIES))
+        likelihood = stats.binom.pmf(np.arange(count + 1)[:, None], count, grid)
+        strata = rng.permuted(np.tile(np.arange(_POSTERIOR_DRAWS), (_CHOICE_STUDIES, 1)), axis=1)
+        levels = (strata + rng.random(strata.shape)) / _POSTERIOR_DRAWS
+        return grid[_by_inverse(likelihood, seen[:, None], levels)]
+
+    def _query(self, first: Sequence[np.ndarray]) -> np.ndarray:
+        """Evaluate the query. `first` has each node's draws of its first level, by row."""
         operands: list[Any] = []
         for number, (node, own) in enumerate(zip(self._nodes, first, strict=True)):
             table = np.stack([own, 1 - own], 1).reshape(*[2] * len(node["parents"]), 2, -1)
@@ -53,8 +82,7 @@ class Study:
             operands += [np.eye(2)[level], [number]]
         ((number, level),) = self._target
         joint = np.einsum(*operands, [number, 50], optimize=("greedy", 2**24))
-        values = (joint[level] / joint.sum(axis=0)).reshape(-1, 2)
-        return float(np.mean(np.diff(values) ** 2) / 2)
+        return joint[level] / joint.sum(axis=0)
 
     def improved(self, rows: Sequence[Any], counts: Sequence[int]) -> float:
         """Move a tenth of the budget at a time to the row that gains most, while that helps."""

@@ -33,6 +33,32 @@ other_verbs <- function() {
   )
 }
 
+# A plan of 1,000 observations for a close choice among three settings of alarm's ventilator.
+decision_plans <- function() {
+  alarm <- read_network("repository/alarm")
+  options <- lapply(c(normal = "NORMAL", low = "LOW", high = "HIGH"), function(setting) {
+    100 * bngsa::bn_query(c(BP = "NORMAL"), do = c(VENTMACH = setting))
+  })
+  line <- function(name, evidence) {
+    # Prices that leave the options nearly level, so that data are worth something.
+    prices <- bngsa::bn_probability(alarm, options, evidence) + c(0, 0.1, 0.2)
+    priced <- Map(`-`, options, prices)
+    decide <- function() {
+      withr::with_seed(1, bngsa::bn_decide(alarm, priced, bngsa::dirichlet_rows(20), evidence))
+    }
+    decision <- without_warnings(decide())
+    decision_seconds <- median_seconds(decide)
+    plan_seconds <- median_seconds(function() bngsa::bn_plan(decision, 1000))
+    list(
+      evidence = name,
+      "decision, s" = decision_seconds,
+      "plan, s" = plan_seconds,
+      ratio = plan_seconds / decision_seconds
+    )
+  }
+  list(line("none", NULL), line("two findings", c(HRBP = "HIGH", PRESS = "HIGH")))
+}
+
 findings_on <- function(name) {
   query <- benchmark_query(name)
   fit <- read_network(query$name)
