@@ -144,9 +144,9 @@ report_plan <- function(res) {
       res$parameter[[which.max(res$first_order)]]
     )))
   }
-  plan <- tryCatch(worthwhile_plan(res), bngsa_error_input = function(error) NULL)
-  if (is.null(plan)) {
-    return(markdown_list("No observation of these inputs would lower the variance."))
+  plan <- tryCatch(worthwhile_plan(res), bngsa_error_input = identity)
+  if (inherits(plan, "error")) {
+    return(markdown_list(paste("No plan for new data can be made.", first_line(plan))))
   }
   details <- result_record(plan)$details
   advice <- c(

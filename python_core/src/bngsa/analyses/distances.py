@@ -6,6 +6,7 @@ import numpy as np
 
 from ..inference.evaluator import Evaluator
 from ..inference.planned import Point
+from ..inference.row_chances import parent_chances
 from ..networks.network import Network
 from ..networks.pruning import ancestors, keep_tables
 from ..support.arrays import Floats, Ints, Tensor, log
@@ -73,7 +74,7 @@ class Divergences:
         needed = ancestors(stated, nodes.tolist())
         if evaluator is None or network.gates or not _gives_prior(evaluator, needed):
             evaluator = Evaluator(keep_tables(stated, needed, {}), control)
-        chances = _parent_chances(evaluator)
+        chances = parent_chances(evaluator)
         self._chances = chances[: stated.rows.count]
         sum_by_source = Sums(network.source[copies], network.rows.count)
         self.weights = sum_by_source(chances[network.keys[copies]])
@@ -108,19 +109,6 @@ class Divergences:
 def _gives_prior(evaluator: Evaluator, nodes: set[int]) -> bool:
     """Say whether an evaluator has the tables of all `nodes`, and no evidence."""
     return not evaluator.subnet.evidence and nodes <= set(evaluator.subnet.nodes)
-
-
-def _parent_chances(evaluator: Evaluator) -> Floats:
-    """Give P(its parents' levels) for each row of the network; 0 outside the evaluator's tables.
-
-    That is the derivative of the joint distribution's sum by any entry of the row.
-    """
-    subnet = evaluator.subnet
-    all_levels = np.ones(subnet.values.shape[1])
-    (gradient,) = evaluator.at(subnet.entries, [all_levels]).gradients
-    chances = np.zeros(subnet.network.rows.count)
-    chances[subnet.network_rows] = gradient[subnet.rows.starts, 0]
-    return chances
 
 
 def _weighted(weights: Tensor, divergences: Floats) -> Floats:

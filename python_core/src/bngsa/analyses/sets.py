@@ -13,7 +13,7 @@ from ..networks.pruning import ancestors
 from ..networks.query import Compound, Query, named_nodes
 from ..networks.rows import RowSet
 from ..support.control import Control
-from ..support.errors import BngsaError, InputError
+from ..support.errors import BngsaError, InputError, TooLargeError
 from ..support.results import Result
 from ..support.tasks import run_tasks
 from ..uncertainty.coverage import Statement, cover
@@ -70,7 +70,7 @@ def share_draws(
     domain = RowSet(network, np.unique(sources[sources >= 0]))
     try:
         coverage = cover(Gradient.flat(domain, control), uncertainty)
-    except InputError:
+    except (InputError, TooLargeError):
         return None  # the queries that it concerns will raise it
     if not domain.rows.size:
         return None
