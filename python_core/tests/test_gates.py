@@ -173,3 +173,11 @@ def test_a_complement_excuses_no_factor_between_tied_rare_entries():
     assert tie(1e-14, 1 - (1 - 1e-14)).entries[2] == 1e-14
     with pytest.raises(InputError, match="Tied rows differ"):
         tie(1e-17, 1e-16)
+
+
+def test_a_rare_cause_is_found_beside_a_strong_one():
+    leak, rare, strong = 3e-11, 7e-11, 0.33
+    log_off = np.log1p(-leak) + np.add.outer(np.log1p([-rare, 0]), np.log1p([0, -strong]))
+    gate = fitted(np.stack([np.exp(log_off), -np.expm1(log_off)], axis=-1)).gate
+    assert gate.neutral == (1, 0)
+    assert_allclose([gate.leak[1], gate.effects[0][0, 1]], [leak, rare], rtol=1e-9)

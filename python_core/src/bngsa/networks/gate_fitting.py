@@ -106,10 +106,16 @@ def find_gate(network: Network, node: int, absent: Ints) -> Fitted:
 def _neutral_level(table: Floats, axis: int, lowest: int, preferred: int) -> int:
     """Give the level of the parent on `axis` that raises the node least often above `lowest`."""
     # Where the lowest level is nearly certain, the others keep more digits than 1 minus it.
-    higher_levels = np.delete(table, lowest, -1)
-    raised = higher_levels.swapaxes(0, axis).reshape(table.shape[axis], -1).sum(axis=1)
-    quietest: list[int] = np.flatnonzero(raised <= raised.min() * (1 + _TIED)).tolist()
+    by_row = np.delete(table, lowest, -1).sum(axis=-1)
+    raised = by_row.swapaxes(0, axis).reshape(table.shape[axis], -1)  # (levels, other parents)
+    levels = np.flatnonzero(_is_least(raised.sum(axis=1)))
+    # Another parent's strong effect hides a rare one in the sum, but not in the row without it.
+    quietest: list[int] = levels[_is_least(raised[levels].min(axis=1))].tolist()
     return preferred if preferred in quietest else quietest[0]
+
+
+def _is_least(values: Floats) -> Bools:
+    return np.asarray(values <= values.min() * (1 + _TIED))
 
 
 def _orders(table: Floats, lowest: int, neutral: list[int]) -> Iterator[list[int]]:
