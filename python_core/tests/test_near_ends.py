@@ -25,6 +25,7 @@ from bngsa.methods.sampling.streams import Stream
 from bngsa.networks.query import Compound
 from bngsa.networks.ties import with_ties
 from bngsa.uncertainty.uncertain_query import pose
+from cases import elicited
 
 
 def log_beta_moments(a, b):
@@ -142,3 +143,12 @@ def test_a_ratio_too_large_to_sample_is_refused():
     network = Network.from_tables([[]], [[1e-70, 1 - 1e-70]])
     with pytest.raises(InputError, match="too large"):
         sobol(network, Compound([1.0, Query({0: 0}), "/"]), DirichletRows(1e75))
+
+
+@pytest.mark.parametrize("level", [0, 1])
+@pytest.mark.parametrize("chance", [1e-13, 1e-17])
+def test_an_experts_sd_is_the_same_on_either_level_of_a_nearly_certain_row(chance, level):
+    network = Network.from_tables([[]], [np.array([chance, 1 - chance])])
+    answer = elicited([{"node": 0, "row": 0, "level": level, "sd": chance / 2}])
+    details = sobol(network, Query({0: 0}), answer).details
+    assert_allclose([details["mean"], details["variance"]], [chance, chance**2 / 4], rtol=1e-9)

@@ -186,5 +186,6 @@ def test_a_plan_without_its_curve_is_the_same_for_less_work():
     assert list(result.tables) == ["curve"]
     assert bare_result.tables == {}
     assert list(bare_n.items()) == list(n.items())
-    assert bare_result.details == result.details
+    assert bare_result.details.items() < result.details.items()
+    assert set(result.details) - set(bare_result.details) == {"variance_after_cases"}
     assert 0 < bare_trials < trials

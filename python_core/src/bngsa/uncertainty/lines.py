@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..networks.covariation import Covariation
 from ..networks.network import Network
 from ..support.arrays import Bools, Floats, Ints
 from ..support.errors import InputError
@@ -97,11 +98,13 @@ class Lines:
         shape2 = self.shape2.copy()
 
         entries = network.rows.starts[self.network_rows(network)] + np.maximum(self.level, 0)
-        mean = np.where(np.isnan(self.mean), network.entries[entries], self.mean)
-        self._check_sd(mean)
+        has_mean = ~np.isnan(self.mean)
+        mean = np.where(has_mean, self.mean, network.entries[entries])
+        rest = np.where(has_mean, 1 - self.mean, _rests(network, entries))
+        self._check_sd(mean, rest)
         has_sd = ~np.isnan(self.sd)
         shape1[has_sd], shape2[has_sd] = beta_shapes(
-            mean[has_sd], 1 - mean[has_sd], self.sd[has_sd] ** 2
+            mean[has_sd], rest[has_sd], self.sd[has_sd] ** 2
         )
 
         has_confidence = ~np.isnan(self.confidence)
@@ -126,9 +129,9 @@ class Lines:
             interval[line] = fitted.lower, fitted.upper
         return Betas(shape1, shape2, lower, upper, interval)
 
-    def _check_sd(self, mean: Floats) -> None:
+    def _check_sd(self, mean: Floats, rest: Floats) -> None:
         """Refuse an sd that no Beta with the line's mean has."""
-        largest = np.sqrt(mean * (1 - mean))
+        largest = np.sqrt(mean * rest)
         is_too_large = self.sd >= largest * (1 - _SD_MARGIN)
         if is_too_large.any():
             line = int(is_too_large.argmax())
@@ -140,3 +143,8 @@ class Lines:
                 value=mean[line],
                 largest=largest[line],
             )
+
+
+def _rests(network: Network, entries: Ints) -> Floats:
+    """Give 1 minus these entries, with all the digits of the other entries of their rows."""
+    return Covariation(network.rows, network.entries).rest[entries]
