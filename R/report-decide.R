@@ -76,7 +76,7 @@ describe_bound <- function(record) {
   sprintf(
     paste(
       "A study of several tables may gain more, but none is worth more than the EVPI, %s, in the",
-      "options' own units."
+      "options' own units. bn_plan() finds the best study for a budget."
     ),
     format_number(record$details$evpi)
   )
