@@ -16,6 +16,7 @@ reference:
       - equivalent_sample
       - dirichlet_rows
       - elicited
+      - plot.bngsa_uncertainty
       - bn_sheet
       - beta_entries
       - c.bngsa_uncertainty

@@ -27,7 +27,7 @@
 #' @param show_value Whether the form has the column `value`, the network's own number. People stay
 #'   near a number that they were shown, so `FALSE` gives a more independent answer.
 #' @param all_levels Whether to ask about every level of each row, and not only the one that
-#'   matters most. `top` still counts rows.
+#'   matters most. `top` still counts rows. [elicited()] makes one Dirichlet of a row's answers.
 #' @return A data frame of the [key columns][bngsa_result], `question`, and the empty `lower`,
 #'   `best`, `upper` and `confidence`; invisibly, if it was written. It has no `value` if the form
 #'   has none.

@@ -1,5 +1,5 @@
 # What a workbook says beside each cell for an answer, and what it lets be typed there. The rules
-# are those of check_statements(), as far as they apply to a line that is still being filled in.
+# are those of statement_faults(), as far as they apply to a line that is still being filled in.
 
 # In a `rule`, a column's name stands for its cell on the same line, and the cell that is checked
 # holds a number. Excel takes a `prompt` of 255 characters and an `error` of 224 at most

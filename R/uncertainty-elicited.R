@@ -84,6 +84,7 @@
 #'   it applies to every workbook.
 #' @inherit beta_entries return
 #' @family uncertainties
+#' @seealso [plot.bngsa_uncertainty()] shows each expert's law and the pool, for feedback.
 #' @export
 #' @examplesIf engine_status()$ready
 #' ranges <- data.frame(

@@ -19,7 +19,7 @@ is left, as when a choice is safe.}
 near a number that they were shown, so \code{FALSE} gives a more independent answer.}
 
 \item{all_levels}{Whether to ask about every level of each row, and not only the one that
-matters most. \code{top} still counts rows.}
+matters most. \code{top} still counts rows. \code{\link[=elicited]{elicited()}} makes one Dirichlet of a row's answers.}
 }
 \value{
 A data frame of the \link[=bngsa_result]{key columns}, \code{question}, and the empty \code{lower},

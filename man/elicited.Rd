@@ -124,6 +124,8 @@ summary(res)$experts
 \dontshow{\}) # examplesIf}
 }
 \seealso{
+\code{\link[=plot.bngsa_uncertainty]{plot.bngsa_uncertainty()}} shows each expert's law and the pool, for feedback.
+
 Other uncertainties: 
 \code{\link{beta_entries}()},
 \code{\link{c.bngsa_uncertainty}()},

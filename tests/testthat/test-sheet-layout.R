@@ -76,6 +76,27 @@ test_that("a form can ask for every level of its top rows", {
   expect_equal(form$question, sprintf("When A is \"a1\", how likely is it that B is \"b%d\"?", 1:3))
 })
 
+test_that("a form of all levels comes back as a Dirichlet for each row", {
+  fit <- small_fit()
+  res <- bn_sobol(fit, yes, NULL, error_factor(2))
+  # Each level's central interval under a Dirichlet of weight 40.
+  shapes <- 40 * bn_sheet(res, all_levels = TRUE)$value
+  answers <- data.frame(
+    lower = qbeta(0.1, shapes, 40 - shapes),
+    upper = qbeta(0.9, shapes, 40 - shapes),
+    confidence = 0.8
+  )
+  expected <- bn_sobol(fit, yes, NULL, dirichlet_rows(40))
+  for (extension in c(".csv", ".xlsx")) {
+    file <- withr::local_tempfile(fileext = extension)
+    bn_sheet(res, file, show_value = FALSE, all_levels = TRUE)
+    expect_silent(back <- bn_sobol(fit, yes, NULL, elicited(fill_form(file, answers))))
+    expect_equal(row_keys(back), row_keys(expected))
+    expect_equal(back$total, expected$total, tolerance = 1e-6)
+    expect_equal(summary(back)$sd, summary(expected)$sd, tolerance = 1e-6)
+  }
+})
+
 test_that("all levels of a gate's effect are those without the leak", {
   leak <- c(0.8, 0.15, 0.05)
   effect <- c(0.3, 0.5, 0.2)

@@ -9,6 +9,7 @@ from ..support.blas import single_threaded
 from ..support.control import Control
 from ..support.errors import BngsaError
 from ..support.results import Result
+from .feedback_verbs import FEEDBACK_VERBS
 from .fields import Count, Number, Text, read_one_of
 from .findings_verbs import FINDINGS_VERBS
 from .network import NetworkFields
@@ -29,6 +30,7 @@ _VERBS: dict[str, type[Verb]] = {
     **PRIOR_VERBS,
     **QUERY_VERBS,
     **UNCERTAIN_VERBS,
+    **FEEDBACK_VERBS,
     **FINDINGS_VERBS,
 }
 _PROGRESS_PAUSE = 0.2  # seconds between calls to R: by judgement, enough for a bar to look alive

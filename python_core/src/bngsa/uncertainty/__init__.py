@@ -8,5 +8,6 @@ some independent rows. The methods read their moments from `Inputs`, and draw th
     laws         dirichlet.py, beta_entry.py and log_odds.py, under the contract in laws.py
     experts      elicited.py reads lines.py through answers.py, with several_levels.py and rests.py;
                  its laws split_rows.py and pool.py are built from others, through composing.py
+    feedback     marginals.py gives the distribution of one entry under any law
     their use    inputs.py, drawing.py and learning.py; uncertain_query.py holds it all together
 """
