@@ -83,7 +83,12 @@ test_that("plots, summaries and reports read the record", {
   expect_identical(report_of(edit(exact)), report_of(exact))
 })
 
-test_that("surfaces read the record", {
+test_that("forms and surfaces read the record", {
+  for (name in setdiff(names(edits), "reversed_labels")) {
+    for (res in list(exact, set, bn_sensitivity(chest_clinic, dysp))) {
+      expect_identical(bn_sheet(edits[[name]](res)), bn_sheet(res), info = name)
+    }
+  }
   surface <- function(lines) bn_surface(chest_clinic, dysp, lines, new_value = 0:1)$probability
   for (edit in edits[c("percent", "factors", "rows", "levels", "relabelled")]) {
     expect_identical(surface(edit(exact)[1:2, ]), surface(exact[1:2, ]))
