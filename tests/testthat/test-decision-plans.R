@@ -128,3 +128,11 @@ test_that("ordinary cases meet each row by the chance of its parents' levels", {
   expect_input_error(bn_plan(res, 1, 2, unit = "case"), "the cheapest costs 2")
   expect_input_error(bn_plan(res, 9, unit = "cases"), "`unit` must be")
 })
+
+test_that("a choice that no input can move is safe", {
+  # The only uncertain row is that of a parent's impossible level.
+  fit <- binary_fit(list(NULL, 1), list(1, c(0.6, 0)))
+  line <- data.frame(node = "X2", level = "yes", parents = "X1 = no", lower = 0.3, upper = 0.8)
+  res <- bn_decide(fit, list(act = c(X2 = "yes"), nothing = 0), elicited(line))
+  expect_identical(c(res$evppi, bn_groups(res)$evppi, summary(bn_plan(res, 10))$evsi), c(0, 0, 0))
+})

@@ -79,7 +79,10 @@ class PartialInformation:
     def lead_variances(self, inputs: Ints) -> Floats:
         """Give roughly the total variance (options, inputs) of each option's lead over the best."""
         rows = self._model.find_rows(inputs)
-        return np.where(rows >= 0, self._row_lead_variances[:, rows], 0.0)
+        moving = rows >= 0
+        variances = np.zeros((len(self._decision.means), len(inputs)))
+        variances[:, moving] = self._row_lead_variances[:, rows[moving]]
+        return variances
 
     @cached_property
     def _row_lead_variances(self) -> Floats:
