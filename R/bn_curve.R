@@ -13,7 +13,9 @@
 #' @section Missing values:
 #' Order-preserving covariation gives `NA` for the largest entry of a row, for which the scheme is
 #' not defined, and above `1 / (1 + number of larger entries)`, where the larger entries could not
-#' stay larger. `probability` is also `NA` where the new row makes the evidence impossible.
+#' stay larger. `probability` is also `NA` where the new row makes the evidence impossible, or
+#' an expression 0 / 0 or the logarithm of a negative number. [bn_sensitivity()] gives the limits at
+#' 0 and 1. Any other division by 0, and the logarithm of 0, give `Inf` or `-Inf`.
 #'
 #' @return A [bngsa_result] with the columns `covariation`, `new_value` and:
 #' * `probability`: the value of the query.

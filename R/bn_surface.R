@@ -7,8 +7,8 @@
 #'   `"P(lung = yes | smoke = yes)"`, or two lines of a result.
 #' @param new_value The values that each entry takes, between 0 and 1.
 #' @return A [bngsa_result] with a line for each pair of values: `new_value_a`, `new_value_b` and
-#'   `probability`, the value of the query. That is `NA` where the evidence becomes impossible. The
-#'   plot is a contour plot.
+#'   `probability`, the value of the query. That is `NA` where the evidence becomes impossible, or
+#'   an expression is not defined, as in [bn_curve()]. The plot is a contour plot.
 #' @family one-way analyses
 #' @export
 #' @examplesIf engine_status()$ready

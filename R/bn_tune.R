@@ -7,7 +7,8 @@
 #' @return A [bngsa_result] with one line for each entry that can do it, least `cd_distance`
 #'   first, and no line if none can. After the key columns come `new_value`, and the distances
 #'   `cd_distance` and `kl_divergence` as in [bn_curve()]. The two entries of a row of two
-#'   describe the same change. If several values of an entry would do, the nearest is given.
+#'   describe the same change. If several values of an entry would do, the nearest is given. A
+#'   limit that the query only approaches, as at 0 / 0, is no solution.
 #' @family one-way analyses
 #' @export
 #' @examplesIf engine_status()$ready

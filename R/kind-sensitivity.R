@@ -23,14 +23,20 @@ plot_tornado <- function(x, top, log, range) {
   x <- once_per_binary_row(x)
   ends <- tornado_ends(x, range)
   value <- record$details$probability
-  scale <- value_scale(record$question$query, value, log, c(value, ends$low, ends$high))
+  undefined <- is.na(ends$low) | is.na(ends$high)
+  ends$low[is.na(ends$low)] <- value
+  ends$high[is.na(ends$high)] <- value
+  reached <- c(value, ends$low, ends$high)
+  scale <- value_scale(record$question$query, value, log, reached[is.finite(reached)])
   start <- scale$place(value)
   low <- scale$place(ends$low)
   high <- scale$place(ends$high)
   stretch <- if (scale$log) log10 else identity
   distance <- function(from, to) abs(stretch(to) - stretch(from))
   longer_bar <- pmax(distance(start, low), distance(start, high))
-  ranks <- order(-distance(low, high))
+  # Beside an infinite bar, no other is too short to show.
+  longer_bar <- pmin(longer_bar, max(0, longer_bar[is.finite(longer_bar)]))
+  ranks <- order(-ifelse(is.infinite(low) | is.infinite(high), Inf, distance(low, high)))
   data <- top_lines(x[ranks, ], x$parameter[ranks], top, longer_bar[ranks])
   lines <- ranks[seq_len(nrow(data))]
   at <- c(low[lines], high[lines])
@@ -56,6 +62,8 @@ plot_tornado <- function(x, top, log, range) {
       ends$text,
       describe_top(data, x, "entries"),
       binary_note,
+      if (any(is.infinite(at))) "A bar that reaches the edge is infinite.",
+      if (any(undefined[lines])) "A bar is left out where the query is not defined.",
       if (scale$log && any(at <= scale$place(0))) "A bar that reaches 0 is cut short."
     )
   )

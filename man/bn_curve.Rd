@@ -60,7 +60,9 @@ The query as one entry moves
 
 Order-preserving covariation gives \code{NA} for the largest entry of a row, for which the scheme is
 not defined, and above \verb{1 / (1 + number of larger entries)}, where the larger entries could not
-stay larger. \code{probability} is also \code{NA} where the new row makes the evidence impossible.
+stay larger. \code{probability} is also \code{NA} where the new row makes the evidence impossible, or
+an expression 0 / 0 or the logarithm of a negative number. \code{\link[=bn_sensitivity]{bn_sensitivity()}} gives the limits at
+0 and 1. Any other division by 0, and the logarithm of 0, give \code{Inf} or \code{-Inf}.
 }
 
 \examples{

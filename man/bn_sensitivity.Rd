@@ -24,15 +24,20 @@ A \link{bngsa_result} with one line per entry of every table that can affect the
 largest \code{sensitivity_value} first. After the key columns:
 \itemize{
 \item \code{derivative}, its size \code{sensitivity_value}, and \code{second_derivative}, at the entry's value.
-\item \code{max_derivative}: the largest size of the derivative between 0 and 1.
+\item \code{max_derivative}: the largest size of the derivative between 0 and 1. It is \code{Inf} if an
+expression has a pole there, or takes the logarithm of 0.
 \item \code{vertex_proximity}: with evidence the query is a hyperbola in the entry, and this is the
 distance to its vertex, where the derivative has size 1. Near the vertex a small sensitivity
 value can mislead. It is \code{Inf} for a straight line, as always without evidence.
-Where \link[=bn_tie]{tied tables} make another curve, it is the distance to the nearest point of 0 to
-1 at which the derivative's size passes 1.
+Where \link[=bn_tie]{tied tables} or an \link[=bn_query]{expression} make another curve, it is the distance
+to the nearest point of 0 to 1 at which the derivative's size passes 1.
 \item \code{at_zero}, \code{at_one}: the query with the entry at 0 and at 1, or its limit where that would
-make the evidence impossible.
+make the evidence impossible, or an expression divide by 0. A limit may be \code{Inf} or \code{-Inf}. It
+is missing where an expression takes the logarithm of a negative number.
 }
+
+The \code{second_derivative} of an expression is missing where it is lost to rounding. That takes
+terms that cancel, and more than one entry very near 0 or 1.
 }
 \description{
 Moves one entry at a time, with the rest of its row covarying proportionally. Where the entry

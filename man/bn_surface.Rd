@@ -33,8 +33,8 @@ frame of cases, in which \code{NA} means not observed. It is added to every term
 }
 \value{
 A \link{bngsa_result} with a line for each pair of values: \code{new_value_a}, \code{new_value_b} and
-\code{probability}, the value of the query. That is \code{NA} where the evidence becomes impossible. The
-plot is a contour plot.
+\code{probability}, the value of the query. That is \code{NA} where the evidence becomes impossible, or
+an expression is not defined, as in \code{\link[=bn_curve]{bn_curve()}}. The plot is a contour plot.
 }
 \description{
 The two-way sensitivity function. The rest of each entry's row covaries proportionally.

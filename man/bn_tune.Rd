@@ -25,7 +25,8 @@ frame of cases, in which \code{NA} means not observed. It is added to every term
 A \link{bngsa_result} with one line for each entry that can do it, least \code{cd_distance}
 first, and no line if none can. After the key columns come \code{new_value}, and the distances
 \code{cd_distance} and \code{kl_divergence} as in \code{\link[=bn_curve]{bn_curve()}}. The two entries of a row of two
-describe the same change. If several values of an entry would do, the nearest is given.
+describe the same change. If several values of an entry would do, the nearest is given. A
+limit that the query only approaches, as at 0 / 0, is no solution.
 }
 \description{
 The rest of the entry's row covaries proportionally.

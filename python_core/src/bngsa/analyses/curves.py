@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..inference.moves import Moves
+from ..inference.oneway.moves import Moves
 from ..inference.planned import PlannedQuery, Point
 from ..networks.compiling import compile_query
 from ..networks.covariation import Covariation
@@ -57,8 +57,10 @@ def order_preserving(row: Floats, level: int, new: Floats) -> Floats:
     bottom_row = np.where(larger, row / row[larger].sum(), 0.0)
     top_row = np.where(rank >= rank[level], limit, 0.0)
     way_down = divide(value - new, value).clip(0, 1)
-    way_up = divide(new - value, limit - value).clip(0, 1)
-    staying = 1 - way_down - way_up
+    way_up = np.where(new > value, divide(new - value, limit - value, 1.0), 0.0).clip(0, 1)
+    # The share of the way that is left is no difference from 1, which would lose a tiny one.
+    staying = np.where(new > value, divide(limit - new, limit - value), divide(new, value, 1.0))
+    staying = staying.clip(0, 1)
     rows = np.outer(row, staying) + np.outer(bottom_row, way_down) + np.outer(top_row, way_up)
     possible = new <= limit * (1 + _AT_LIMIT)
     return np.where(possible, _with_entry(rows, level, new), np.nan)
@@ -178,4 +180,4 @@ def _query_with_rows(
         return point, point.value.repeat(new_rows.shape[1])
     relevant_entries = relevant.repeat(network.rows.lengths[rows])
     values = Moves(start).with_rows(domain_rows[relevant], new_rows[relevant_entries])
-    return point, values[0]
+    return point, values

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..inference.moves import Moves
+from ..inference.oneway.moves import Moves
+from ..inference.oneway.term_lines import Places
 from ..inference.planned import PlannedQuery, at_fit
 from ..networks.compiling import compile_query
 from ..networks.network import Network
@@ -32,13 +33,14 @@ def sensitivity(
 ) -> Result:
     """Describe the sensitivity function of every entry that can affect the query."""
     point = one_valued(at_fit(network, query, control or Control()))
-    order, sensitivity_values = ranked(point.sensitivity)
-    slopes = np.sign(point.slopes[:, 0]) * sensitivity_values
+    functions = describe_functions(Moves(point))
+    slopes = functions.pop("derivative")
+    order, sensitivity_values = ranked(np.abs(slopes))
     columns = {
         **point.domain.locate(np.arange(len(slopes))),
-        "derivative": slopes,
+        "derivative": np.sign(slopes) * sensitivity_values,
         "sensitivity_value": sensitivity_values,
-        **describe_functions(Moves(point), slopes),
+        **functions,
     }
     return result_at(point, take(columns, order))
 
@@ -61,8 +63,7 @@ def spans(
         total = odds_factor * value + rest
         new = odds_factor * value / total + shift
         new_rest = rest / total - shift
-        shifted, _ = moves.proportional(entries, new, new_rest)
-        return np.asarray((point.offset + shifted[0]).clip(*point.ends))
+        return moves.proportional(Places(new, new_rest))
 
     step = share * np.minimum(value, rest)
     columns = {

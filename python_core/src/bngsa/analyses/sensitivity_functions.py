@@ -7,158 +7,138 @@ tables, has no such closed form, and its curve is searched.
 
 import numpy as np
 
-from ..inference.moves import Moves
-from ..inference.profiles import Profiles, from_log_odds
-from ..support.arrays import Bools, Floats, Ints, divide
+from ..inference.oneway.lines import DOUBTFUL, Lines
+from ..inference.oneway.moves import CANCELLED, Hyperbola, Moves
+from ..inference.oneway.profiles import Profiles, from_log_odds
+from ..inference.oneway.rounded import Rounded
+from ..inference.oneway.term_lines import Places
+from ..support.arrays import Floats, divide
 from ..support.results import Columns
 
-# A searched curve is flat if it varies by less than this many times the rounding error of one
-# contraction. It is a safety margin, since a searched value combines several.
-FLAT_MARGIN = 8
+_NAMES = ("derivative", "second_derivative", "max_derivative", "vertex_proximity")
+_ENDS = ("at_zero", "at_one")
 
-# A slope this near to 1 everywhere is that of a straight line, and only rounding takes it across.
-_UNIT_SLOPE_ROUNDING = 1e-9
-
-# The step of a finite difference, relative to the scale on which the curve bends. The error is
-# about its square, 1e-8, and rounding adds about 1e-16 over the step.
-_RELATIVE_STEP = 1e-4
+# A second derivative is not known if its bound is over this share of it, and of 1 or the size that
+# it has at the middle of its line. It is a judgement; a bound is some 100 times the usual error.
+_UNKNOWN = 0.1
 
 
-def describe_functions(moves: Moves, slopes: Floats) -> Columns:
-    """Describe the function of each entry of the domain, given its slope at the entry's value.
+def describe_functions(moves: Moves) -> Columns:
+    """Describe the function of each entry of the domain.
 
-    The columns are the `second_derivative` there, the largest size `max_derivative` of the slope on
-    [0, 1], the distance `vertex_proximity` to a point where that size is 1, and the query `at_zero`
-    and `at_one`.
+    The columns are the `derivative` and `second_derivative` at the entry's value, the largest size
+    `max_derivative` of the slope on [0, 1], the distance `vertex_proximity` to a point where that
+    size is 1, and the query `at_zero` and `at_one`.
     """
-    columns = _of_hyperbolas(moves, slopes)
-    searched = np.flatnonzero(~moves.simple)
-    if len(searched):
-        for name, column in _by_search(moves, searched).items():
-            columns[name][searched] = column
-    # Both ways give the query less its offset.
     point = moves.point
-    for name in ("at_zero", "at_one"):
-        columns[name] = (point.offset + columns[name]).clip(*point.ends)
+    if moves.simple.any():
+        columns = _of_hyperbolas(moves)
+    else:
+        columns = {name: np.zeros(len(moves.simple)) for name in (*_NAMES, *_ENDS)}
+    for entries, lines in moves.lines(np.flatnonzero(~moves.simple)):
+        searched = _by_search(lines, moves.present(entries), point.slopes[entries, 0])
+        for name, column in searched.items():
+            columns[name][entries] = column
+    for name in _ENDS:
+        columns[name] = columns[name].clip(*point.ends)
     return columns
 
 
-def _of_hyperbolas(moves: Moves, slopes: Floats) -> Columns:
+def hyperbola_slopes(moves: Moves, hyperbola: Hyperbola) -> Floats:
+    """Give the slope of each `simple` entry at its value.
+
+    The gradient's is taken, unless its rounding may hide a change near an end at which the evidence
+    is all but impossible.
+    """
+    point = moves.point
+    slopes = point.slopes[:, 0].copy()
+    least_denominator = np.minimum(hyperbola.denominator_at_zero, hyperbola.denominator_at_one)
+    steep_at_end = moves.simple & (least_denominator > 0) & (least_denominator < CANCELLED)
+    if steep_at_end.any():
+        magnitude = point.magnitude + moves.domain.covariation.average_of_others(point.magnitude)
+        doubtful = point.rounding * magnitude[:, 0] > DOUBTFUL * np.abs(slopes)
+        for entries, lines in moves.lines(np.flatnonzero(steep_at_end & doubtful)):
+            _, slope = lines.plain(np.arange(len(entries)), moves.present(entries), derivatives=1)
+            slopes[entries] = slope.snapped
+    return slopes
+
+
+def _of_hyperbolas(moves: Moves) -> Columns:
     """Give the columns in closed form, which holds for the `simple` entries.
 
     `D` is scaled to 1 at the entry's value `p`, so `D(x) = 1 + bend * (x - p)`, and
     `f'(x) = slope / D(x)²`. The vertex is where `|f'| = 1`; a straight line has it at infinity.
     """
     point = moves.point
-    numerator_0, denominator_0, numerator_1, denominator_1 = moves.hyperbola()
+    hyperbola = moves.hyperbola()
+    numerator_0, denominator_0, numerator_1, denominator_1 = hyperbola
+    slopes = hyperbola_slopes(moves, hyperbola)
     rise = denominator_1 - denominator_0
     noise = point.rounding * (denominator_0 + denominator_1)
     bend = np.where(np.abs(rise) > noise, rise, 0.0)
     least_denominator = np.minimum(denominator_0, denominator_1)
     steepness = np.abs(slopes)
     flat = slopes == 0
-    present = float(point.shifted[0])
+
+    def at_end(numerator: Floats, denominator: Floats, upper: bool) -> Floats:
+        present = float(point.shifted[0])
+        shifted = np.where(flat, present, divide(numerator[:, 0], denominator, present))
+        values: Floats = point.offset + shifted
+        lost = moves.simple & ~flat & moves.has_lost_digits(values)
+        for entries, lines in moves.lines(np.flatnonzero(lost)):
+            (limit,) = lines.limits(np.arange(len(entries)), np.full(len(entries), upper), 0)
+            values[entries] = limit.snapped
+        return values
+
     with np.errstate(over="ignore"):
         to_vertex = divide(np.sqrt(steepness) - 1, np.where(flat, 0.0, bend), np.inf)
         return {
+            "derivative": slopes,
             "second_derivative": 0.0 - 2 * slopes * bend,  # a plain minus would give -0.0
             # The square of a tiny denominator would underflow.
             "max_derivative": divide(divide(steepness, least_denominator), least_denominator),
             "vertex_proximity": np.abs(to_vertex),
-            "at_zero": np.where(flat, present, divide(numerator_0[:, 0], denominator_0, present)),
-            "at_one": np.where(flat, present, divide(numerator_1[:, 0], denominator_1, present)),
+            "at_zero": at_end(numerator_0, denominator_0, upper=False),
+            "at_one": at_end(numerator_1, denominator_1, upper=True),
         }
 
 
-def _by_search(moves: Moves, entries: Ints) -> Columns:
-    """Give the columns for some `entries` from their curves."""
-    profiles = Profiles(moves, entries)
-    vertex_proximity = _vertex_proximities(profiles)
-    at_zero = _at_end(profiles, 0.0, limit=profiles.values[0, :, 0])
-    at_one = _at_end(profiles, 1.0, limit=profiles.values[0, :, -1])
-    steepest = np.maximum(profiles.steepest(), moves.point.sensitivity[entries])
-    moving = _is_moving(moves, entries, steepest)
-    # The mask `moving` multiplies, so that a NaN stays one. Adding 0.0 turns -0.0 into 0.0.
+def _by_search(lines: Lines, present: Places, gradient_slopes: Floats) -> Columns:
+    """Give the columns for some entries from their curves."""
+    profiles = Profiles(lines, present)
+    _, slope, second = lines.at(np.arange(lines.count), present, derivatives=2)
+    # The gradient's slope stands unless the curve rules it out.
+    is_ruled_out = Rounded(slope.value - gradient_slopes, slope.error).nonzero
+    slopes = np.where(is_ruled_out, slope.snapped, gradient_slopes)
+    steepest = np.maximum(profiles.steepest(), np.abs(slopes))
     return {
-        "second_derivative": _second_derivatives(moves, entries) * moving + 0.0,
-        "max_derivative": steepest * moving,
-        "vertex_proximity": vertex_proximity,
-        "at_zero": at_zero,
-        "at_one": at_one,
+        "derivative": slopes,
+        "second_derivative": np.where(steepest > 0, _if_known(second, lines), 0.0),
+        "max_derivative": steepest,
+        "vertex_proximity": _vertex_proximities(profiles, present),
+        "at_zero": profiles.values[profiles.first].snapped,
+        "at_one": profiles.values[profiles.last].snapped,
     }
 
 
-def _vertex_proximities(profiles: Profiles) -> Floats:
+def _if_known(second: Rounded, lines: Lines) -> Floats:
+    """Give the second derivatives, with NaN for those that are lost to rounding."""
+    is_lost = second.error > _UNKNOWN * np.maximum(np.abs(second.value), 1.0)
+    if is_lost.any():
+        _, _, at_middle = lines.at_middle
+        is_lost &= ~(second.error <= _UNKNOWN * np.abs(at_middle.value))
+        is_lost &= ~(second.error <= at_middle.error / CANCELLED)
+    return np.where(is_lost, np.nan, second.snapped)
+
+
+def _vertex_proximities(profiles: Profiles, present: Places) -> Floats:
     """Give each entry's distance to the nearest point of [0, 1] at which `|f'|` passes 1."""
-
-    def excess_at(lines: Ints, log_odds: Floats) -> Floats:
-        _, slopes = profiles.at(lines, log_odds)
-        return np.asarray(np.abs(slopes[0]) - 1)
-
-    excess = np.abs(profiles.slopes[0]) - 1
-    straight = (np.abs(excess) < _UNIT_SLOPE_ROUNDING).all(axis=1, keepdims=True)
-    lines, log_odds = profiles.roots(excess_at, np.where(straight, 1.0, excess))
-    vertices, _ = from_log_odds(log_odds)
-    values = profiles.moves.domain.entries[profiles.entries]
-    distances = np.full(len(values), np.inf)
-    np.minimum.at(distances, lines, np.abs(vertices - values[lines]))
+    distances = np.full(profiles.lines.count, np.inf)
+    for slope in (-1.0, 1.0):
+        lines, log_odds = profiles.with_slope(slope)
+        vertices = from_log_odds(log_odds)
+        # Near 1, the complements have the digits.
+        from_below = vertices.value - present.value[lines]
+        from_above = vertices.rest - present.rest[lines]
+        np.minimum.at(distances, lines, np.abs(np.where(log_odds > 0, from_above, from_below)))
     return distances
-
-
-def _at_end(profiles: Profiles, end: float, limit: Floats) -> Floats:
-    """Give the query less its offset with each entry at `end`; its `limit` if undefined there."""
-    new = np.full(len(profiles.entries), end)
-    shifted, _ = profiles.moves.proportional(profiles.entries, new, 1 - new)
-    return np.where(np.isnan(shifted[0]), limit, shifted[0])
-
-
-def _is_moving(moves: Moves, entries: Ints, steepest: Floats) -> Bools:
-    """Mark the entries whose slope is more than rounding, at their value or at its `steepest`."""
-    point = moves.point
-    magnitude = point.magnitude + moves.domain.covariation.average_of_others(point.magnitude)
-    noise = FLAT_MARGIN * point.rounding * magnitude[entries, 0]
-    return np.asarray((steepest > noise) | (point.sensitivity[entries] > 0))
-
-
-def _second_derivatives(moves: Moves, entries: Ints) -> Floats:
-    """Give `f''` at each entry's value `p`, by a one-sided difference of the exact slopes.
-
-        f''(p) = (4 (f'(p + h) - f'(p)) - (f'(p + 2h) - f'(p))) / 2h + O(h²)
-
-    The step `h` points to the middle of [0, 1].
-    """
-    covariation = moves.domain.covariation
-    value = covariation.entries[entries]
-    rest = covariation.rest[entries]
-    step = np.where(value < 0.5, _RELATIVE_STEP, -_RELATIVE_STEP) / _bending_rates(moves, entries)
-
-    def slope_after(steps: int) -> Floats:
-        _, slopes = moves.proportional(entries, value + steps * step, rest - steps * step)
-        return np.asarray(slopes[0])
-
-    slope = slope_after(0)
-    change_in_one_step = slope_after(1) - slope
-    change_in_two_steps = slope_after(2) - slope
-    return np.asarray((4 * change_in_one_step - change_in_two_steps) / (2 * step))
-
-
-def _bending_rates(moves: Moves, entries: Ints) -> Floats:
-    """Give for each entry roughly 1 over the shortest scale on which its curve can bend.
-
-    Each term adds how fast its denominator changes, relative to its size; in a nonlinear expression
-    also how fast the term itself does; and the entry's number of copies, which bounds its degree.
-    """
-    point = moves.point
-    covariation = moves.domain.covariation
-    rates = np.ones(len(entries))
-    for term, copies in zip(point.terms, point.planned.copies, strict=True):
-        relative_slopes = term.denominator
-        if not point.planned.expression.linear:
-            of_value = divide(term.magnitude, term.spread).max(axis=1, keepdims=True)
-            relative_slopes = relative_slopes + of_value
-        by_entry = copies.collect(relative_slopes)
-        with_rest_of_row = by_entry + covariation.average_of_others(by_entry)
-        copy_counts = copies.collect(np.ones(len(relative_slopes)))
-        rates += with_rest_of_row[entries, 0]
-        rates += copy_counts[entries]
-    return rates

@@ -8,18 +8,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..inference.moves import Moves
+from ..inference.oneway.lines import Lines
+from ..inference.oneway.moves import CANCELLED, Hyperbola, Moves
+from ..inference.oneway.profiles import END, Profiles, from_log_odds
+from ..inference.oneway.roots import Points
+from ..inference.oneway.rounded import Rounded
+from ..inference.oneway.term_lines import Places
 from ..inference.planned import at_fit
-from ..inference.profiles import Profiles, from_log_odds
 from ..networks.network import Network
 from ..networks.query import Compound, Query
-from ..support.arrays import Floats, Ints, divide
+from ..support.arrays import EPSILON, Bools, Floats, Ints, divide
 from ..support.control import Control
 from ..support.details import Details
+from ..support.errors import InputError
 from ..support.results import Result, ranked, sort_by, take
 from .assembly import one_valued, result_at
 from .distances import proportional_distances
-from .sensitivity_functions import FLAT_MARGIN
+from .sensitivity_functions import hyperbola_slopes
 
 # Relative gaps under this are rounding. It is a judgement: some thousands of a double's last digit.
 _TIE = 1e-12
@@ -33,25 +38,15 @@ def tune(network: Network, query: Query | Compound, to: float, control: Control)
     """
     point = one_valued(at_fit(network, query, control))
     moves = Moves(point)
-    goal = to - float(point.offset[0])
+    if moves.simple.any():
+        new, rest = _roots_of_hyperbolas(moves, to)
+    else:
+        new, rest = np.full((2, len(moves.simple)), np.nan)
+    for searched, lines in moves.lines(np.flatnonzero(~moves.simple)):
+        solved, log_odds = _nearest_roots(lines, moves.present(searched), to)
+        new[searched[solved]], rest[searched[solved]] = from_log_odds(log_odds)
 
-    # The root of the line `N - goal * D`. Its complement `rest` keeps digits of its own.
-    numerator_0, denominator_0, numerator_1, denominator_1 = moves.hyperbola()
-    gap_0 = _gap(numerator_0[:, 0], goal * denominator_0)
-    gap_1 = _gap(numerator_1[:, 0], goal * denominator_1)
-    new = _crossing(gap_0, gap_1)
-    rest = _crossing(gap_1, gap_0)
-    crosses = (np.sign(gap_0) != np.sign(gap_1)) & (point.sensitivity != 0)
-    evidence_possible = denominator_0 * rest + denominator_1 * new > 0
-    reached = moves.simple & crosses & evidence_possible
-
-    searched = np.flatnonzero(~moves.simple)
-    if len(searched):
-        solved, log_odds = _nearest_roots(moves, searched, goal)
-        reached[solved] = True
-        new[solved], rest[solved] = from_log_odds(log_odds)
-
-    entries = np.flatnonzero(reached)
+    entries = np.flatnonzero(~np.isnan(new))
     distances = proportional_distances(point, entries, new[entries], rest[entries])
     columns = {
         **point.domain.locate(entries),
@@ -62,33 +57,65 @@ def tune(network: Network, query: Query | Compound, to: float, control: Control)
     return result_at(point, sort_by(columns, "cd_distance", largest_first=False))
 
 
-def _nearest_roots(moves: Moves, entries: Ints, goal: float) -> tuple[Ints, Floats]:
-    """List the `entries` that can bring the query less its offset to `goal`.
+def _roots_of_hyperbolas(moves: Moves, to: float) -> Places:
+    """Give the value of each `simple` entry at which the query is `to`; NaN if there is none.
 
-    Also give the log-odds at which each does so, nearest to its present ones.
+    That is the root of the straight line `D (f - to)`.
     """
-    profiles = Profiles(moves, entries)
+    hyperbola = moves.hyperbola()
+    gap_0, gap_1 = _gaps_at_ends(moves, hyperbola, to)
+    new = _crossing(gap_0, gap_1)
+    rest = _crossing(gap_1, gap_0)
+    crosses = (np.sign(gap_0) != np.sign(gap_1)) & (hyperbola_slopes(moves, hyperbola) != 0)
+    evidence = hyperbola.denominator_at_zero * rest + hyperbola.denominator_at_one * new
+    reached = moves.simple & crosses & (evidence > 0)
+    return Places(np.where(reached, new, np.nan), np.where(reached, rest, np.nan))
 
-    def gap_at(lines: Ints, log_odds: Floats) -> Floats:
-        values, _ = profiles.at(lines, log_odds)
-        return np.asarray(values[0] - goal)
 
-    def slope_at(lines: Ints, log_odds: Floats) -> Floats:
-        _, slopes = profiles.at(lines, log_odds)
-        return np.asarray(slopes[0])
+def _gaps_at_ends(moves: Moves, hyperbola: Hyperbola, to: float) -> Floats:
+    """Give `D (f - to)` with each `simple` entry at 0 and at 1, as (2, entries)."""
+    point = moves.point
+    goal = to - float(point.offset[0])
+    numerator_0, denominator_0, numerator_1, denominator_1 = hyperbola
+    denominators = np.stack([denominator_0, denominator_1])
+    gaps = _gap(np.stack([numerator_0[:, 0], numerator_1[:, 0]]), goal * denominators)
 
-    # Rounding alone may take a flat curve across the goal. A constant in its place has no root.
-    gaps = profiles.values[0] - goal
-    noise = FLAT_MARGIN * moves.point.rounding * moves.point.spread
-    flat = np.ptp(gaps, axis=1, keepdims=True) <= noise
-    grid_gaps = np.where(flat, 1.0, gaps)
-    grid_slopes = np.where(flat, 0.0, profiles.slopes[0])
-    lines, roots = profiles.roots(gap_at, grid_gaps, slope_at, grid_slopes)
+    # A goal next to 0, or to an end of the query's range, has lost digits to the offset.
+    nearest_mark = np.abs(np.append(point.ends, 0.0) - to).min()
+    if nearest_mark < CANCELLED * abs(goal):
+        lost = moves.simple & (np.abs(gaps) < CANCELLED * abs(goal) * denominators).any(axis=0)
+        for entries, lines in moves.lines(np.flatnonzero(lost)):
+            everywhere = np.arange(len(entries))
+            for end, upper in enumerate([False, True]):
+                (gap,) = lines.less(to).limits(everywhere, np.full(len(entries), upper), 0)
+                shortfall = np.where(_is_met(gap, to), 0.0, gap.value)
+                gaps[end, entries] = shortfall * denominators[end, entries]
+    return gaps
 
-    nearest_first = np.argsort(np.abs(roots - profiles.here[lines]), kind="stable")
-    _, first_of_line = np.unique(lines[nearest_first], return_index=True)
+
+def _is_met(gap: Rounded, to: float) -> Bools:
+    """Mark the gaps from `to` that may be rounding, in the query or in `to` itself."""
+    return np.asarray(np.abs(gap.value) <= gap.error + EPSILON * abs(to))
+
+
+def _nearest_roots(lines: Lines, present: Places, to: float) -> Points:
+    """Find the lines on which the query can be `to`, and the nearest such place on each."""
+    profiles = Profiles(lines.less(to), present)
+    inner = profiles.zeros()
+
+    # An end counts if the query is defined there, and is not `to` all along.
+    ends = np.append(profiles.first, profiles.last)
+    varies = np.tile(profiles.anywhere(profiles.values.nonzero & profiles.slopes.nonzero), 2)
+    met = ends[_is_met(profiles.values[ends], to) & varies]
+    upper = profiles.grid.log_odds[met] == END
+    met = met[lines.defined_at_ends(profiles.grid.lines[met], upper)]
+    at_ends = Points(profiles.grid.lines[met], profiles.grid.log_odds[met])
+    root_lines, roots = inner.followed_by(at_ends)
+
+    nearest_first = np.argsort(np.abs(roots - profiles.here[root_lines]), kind="stable")
+    _, first_of_line = np.unique(root_lines[nearest_first], return_index=True)
     nearest = nearest_first[first_of_line]
-    return entries[lines[nearest]], roots[nearest]
+    return Points(root_lines[nearest], roots[nearest])
 
 
 def admissible(network: Network, query: Query | Compound, control: Control) -> Result:
@@ -139,39 +166,20 @@ def _ranges_of_lines(moves: Moves, best: int) -> tuple[Floats, Floats]:
 
 def _ranges_by_search(moves: Moves, entries: Ints, best: int) -> tuple[Floats, Floats]:
     """Give the nearest value below and above each entry at which a rival overtakes `best`."""
-    profiles = Profiles(moves, entries)
+    if not moves.point.planned.expression.is_term:
+        raise InputError("Only the levels of one whole node compete.")
     lower_log_odds = np.full(len(entries), -np.inf)
     upper_log_odds = np.full(len(entries), np.inf)
-    for rival in range(len(moves.point.offset)):
-        if rival == best:
-            continue
-        lines, roots = _roots_of_lead(profiles, best, rival)
+    for lead in moves.leads(entries, best):
+        # A tie counts for the level that is on top.
+        profiles = Profiles(lead.less(-_TIE), moves.present(entries))
+        lines, roots = profiles.zeros()
         below = roots < profiles.here[lines]
         np.maximum.at(lower_log_odds, lines[below], roots[below])
         np.minimum.at(upper_log_odds, lines[~below], roots[~below])
     lower, _ = from_log_odds(lower_log_odds)
     upper, _ = from_log_odds(upper_log_odds)
     return lower, upper
-
-
-def _roots_of_lead(profiles: Profiles, best: int, rival: int) -> tuple[Ints, Floats]:
-    """Give the lines and log-odds at which `rival` draws level with `best`."""
-    offset = profiles.moves.point.offset
-    head_start = offset[best] - offset[rival] + _TIE  # a tie counts for the level that is on top
-
-    def difference(by_level: Floats) -> Floats:
-        return np.asarray(by_level[best] - by_level[rival])
-
-    def lead_at(lines: Ints, log_odds: Floats) -> Floats:
-        values, _ = profiles.at(lines, log_odds)
-        return np.asarray(difference(values) + head_start)
-
-    def slope_at(lines: Ints, log_odds: Floats) -> Floats:
-        _, slopes = profiles.at(lines, log_odds)
-        return difference(slopes)
-
-    grid_leads = difference(profiles.values) + head_start
-    return profiles.roots(lead_at, grid_leads, slope_at, difference(profiles.slopes))
 
 
 def _gap(first: Floats, second: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from .passes import Pass
 from .planning import LONGEST, plan_tree
+from .polynomials import Polynomials, contract_polynomials, multiply_polynomials, polynomial_load
 from .program import Program, compile_program
 from .rescaling import Rescaler, UnderflowError
 from .run import contract
@@ -12,6 +13,7 @@ __all__ = [
     "LONGEST",
     "Pass",
     "Plan",
+    "Polynomials",
     "Program",
     "Rescaler",
     "Structure",
@@ -20,6 +22,9 @@ __all__ = [
     "UnderflowError",
     "compile_program",
     "contract",
+    "contract_polynomials",
     "fit_budget",
+    "multiply_polynomials",
     "plan_tree",
+    "polynomial_load",
 ]

@@ -15,13 +15,16 @@ class Covariation:
         self._leading = (entries > LEADING_SHARE).astype(float)
         self.rest: Floats = rows.others(entries, self._leading)  # 1 - entry, to full precision
 
-    def average_of_others(self, x: Floats) -> Floats:
+    def average_of_others(self, x: Floats, all_digits: bool = False) -> Floats:
         """Give, for each entry, the mean of `x` (entries, columns) over the rest of its row.
 
-        The other entries are the weights. If they are all 0, they count alike.
+        The other entries are the weights. If they are all 0, they count alike. A mean may have
+        the rounding error of the entry's own `x`, unless the slower way to `all_digits` is taken.
         """
         rest = self.rest[:, None]
-        weighted_sums = self.rows.others(x * self.entries[:, None], self._leading[:, None])
+        weighted = x * self.entries[:, None]
+        leading = self.rows.leading(np.abs(weighted)) if all_digits else self._leading[:, None]
+        weighted_sums = self.rows.others(weighted, leading)
         weighted_means = divide(weighted_sums, rest)
         is_one = rest == 0
         if not is_one.any():
