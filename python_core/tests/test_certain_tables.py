@@ -7,12 +7,13 @@ from numpy.testing import assert_allclose
 from bngsa import DirichletRows, ErrorFactor, InputError, Network, Query, sobol
 from bngsa.support.codes import SkipReason
 from bngsa.uncertainty.elicited import Elicited
+from bngsa.uncertainty.lines import Lines
 
 NETWORK = Network.from_tables([[], [0]], [[0.6, 0.4], [[0.8, 0.2], [0.3, 0.7]]])
 
 
 def lines_on_the_child(**columns):
-    blank = {column.name: np.full(2, np.nan) for column in fields(Elicited)}
+    blank = {column.name: np.full(2, np.nan) for column in fields(Lines)}
     keys = {"node": np.array([1, 1]), "row": np.array([0, 1]), "level": np.array([-1, -1])}
     return Elicited(**blank | keys | columns)
 

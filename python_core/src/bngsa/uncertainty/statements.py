@@ -135,7 +135,7 @@ class ErrorFactor(Statement):
         factors = _values_to_check(self.factor, certain=1)
         if not all(1 < factor <= LARGEST_FACTOR for factor in factors):
             raise InputError(
-                f"factor must be at most {LARGEST_FACTOR:g}, and over 1. By node, it may be 1."
+                f"factor must be over 1, and at most {LARGEST_FACTOR:g}. By node, it may be 1."
             )
 
     def apply(self, fit: Gradient, free: Bools) -> Applied:
