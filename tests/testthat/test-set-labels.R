@@ -83,6 +83,8 @@ expect_all_follow <- function(res) {
   }
   if (takes("bn_plan")) {
     expect_all_follow(bn_plan(res, 50))
+  }
+  if (takes("bn_interactions")) {
     expect_all_follow(bn_interactions(res, 3))
   }
 }
