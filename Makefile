@@ -1,12 +1,12 @@
 export R_LIBS := $(CURDIR)/.rlib$(if $(R_LIBS),:$(R_LIBS))
 export RETICULATE_PYTHON := $(CURDIR)/.venv/bin/python
 export BNGSA_SHARED ?= $(CURDIR)/../shared
-export FIT TARGET EVIDENCE FACTOR ESS ONLY BASE CAVEATS
+export FIT TARGET EVIDENCE FACTOR ESS ONLY BASE CAVEATS COMBINATIONS COMBINATION SEED
 
 BIN := .venv/bin
 SETUP := all
 
-.PHONY: demo setup test lint test-python test-r test-current check installs format document site sweep validation bench compare
+.PHONY: demo setup test lint test-python test-r test-long test-current check installs format document site sweep validation bench compare
 .NOTPARALLEL:
 
 demo:
@@ -31,6 +31,9 @@ test-python: setup
 
 test-r: setup
 	NOT_CRAN=true Rscript tools/test.R
+
+test-long: setup
+	Rscript tools/test-long.R
 
 test-current:
 	sh tools/test-current.sh
