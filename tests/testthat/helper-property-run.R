@@ -6,6 +6,7 @@
 #   event_forms, target_forms, condition_forms  helper-property-terms.R
 #   query_forms, question_forms                 helper-property-queries.R
 #   statement_forms, line_forms                 helper-property-statements.R, -elicited.R
+#                                               and -learning.R
 #   verb_checks                                 helper-property-verbs.R
 #   table_edits, sheet_media                    helper-property-verbs-follow-ups.R, -sheet.R
 # Functions whose names start with `ref_` are the reference.

@@ -31,6 +31,15 @@ statement_forms <- list(
       draw_posterior(net)
     }
   ),
+  update = list(weight = 1, warnings = c("rare", "misfit", "data"), draw = function(net) {
+    draw_update(net)
+  }),
+  equivalent_sample = list(weight = 1, warnings = "rare", draw = function(net) {
+    draw_equivalent_sample(net)
+  }),
+  pool = list(weight = 1, warnings = c("rare", "elicited"), draw = function(net) {
+    draw_pool(net)
+  }),
   elicited = list(weight = 3, warnings = c("rare", "elicited"), draw = function(net) {
     draw_elicited(net)
   })
@@ -103,8 +112,9 @@ ref_sensitivity <- function(net, outputs, entry) {
   list(value = length_of("value"), noise = length_of("noise"))
 }
 
-# Cases drawn from the net, often so few that some rows are unseen. Data cannot inform a gate.
-draw_posterior <- function(net) {
+# Cases drawn from the net, often so few that some rows are unseen. Gives their `code`, the `nodes`
+# that they are to inform, which are no gates, and `counts_of(row)` in those nodes' tables.
+draw_cases <- function(net) {
   chances <- exp(drop(ref_joint(net, ref_fit_sets(net))))
   counts <- drop(stats::rmultinom(1, pick(c(3, 10, 30, 1000)), chances))
   seen <- which(counts > 0)
@@ -112,24 +122,33 @@ draw_posterior <- function(net) {
   columns <- c(stats::setNames(columns, names(net$levels)), list(count = counts[seen]))
   leaders <- unique(net$leader[lengths(net$gates) == 0])
   nodes <- which(net$leader %in% pick_some(leaders, pick(c(2, 4))))
+  counts_of <- function(row) {
+    levels <- seq_along(net$rows[[row]])
+    by_node <- lapply(nodes, function(node) {
+      in_row <- net$source[[node]][net$column[[node]]] == row
+      vapply(levels, function(level) sum(counts[in_row & net$states[, node] == level]), 1)
+    })
+    Reduce(`+`, by_node)
+  }
+  list(code = bquote(list2DF(.(columns))), nodes = nodes, counts_of = counts_of)
+}
+
+draw_posterior <- function(net) {
+  cases <- draw_cases(net)
   iss <- pick(c(1, 1, 10))
   law <- function(row, outputs) {
     size <- length(net$rows[[row]])
-    holders <- Filter(function(node) row %in% net$source[[node]], nodes)
-    by_node <- by_column(holders, function(node) {
-      in_row <- net$source[[node]][net$column[[node]]] == row
-      vapply(seq_len(size), function(level) sum(counts[in_row & net$states[, node] == level]), 1)
-    })
-    table_size <- size * length(net$source[[holders[[1]]]])
-    if (size > 1) dirichlet_law(rowSums(by_node) + iss / table_size) else "certain"
+    holder <- Find(function(node) row %in% net$source[[node]], cases$nodes)
+    table_size <- size * length(net$source[[holder]])
+    if (size > 1) dirichlet_law(cases$counts_of(row) + iss / table_size) else "certain"
   }
   code <- bquote(dirichlet_posterior(
-    list2DF(.(columns)),
+    .(cases$code),
     iss = .(iss),
     weights = "count",
-    nodes = .(names(net$levels)[nodes])
+    nodes = .(names(net$levels)[cases$nodes])
   ))
-  list(code = code, rows = rows_in_tables(net, nodes), law = law)
+  list(code = code, rows = rows_in_tables(net, cases$nodes), law = law)
 }
 
 # One statement, or several joined by c(), of the `forms` with these names. Gives the `code`, the

@@ -6,11 +6,13 @@ try_decide <- function(trial) {
   laws <- uncertainty$laws(NULL)
   options <- draw_options(trial, laws)
   trial$features <- c(trial$features, uncertainty$features)
+  goal <- pick(c("max", "min"))
   outcome <- run_verb(
     trial,
     "bn_decide",
     list(target = options$code),
     uncertainty = uncertainty$code,
+    goal = goal,
     control = quote(bn_control(tolerance = 0.03, threads = 1)),
     warnings = c(uncertainty$warnings, "precision")
   )
@@ -22,7 +24,7 @@ try_decide <- function(trial) {
     if ("precision" %in% outcome$warnings) {
       return(note_state(trial, "excused"))
     }
-    hold_decision(trial, answer, laws, probe)
+    hold_decision(trial, answer, laws, probe, sign = if (goal == "max") 1 else -1)
   }
 }
 
@@ -59,11 +61,12 @@ row_maxima <- function(x) {
   x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
 }
 
-hold_decision <- function(trial, answer, laws, probe) {
+# With a `sign` of -1 the smallest option is best, so the reference takes their negatives.
+hold_decision <- function(trial, answer, laws, probe, sign) {
   net <- trial$net
   outputs <- answer$outputs
   options_at <- function(sets) {
-    sweep(ref_rests(net, outputs, sets), 2, ref_offsets(net, outputs), "+")
+    sign * sweep(ref_rests(net, outputs, sets), 2, ref_offsets(net, outputs), "+")
   }
   entries <- entries_of_lines(trial, answer$lines, function(row) is.null(laws[[row]]$level))
   figures <- run_or_fault(trial, quote(summary(res)))
@@ -78,6 +81,7 @@ hold_decision <- function(trial, answer, laws, probe) {
   # What a draw as rare as the reference's could add to a mean.
   slack <- noise + 10 * max(apply(values, 2, function(x) diff(range(x)))) / count
   options <- figures$options[match(names(outputs), figures$options$option), ]
+  options$mean <- sign * options$mean
   for (i in seq_along(outputs)) {
     what <- paste("The mean of", names(outputs)[[i]])
     hold(trial, what, options$mean[[i]], mean_figure(values[, i], slack), options$mean_se[[i]])
@@ -93,6 +97,7 @@ hold_decision <- function(trial, answer, laws, probe) {
     evppi <- ref_evppi(net, options_at, laws, entries[[i]]$row, best, probe$linear)
     hold(trial, paste("evppi of", line$parameter), line$evppi, evppi, line$evppi_se, slack)
   }
+  hold_decision_plan(trial, laws, options_at, best, probe$linear, slack)
 }
 
 # The gain over the `best` option from knowing one row. If the options are `linear`, the other rows

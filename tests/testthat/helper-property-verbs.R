@@ -19,6 +19,7 @@ verb_checks <- list(
   plan = list(turns = 2, check = function(trial) try_plan(trial)),
   sheet = list(turns = 2, check = function(trial) try_sheet(trial)),
   findings = list(turns = 2, check = function(trial) try_findings(trial)),
+  observe = list(turns = 1, check = function(trial) try_observe(trial)),
   decide = list(turns = 2, check = function(trial) try_decide(trial))
 )
 

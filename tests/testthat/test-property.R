@@ -2,7 +2,8 @@
 needs_engine()
 
 test_that("random combinations of features agree with the enumerated joint", {
-  outcomes <- lapply(seq_len(40), run_combination, seed = 1)
+  one_round <- sum(vapply(verb_checks, `[[`, 1, "turns"))
+  outcomes <- lapply(seq_len(one_round), run_combination, seed = 1)
   for (outcome in outcomes) {
     expect(outcome$state != "failed", describe_combination(outcome))
   }
