@@ -47,7 +47,8 @@ ref_slopes <- function(net, output, entry, log_odds = entry_log_odds(net, entry)
   step <- complex_step * stats::dlogis(log_odds)
   slopes <- function(blur) Im(ref_output(net, output, sets, blur)$rest) / step
   value <- slopes(blur = FALSE)
-  list(value = value, noise = ref_noise(value, function() slopes(blur = TRUE)))
+  # An entry of 0 or 1 stands at nearly the end, where a slope of 0 is not quite 0.
+  list(value = value, noise = ref_noise(value, function() slopes(blur = TRUE)) + vanishing)
 }
 
 # The output's limit as the entry goes to 0 (`side` -1) or to 1 (`side` 1). It is infinite if it

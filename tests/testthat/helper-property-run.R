@@ -19,9 +19,9 @@
 #   refused  the package refused, and the reference agrees
 trial_states <- c("failed", "excused", "beyond", "held", "refused")
 
-# The most that a run may have of the states that show little. A thousand combinations have about
-# half these shares.
-most_state_shares <- c(excused = 0.1, beyond = 0.1, refused = 0.25)
+# The most that a run may have of the states that show little. A run of a thousand had 1%, 1% and
+# 11% of them.
+most_state_shares <- c(excused = 0.04, beyond = 0.04, refused = 0.2)
 
 # Gives the combination's `state`, any `fault`, its `code`, `features` and standardised `errors`.
 run_combination <- function(number, seed) {
