@@ -57,11 +57,21 @@ ref_analysis <- function(outputs, net, uncertainty, method) {
   laws <- uncertainty$laws(outputs)
   decomposition <- ref_decomposition(net, outputs, laws)
   is_constant <- is.null(decomposition) && ref_is_constant(net, outputs, laws)
+  may_be_sampled <- method == "sampling" || !is_plainly_linear(net, outputs)
+  is_unseen <- !isTRUE(decomposition$sharp) ||
+    may_be_sampled && is_within_rounding(net, outputs, decomposition$variance$value)
   kinds <- c(
-    if (!isTRUE(decomposition$sharp)) "no_variance",
+    if (is_unseen) "no_variance",
     if (method == "exact" && !is_plainly_linear(net, outputs)) "input"
   )
   list(laws = laws, decomposition = decomposition, refusal = new_refusal(kinds, must = is_constant))
+}
+
+# Draws cannot show a spread that is under the rounding error of the query, less its offset.
+is_within_rounding <- function(net, outputs, variance) {
+  sets <- ref_fit_sets(net)
+  rests <- ref_rests(net, outputs, sets)
+  sqrt(variance) < max(ref_noise(rests, function() ref_rests(net, outputs, sets, blur = TRUE)))
 }
 
 # The exact method must take such a query. It may take others.
