@@ -98,6 +98,10 @@ column_levels <- function(values, network, node, name) {
 
 # read.csv() gives "" for an empty cell of a column of text. It is missing, unless it is a level.
 is_missing_blank <- function(values, levels) {
+  # Folding takes time, and most columns have a letter or a digit in every cell.
+  if (all(grepl("[A-Za-z0-9]", values, useBytes = TRUE, perl = TRUE))) {
+    return(logical(length(values)))
+  }
   is_blank <- function(x) !nzchar(fold_label(as.character(as_label(x))))
   is_blank(values) & !any(is_blank(levels))
 }
