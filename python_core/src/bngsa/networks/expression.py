@@ -155,17 +155,28 @@ class Expression:
 
         NumPy's warnings are off: a result that is not defined is left for the caller to find.
         """
-        stack: list[_Item] = []
+
+        def of_operand(step: int | float) -> _Item:
+            return of_term(step) if isinstance(step, int) else of_constant(step)
+
         with np.errstate(all="ignore"):
-            for step in self.steps:
-                if isinstance(step, str):
-                    count = _OPERAND_COUNTS[step]
-                    stack[-count:] = [apply(step, stack[-count:])]
-                elif isinstance(step, int):
-                    stack.append(of_term(step))
-                else:
-                    stack.append(of_constant(step))
-        return stack
+            return run_postfix(self.steps, of_operand, apply)
+
+
+def run_postfix(
+    steps: Sequence[int | float | str],
+    of_operand: Callable[[int | float], _Item],
+    apply: Callable[[str, list[_Item]], _Item],
+) -> list[_Item]:
+    """Give the stack that the steps leave. A word is an operator, and a number an operand."""
+    stack: list[_Item] = []
+    for step in steps:
+        if isinstance(step, str):
+            count = _OPERAND_COUNTS[step]
+            stack[-count:] = [apply(step, stack[-count:])]
+        else:
+            stack.append(of_operand(step))
+    return stack
 
 
 def _constant(number: float, axes: int) -> SplitValue:

@@ -9,13 +9,13 @@ from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from ...networks.expression import run_postfix
 from ...support.arrays import Floats
 from .rounded import Rounded
 from .series import Series
 
 Steps: TypeAlias = tuple[int | float | str, ...]  # those of an `Expression` with one output
 Number = TypeVar("Number", Rounded, Series)
-_Item = TypeVar("_Item")
 
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
@@ -101,7 +101,7 @@ def evaluate(steps: Steps, of_term: Callable[[int], Jet[Number]]) -> Jet[Number]
             return argument.log() if isinstance(argument, Jet) else float(np.log(argument))
         return _combine(word, *operands)
 
-    result = _fold(steps, of_operand, apply)
+    (result,) = run_postfix(steps, of_operand, apply)
     assert isinstance(result, Jet)
     return result
 
@@ -122,23 +122,6 @@ def _combine(
         left = right.times(0.0).plus(left)
     result: Jet[Number] | float = _ARITHMETIC[word](left, right)
     return result
-
-
-def _fold(
-    steps: Steps,
-    of_operand: Callable[[int | float], _Item],
-    apply: Callable[[str, list[_Item]], _Item],
-) -> _Item:
-    """Run postfix steps that leave one item."""
-    stack: list[_Item] = []
-    for step in steps:
-        if isinstance(step, str):
-            count = 1 if step == "log" else 2
-            stack[-count:] = [apply(step, stack[-count:])]
-        else:
-            stack.append(of_operand(step))
-    (item,) = stack
-    return item
 
 
 class _Part(NamedTuple):
@@ -188,7 +171,7 @@ def critical_parts(steps: Steps, term_bounds: Sequence[Floats]) -> list[Steps]:
         )
 
     with np.errstate(all="ignore"):
-        _fold(steps, of_operand, apply)
+        run_postfix(steps, of_operand, apply)
     return critical
 
 
