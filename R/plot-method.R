@@ -77,11 +77,6 @@ autoplot.bngsa_result <- function(object, type = NULL, top = NULL, ...) {
 }
 # nolint end
 
-# The plots of one query's result, by the name of its kind. The sweep draws them all.
-plots_of <- function(kind) {
-  all_kinds()[[kind]]$one$plots
-}
-
 warn_unused <- function(names, type) {
   if (length(names)) {
     names <- ifelse(nzchar(names), paste0("`", names, "`"), "an unnamed argument")

@@ -48,7 +48,8 @@ all_plots <- function(fit) {
   plots <- list()
   for (name in names(Filter(NROW, results))) {
     kind <- attr(results[[name]], "bngsa")$kind
-    types <- if (name %in% names(only)) only[[name]] else names(asNamespace("bngsa")$plots_of(kind))
+    all_types <- names(asNamespace("bngsa")$all_kinds()[[kind]]$one$plots)
+    types <- if (name %in% names(only)) only[[name]] else all_types
     for (type in setdiff(types, if (nrow(res) < 2) "interactions")) {
       plots[[paste(name, type)]] <- plot(results[[name]], type)
     }
